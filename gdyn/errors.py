@@ -1,0 +1,91 @@
+"""Everything gdyn raises, and how a problem points at its place in a file."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from difflib import get_close_matches
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from gdyn.results.result import Result
+
+KeyPath = tuple[str | int, ...]
+
+
+@dataclass(frozen=True)
+class Place:
+    """A spot in a file. Lines count from 1, columns from 0."""
+
+    file: Path
+    line: int = 0
+    column: int = 0
+    text: str = ""
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One thing wrong with the input: at a place in a file, or at a key of the scenario."""
+
+    message: str
+    place: Place | None = None
+    path: KeyPath = ()
+
+    def __str__(self) -> str:
+        place = self.place
+        if place is None:
+            return self.message
+        if not place.line:
+            return f"{place.file}: {self.message}"
+        head = f"{place.file}:{place.line}: {self.message}"
+        if not place.text.strip():
+            return head
+        first = max(len(place.text) - len(place.text.lstrip()), place.column - 80)
+        shown = place.text[first : first + 120].rstrip()
+        return f"{head}\n    {shown}\n    {' ' * max(0, place.column - first)}^"
+
+
+class GdynError(Exception):
+    """The base of gdyn's own errors."""
+
+
+class ScenarioError(GdynError, ValueError):
+    """Bad input. The message lists every problem found, each with its file and line."""
+
+    def __init__(self, *problems: Problem | str) -> None:
+        self.problems = [Problem(p) if isinstance(p, str) else p for p in problems]
+        super().__init__(*self.problems)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+
+class ScenarioWarning(UserWarning):
+    """Input that is legal but most likely not what was meant."""
+
+
+class ResultError(GdynError):
+    """A result file that cannot be read or written."""
+
+
+class SimulationError(GdynError):
+    """A run that could not go on. `result` holds what was computed, marked as incomplete."""
+
+    def __init__(self, message: str, result: "Result | None" = None) -> None:
+        super().__init__(message)
+        self.result = result
+
+
+def refusal(message: str, *path: str | int, place: Place | None = None) -> ScenarioError:
+    """The error for one problem; `path` leads from the thing being checked to the guilty key."""
+    return ScenarioError(Problem(message, place, path))
+
+
+def suggestion(word: str, choices: Iterable[str]) -> str:
+    """A sentence that offers the nearest choice, or lists them."""
+    by_case = {choice.casefold(): choice for choice in choices}
+    if near := get_close_matches(word.casefold(), by_case, n=1):
+        return f'Did you mean "{by_case[near[0]]}"?'
+    if not by_case:
+        return "There are none."
+    names = list(by_case.values())
+    return f"Choose from: {', '.join(names[:30])}{', ...' if len(names) > 30 else ''}."

@@ -1,0 +1,16 @@
+"""Bounds on the input, set well above real use, so that a slip is refused before it costs."""
+
+SCENARIO_BYTES = 1_000_000
+TABLE_BYTES = 50_000_000
+NESTING = 30
+SCENARIO_VALUES = 200_000  # after aliases are expanded
+INCLUDE_DEPTH = 10
+INCLUDED_FILES = 100
+EXPRESSION_CHARACTERS = 500
+SHAFTS = 500
+COMPONENTS = 1500
+SAMPLES = 10_000_000
+SAMPLED_VALUES = 300_000_000  # samples times signals: 2.4 GB
+EVENTS = 1_000_000
+STEPS = 20_000_000
+SWEEP_RUNS = 10_000_000

@@ -1,0 +1,1 @@
+"""Units, expressions, signals, curves and tables: from text as typed to SI numbers."""

@@ -1,0 +1,123 @@
+"""What a key measures: its dimension, its physical range and the slips people make with it."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+from pydantic_core import core_schema
+
+from gdyn.errors import refusal
+from gdyn.values.expressions import Quantity
+from gdyn.values.reading import current, warn
+from gdyn.values.text import place_of
+from gdyn.values.units import Dimension
+
+_LARGEST = 1e15  # nothing in a drivetrain comes near, and squares stay finite
+
+
+@dataclass(frozen=True)
+class Measure:
+    """Used as pydantic metadata, it turns a number or a text with a unit into an SI float."""
+
+    name: str
+    unit: str
+    dimension: Dimension
+    low: float = -_LARGEST
+    high: float = _LARGEST
+    above_low: bool = False
+    hint: str = ""
+    doubt_above: float = math.inf  # a bare number beyond this was likely meant in `usual_unit`
+    usual_unit: str = ""
+    on_scale: bool = False  # a temperature, as opposed to a difference of two
+
+    def within(self, low: float, high: float = _LARGEST, hint: str = "") -> "Measure":
+        return replace(self, low=low, high=high, hint=hint or self.hint)
+
+    def positive(self, high: float = _LARGEST, hint: str = "") -> "Measure":
+        return replace(self.within(0, high, hint), above_low=True)
+
+    def doubting(self, above: float, usual_unit: str) -> "Measure":
+        return replace(self, doubt_above=above, usual_unit=usual_unit)
+
+    def read(self, given: object) -> float:
+        quantity = current().quantity(given)
+        try:
+            value = self.checked(self.convert(quantity), bare=quantity.dimension is None)
+        except ValueError as error:
+            shown = f'"{given}"' if isinstance(given, str) else f"{quantity.value:g}"
+            raise refusal(f"{shown} {error}", place=place_of(given)) from None
+        if quantity.dimension is None:
+            self.doubt(value, given)
+        return value
+
+    def doubt(self, bare: float, given: object) -> None:
+        if abs(bare) > self.doubt_above:
+            message = f"a bare {bare:g} is read as {bare:g} {self.unit}. "
+            hint = f'If you mean {self.usual_unit}, write "{bare:g} {self.usual_unit}".'
+            warn(message + hint, place_of(given))
+
+    def convert(self, quantity: Quantity) -> float:
+        """The SI value. A ValueError completes a sentence that begins with the quantity."""
+        given, wanted = quantity.dimension, self.dimension
+        if given is None:
+            return quantity.value
+        if not given.fits(wanted) or (given.angle and wanted == Dimension()):
+            how = f"Give it in {self.unit} or a unit like it." if self.unit else "It takes no unit."
+            raise ValueError(f"is not {self.name}. {how}")
+        if wanted == ANGULAR_SPEED.dimension and quantity.unit and given == Dimension(time=-1):
+            raise ValueError("can mean radians or revolutions. Write rad/s, rps or rpm.")
+        if wanted.cycle:
+            return float(quantity.value / math.tau**given.angle)
+        turns = math.tau**given.cycle if wanted.angle else 1.0
+        return float(quantity.value * turns + (quantity.zero if self.on_scale else 0.0))
+
+    def checked(self, value: float, bare: bool = False) -> float:
+        if not math.isfinite(value):
+            raise ValueError("is not a finite number.")
+        if self.low <= value <= self.high and not (self.above_low and value == self.low):
+            return value
+        unit = f" {self.unit}" if self.unit else ""
+        if value > self.high:
+            rule = f"at most {self.high:g}{unit}"
+        else:
+            rule = f"{'more than' if self.above_low else 'at least'} {self.low:g}{unit}"
+        reading = f" A bare number is in {self.unit}." if bare and self.hint and unit else ""
+        raise ValueError(f"is out of range: it must be {rule}.{reading} {self.hint}".strip())
+
+    def __get_pydantic_core_schema__(self, *_: Any) -> core_schema.CoreSchema:
+        return core_schema.no_info_plain_validator_function(self.read)
+
+    def __get_pydantic_json_schema__(self, *_: Any) -> dict[str, Any]:
+        return {"type": ["number", "string"], "x-unit": self.unit}
+
+
+_TORQUE = Dimension(length=2, mass=1, time=-2)
+
+NUMBER = Measure("a plain number", "", Dimension())
+TIME = Measure("a time", "s", Dimension(time=1))
+FREQUENCY = Measure("a frequency", "Hz", Dimension(time=-1, cycle=1))
+ANGLE = Measure("an angle", "rad", Dimension(angle=1))
+ANGULAR_SPEED = Measure("a shaft speed", "rad/s", Dimension(time=-1, angle=1)).doubting(790, "rpm")
+LENGTH = Measure("a length", "m", Dimension(length=1))
+AREA = Measure("an area", "m^2", Dimension(length=2))
+SPEED = Measure("a linear speed", "m/s", Dimension(length=1, time=-1)).doubting(79, "km/h")
+MASS = Measure("a mass", "kg", Dimension(mass=1))
+DENSITY = Measure("a density", "kg/m^3", Dimension(length=-3, mass=1))
+INERTIA = Measure("a moment of inertia", "kg*m^2", Dimension(length=2, mass=1))
+FORCE = Measure("a force", "N", Dimension(length=1, mass=1, time=-2))
+PRESSURE = Measure("a pressure", "Pa", Dimension(length=-1, mass=1, time=-2))
+TORQUE = Measure("a torque", "N*m", _TORQUE)
+ENERGY = Measure("an energy", "J", _TORQUE)
+POWER = Measure("a power", "W", _TORQUE._replace(time=-3))
+STIFFNESS = Measure("a torsional stiffness", "N*m/rad", _TORQUE._replace(angle=-1))
+DAMPING = Measure("a torsional damping", "N*m*s/rad", _TORQUE._replace(time=-1, angle=-1))
+QUADRATIC_DRAG = Measure("a quadratic drag", "N*m*s^2/rad^2", _TORQUE._replace(time=0, angle=-2))
+TEMPERATURE = Measure("a temperature", "K", Dimension(temperature=1), on_scale=True)
+HEAT_CAPACITY = Measure("a heat capacity", "J/K", _TORQUE._replace(temperature=-1))
+COOLING = Measure("a heat flow per degree", "W/K", _TORQUE._replace(time=-3, temperature=-1))
+ENERGY_PER_AREA = Measure("an energy per area", "J/m^2", Dimension(mass=1, time=-2))
+POWER_PER_AREA = Measure("a power per area", "W/m^2", Dimension(mass=1, time=-3))
+RATE = Measure("a rate", "1/s", Dimension(time=-1))
+
+FRACTION = NUMBER.within(0, 1, 'Write a percentage as "40 %".')
+FRICTION = NUMBER.within(0, 2, "A friction coefficient is about 0.12 wet and 0.3 dry.")

@@ -1,0 +1,77 @@
+"""What validators may know of the file being read: its parameters, shafts and warnings."""
+
+import warnings
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from gdyn import limits
+from gdyn.errors import Place, Problem, ScenarioError, ScenarioWarning, refusal, suggestion
+from gdyn.values.expressions import Quantity, evaluate
+from gdyn.values.text import place_of
+
+
+@dataclass
+class Reading:
+    parameters: Mapping[str, object] = field(default_factory=dict)
+    shafts: Collection[str] | None = None
+    warnings: list[Problem] = field(default_factory=list)
+    tables: set[Path] = field(default_factory=set)
+    _values: dict[str, Quantity] = field(default_factory=dict)
+    _pending: list[str] = field(default_factory=list)
+
+    def parameter(self, name: str) -> Quantity:
+        if name in self._values:
+            return self._values[name]
+        if name not in self.parameters:
+            raise refusal(f'there is no parameter "{name}". {suggestion(name, self.parameters)}')
+        if name in self._pending:
+            raise refusal(f'the parameter "{name}" is defined through itself.')
+        if len(self._pending) >= limits.INCLUDE_DEPTH * 2:
+            raise refusal("parameters are defined through too many others.")
+        self._pending.append(name)
+        try:
+            self._values[name] = self.quantity(self.parameters[name])
+        finally:
+            self._pending.pop()
+        return self._values[name]
+
+    def quantity(self, given: object) -> Quantity:
+        """A number or a text, evaluated. An error points at the text."""
+        if isinstance(given, Quantity):
+            return given
+        if not isinstance(given, str):
+            if isinstance(given, bool) or not hasattr(given, "__float__"):
+                raise refusal("a number is needed here.", place=place_of(given))
+            return Quantity(float(given))
+        try:
+            return evaluate(given, self.parameter)
+        except ScenarioError as error:
+            problem = error.problems[0]
+            raise refusal(problem.message, place=problem.place or place_of(given)) from None
+
+
+_current: ContextVar[Reading | None] = ContextVar("reading", default=None)
+
+
+def current() -> Reading:
+    return _current.get() or Reading()
+
+
+@contextmanager
+def reading(context: Reading) -> Iterator[Reading]:
+    token = _current.set(context)
+    try:
+        yield context
+    finally:
+        _current.reset(token)
+
+
+def warn(message: str, place: Place | None = None) -> None:
+    """Note a doubt about the input: with the file being read, or else as a Python warning."""
+    if context := _current.get():
+        context.warnings.append(Problem(message, place))
+    else:
+        warnings.warn(message, ScenarioWarning, stacklevel=2)
