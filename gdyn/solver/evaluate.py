@@ -1,0 +1,146 @@
+"""The right-hand side of the ODE: the tape of formulas around the mode's linear map."""
+
+import math
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from gdyn.solver.jit import jit
+from gdyn.solver.run import Run
+from gdyn.system.expression import NEVER, Op
+from gdyn.system.kinematics import Floats
+from gdyn.system.tape import NOW, STATE, TIME, Section
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def _call_back(_: Any, address: Any, number: Any) -> Any:
+    """Call a C function by its address. Numba's own ways to do so cannot be cached on disk."""
+
+    def generate(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
+        kind = ir.FunctionType(ir.DoubleType(), [ir.DoubleType()])
+        return builder.call(builder.inttoptr(arguments[0], kind.as_pointer()), [arguments[1]])
+
+    return types.float64(types.int64, types.float64), generate
+
+
+@jit
+def _read_table(run: Run, op: int, table: int, x: float, origin: float) -> float:
+    """A table's value, slope or next point at x, with its points shifted by `origin`."""
+    points = run.tables
+    first, end = int(run.table_starts[table]), int(run.table_starts[table + 1])
+    low, high = first, end
+    while low < high:
+        middle = (low + high) // 2
+        if origin + points[0, middle] <= x:
+            low = middle + 1
+        else:
+            high = middle
+    if op == Op.KNOT:
+        return float(origin + points[0, low]) if low < end else NEVER
+    slope = 0.0
+    if first < low < end:
+        slope = (points[1, low] - points[1, low - 1]) / (points[0, low] - points[0, low - 1])
+    if op == Op.SLOPE:
+        return slope
+    before = max(low - 1, first)
+    return float(points[1, before] + slope * (x - (origin + points[0, before])))
+
+
+@jit
+def execute(run: Run, first: int, last: int) -> None:
+    """Run the tape's sections from `first` to `last`."""
+    code, values = run.code, run.values
+    for line in range(run.sections[first], run.sections[last + 1]):
+        op, a, b = code[line, 0], values[code[line, 2]], values[code[line, 3]]
+        if op <= Op.MULTIPLY:
+            result = a * b + (values[code[line, 4]] if op == Op.MULTIPLY_ADD else 0.0)
+        elif op == Op.ADD:
+            result = a + b
+        elif op == Op.SUBTRACT:
+            result = a - b
+        elif op == Op.DIVIDE:
+            result = a / b
+        elif op == Op.MINIMUM:
+            result = b if b < a else a
+        elif op == Op.MAXIMUM:
+            result = b if b > a else a
+        elif op == Op.ABSOLUTE:
+            result = abs(a)
+        elif op == Op.WHERE:
+            result = b if a > 0 else values[code[line, 4]]
+        elif op == Op.GREATER:
+            result = 1.0 if a > b else 0.0
+        elif op == Op.SQRT:
+            result = math.sqrt(a)
+        elif op == Op.SIN:
+            result = math.sin(a)
+        elif op == Op.EXP:
+            result = math.exp(a)
+        elif op == Op.CALL:
+            result = _call_back(run.progress[0].callback, a)
+        elif op == Op.LOOKUP:
+            result = _read_table(run, op, int(a), b, 0.0)
+        else:
+            result = _read_table(run, op, int(a), values[NOW], b)
+        values[code[line, 1]] = result
+
+
+@jit
+def _apply_mode(run: Run, first: int, end: int) -> None:
+    values, starts = run.values, run.map_starts
+    sources, factors, results = run.map_sources, run.map_factors, run.map_results
+    for result in range(first, end):
+        total = 0.0
+        for term in range(starts[result], starts[result + 1]):
+            total += factors[term] * values[sources[term]]
+        values[results[result]] = total
+
+
+@jit
+def evaluate(run: Run, last: int) -> None:
+    """Bring the registers up to date with their time and state, as far as section `last`."""
+    execute(run, Section.LAWS, Section.LAWS)
+    # Accelerations and friction torques come first in the map; the rest serves only the guards.
+    moving = len(run.accelerations) + len(run.frictions)
+    _apply_mode(run, 0, moving if last == Section.RATES else len(run.map_results))
+    execute(run, Section.RATES, last)
+
+
+@jit
+def load_state(run: Run, time: float, state: Floats) -> None:
+    values = run.values
+    values[TIME] = time
+    for index in range(len(state)):
+        values[STATE + index] = state[index]
+
+
+@jit
+def copy(source: Floats, target: Floats) -> None:
+    """As target[:] = source, which takes numba seconds to compile."""
+    for index in range(len(target)):
+        target[index] = source[index]
+
+
+@jit
+def read_rates(run: Run, rates: Floats) -> bool:
+    """Gather the derivatives from the registers. False if one is not finite."""
+    values, registers = run.values, run.rates
+    total = 0.0
+    for index in range(len(rates)):
+        rates[index] = values[registers[index]]
+        total += rates[index]
+    if math.isfinite(total):
+        return True
+    if not run.progress[0].non_finite:
+        copy(values, run.suspect)
+    run.progress[0].non_finite += 1
+    return False
+
+
+@jit
+def derivatives(run: Run, time: float, state: Floats, rates: Floats) -> bool:
+    load_state(run, time, state)
+    evaluate(run, Section.RATES)
+    return read_rates(run, rates)

@@ -1,0 +1,160 @@
+"""What happens at an event: switches flip, speeds may jump, and the next mode is chosen."""
+
+import math
+
+import numpy as np
+
+from gdyn.solver.evaluate import copy, evaluate, execute, load_state, read_rates
+from gdyn.solver.friction import AT_REST, choose_mode, classify
+from gdyn.solver.guards import arm_guards, margins
+from gdyn.solver.impact import follow_gears, impact, jam_losses, stop_resting_rows, struck_row
+from gdyn.solver.jit import entry, jit
+from gdyn.solver.run import FREE, HOLDING, Outcome, Run
+from gdyn.solver.steps import take_trace
+from gdyn.system.tape import NOW, RESOLVED, STARTING, STATE, TIME, Section
+
+PASSES = 100
+GLANCE = 1e-9  # s
+
+
+@jit
+def _flip_flags(run: Run) -> bool:
+    """Set each comparison from its argument. One at exactly zero goes where time takes it."""
+    values, changed = run.values, False
+    signs = np.zeros(len(run.flags))
+    for glance in (GLANCE * max(1.0, values[NOW]), 0.0):
+        values[TIME] = values[NOW] + glance
+        evaluate(run, Section.WATCHED)
+        for index in range(len(signs)):
+            if values[run.crossings[index]] != 0.0:
+                signs[index] = values[run.crossings[index]] > 0
+    for index in range(len(signs)):
+        if values[run.flags[index]] != signs[index]:
+            values[run.flags[index]], changed = signs[index], True
+            run.progress[0].culprit = run.flags[index]
+    return changed
+
+
+@jit
+def _update_memories(run: Run) -> bool:
+    values, changed = run.values, False
+    execute(run, Section.OUTPUTS, Section.UPDATES)
+    fresh = np.zeros(len(run.updates))
+    for index in range(len(fresh)):
+        fresh[index] = values[run.updates[index]]
+    for index in range(len(fresh)):
+        if abs(values[run.updated[index]] - fresh[index]) > 0:  # NaN is caught as a derivative
+            values[run.updated[index]], changed = fresh[index], True
+            run.progress[0].culprit = run.updated[index]
+    return changed
+
+
+@jit
+def _switch(run: Run) -> int:
+    """Run the comparisons and updates until they are still. Returns how many passes changed any."""
+    for index in range(len(run.frictions)):
+        run.values[run.frictions[index].at_rest] = run.rows[index].resting
+    for changes in range(PASSES):
+        execute(run, Section.HELD, Section.HELD)
+        if not _flip_flags(run) and not _update_memories(run):
+            return changes
+    return PASSES
+
+
+@jit
+def _find_resting_rows(run: Run) -> None:
+    """Those that held, and those whose slip has just reached or passed zero."""
+    for index in range(len(run.frictions)):
+        row = run.rows[index]
+        slip = run.values[run.frictions[index].slip] / run.progress[0].speed_margin
+        if row.status == FREE:
+            row.resting = abs(slip) <= AT_REST
+        else:
+            row.resting = row.status == HOLDING or row.saturated or row.status * slip <= AT_REST
+
+
+@jit
+def _jam(run: Run) -> bool:
+    """With no way to go on rolling, a self-locking train stops at once, at the least loss."""
+    losses, before = np.zeros(len(run.frictions)), np.zeros(len(run.values))
+    jam_losses(run, losses)
+    copy(run.values, before)
+    for _ in range(len(losses)):
+        least = 0
+        for index in range(len(losses)):
+            least = index if losses[index] < losses[least] else least
+        if math.isinf(losses[least]):
+            break
+        losses[least] = math.inf
+        impact(run, least)
+        classify(run)
+        if choose_mode(run, False):
+            run.progress[0].jams += 1
+            return True
+        copy(before, run.values)
+    return False
+
+
+@jit
+def _resolve(run: Run) -> int:
+    """Switches and friction act on each other, so they take turns until neither changes."""
+    progress = run.progress[0]
+    built = not stop_resting_rows(run) and progress.modes > 0
+    chosen = False
+    for _ in range(PASSES):
+        changes = _switch(run)
+        if changes == PASSES:
+            break
+        if chosen and not changes:
+            return Outcome.GOING.value
+        if struck_row(run) >= 0:
+            impact(run, -1)
+            built = chosen = False
+            struck = struck_row(run)
+            if struck >= 0:
+                progress.culprit = run.frictions[struck].slip
+                return Outcome.CONTRADICTION.value
+        else:
+            built &= not classify(run)
+            if not choose_mode(run, built) and not _jam(run):
+                return Outcome.NO_MODE.value
+            built = chosen = True
+            run.values[RESOLVED] = 1.0
+    return Outcome.ENDLESS_SWITCHING.value
+
+
+@jit
+def _next_stop(run: Run) -> float:
+    now, stop = run.values[NOW], run.progress[0].end
+    for index in range(len(run.alarms)):
+        if now < run.values[run.alarms[index]] < stop:
+            stop = run.values[run.alarms[index]]
+    return float(stop)
+
+
+@entry
+def settle(run: Run) -> int:
+    """Choose the mode for the present time and state, and the time up to which it may last."""
+    values, progress = run.values, run.progress[0]
+    load_state(run, progress.time, run.state)
+    values[NOW], values[STARTING] = progress.time, progress.modes == 0
+    follow_gears(run)
+    # The guard that fired was set with the old margins, so the choice must be no more lenient.
+    speed_margin, torque_margin = margins(run)
+    progress.speed_margin = max(speed_margin, progress.speed_margin)
+    progress.torque_margin = min(torque_margin, progress.torque_margin)
+    _find_resting_rows(run)
+    outcome = _resolve(run)
+    values[STARTING] = 0.0
+    execute(run, Section.HELD, Section.HELD)
+    evaluate(run, Section.OUTPUTS)
+    progress.non_finite = 0
+    if not read_rates(run, run.dense[0]):
+        return Outcome.NON_FINITE.value
+    for index in range(len(run.state)):
+        run.state[index] = values[STATE + index]
+    progress.speed_margin, progress.torque_margin = margins(run)
+    progress.stop = _next_stop(run)
+    arm_guards(run)
+    take_trace(run, 0)
+    return outcome

@@ -1,0 +1,132 @@
+"""Which friction rows hold and which slide: all rows without slip are decided together.
+
+This is a box-constrained complementarity problem, solved exactly by pivoting: build the mode,
+find a row whose guard is broken, change its status, and repeat. The test for a valid mode is
+thus the very one that will later end it.
+"""
+
+import math
+
+from gdyn.solver.evaluate import evaluate
+from gdyn.solver.guards import MISFIT_INERTIA, piece_at, room
+from gdyn.solver.jit import jit
+from gdyn.solver.mode import build_mode
+from gdyn.solver.run import AT_LOWER, AT_UPPER, FREE, HOLDING, Run
+from gdyn.system.tape import Section
+
+BROKEN = -0.5  # margins
+AT_REST = 3.0  # margins
+RESTARTS = 200
+
+
+@jit
+def classify(run: Run) -> bool:
+    """Give each row the status that its slip demands, or a first guess. True if any changed."""
+    values, changed = run.values, False
+    for index in range(len(run.frictions)):
+        row, friction = run.rows[index], run.frictions[index]
+        status, static = int(row.status), row.resting
+        if values[friction.active] <= 0:
+            status = FREE
+        elif not row.resting:
+            status = AT_UPPER if values[friction.slip] > 0 else AT_LOWER
+        elif status == FREE or not row.saturated or math.isinf(values[friction.upper if status == AT_UPPER else friction.lower]):
+            status = HOLDING
+        changed |= status != row.status or static != row.static
+        row.status, row.static = status, static
+    return changed
+
+
+@jit
+def _change_status(run: Run, index: int) -> None:
+    row = run.rows[index]
+    above, below, inside = room(run, index, True)
+    if row.status == HOLDING:
+        row.status = AT_UPPER if above < below else AT_LOWER
+    elif inside >= BROKEN:
+        row.status = HOLDING
+    row.piece = piece_at(run, index)
+
+
+@jit
+def _broken_row(run: Run, worst_first: bool) -> int:
+    """A row whose guard is broken, or −1."""
+    found, worst = -1, BROKEN
+    for index in range(len(run.frictions)):
+        above, below, inside = room(run, index, True)
+        friction = run.frictions[index]
+        if run.rows[index].status == HOLDING:  # an infinite bound cannot be reached
+            above = 0.0 if math.isinf(run.values[friction.upper]) else above
+            below = 0.0 if math.isinf(run.values[friction.lower]) else below
+        else:
+            below = 0.0
+        distance = min(above, below, inside)
+        if distance < worst:
+            found, worst = index, distance if worst_first else -math.inf
+    return found
+
+
+@jit
+def _pivot(run: Run, built: bool) -> bool:
+    """Taking the worst row is quick and ignores the order of parts; the first cannot cycle."""
+    count = len(run.frictions)
+    for turn in range(20 + 8 * count):
+        if not (built and turn == 0) and not build_mode(run):
+            return False
+        evaluate(run, Section.WATCHED)
+        index = _broken_row(run, turn < 3 * count)
+        if index < 0:
+            return True
+        _change_status(run, index)
+    return False
+
+
+@jit
+def _scramble(run: Run, seed: int) -> int:
+    """Another starting guess, the same one on every machine."""
+    for index in range(len(run.frictions)):
+        row, friction = run.rows[index], run.frictions[index]
+        seed = (seed * 1103515245 + 12345) % 2**31
+        draw = seed >> 12
+        if row.status != FREE and row.resting:
+            status = draw % 3 - 1
+            bound = run.values[friction.upper if status == AT_UPPER else friction.lower]
+            row.status = HOLDING if math.isinf(bound) else status
+        if friction.end_piece > friction.first_piece:
+            pieces = int(friction.end_piece) - int(friction.first_piece)
+            row.piece = int(friction.first_piece) + draw // 3 % pieces
+    return seed
+
+
+@jit
+def _search(run: Run, built: bool) -> bool:
+    """Losses that grow with load can make pivoting cycle; then it starts from other guesses."""
+    seed = len(run.frictions)
+    for attempt in range(RESTARTS):
+        if _pivot(run, built and attempt == 0):
+            return True
+        seed = _scramble(run, seed)
+    return False
+
+
+@jit
+def choose_mode(run: Run, built: bool) -> bool:
+    """Try static bounds first, then sliding bounds for the rows that break away."""
+    values = run.values
+    while _search(run, built):
+        built = True
+        for index in range(len(run.frictions)):
+            row, friction = run.rows[index], run.frictions[index]
+            forced = MISFIT_INERTIA * abs(values[friction.misfit]) > run.progress[0].torque_margin
+            at_bound = abs(row.status) == 1 and row.resting
+            row.saturated = at_bound and row.redundant and not forced
+            if at_bound and row.static and not row.saturated:
+                row.static = False
+                built &= friction.static_upper == friction.upper
+        if built:
+            for index in range(len(run.frictions)):
+                row = run.rows[index]
+                row.static |= row.status == HOLDING
+                values[run.frictions[index].holding] = row.status == HOLDING or row.saturated
+            return True
+    return False

@@ -1,0 +1,134 @@
+"""The stepper that hands the integration between two events to `scipy.integrate.solve_ivp`.
+
+Its own event search looks only at the ends of a step, and would miss a slip that reverses and
+recovers inside one. So each step's dense output goes to the kernel instead, which ends the call.
+"""
+
+from functools import cache
+from typing import Any
+
+import numba
+import numpy as np
+import scipy.integrate
+
+from gdyn.solver.evaluate import copy, derivatives
+from gdyn.solver.handle import Handle
+from gdyn.solver.jit import direct, entry
+from gdyn.solver.run import DENSE, Outcome, Run, Work
+from gdyn.solver.steps import accept_step
+from gdyn.system.kinematics import Floats
+
+EXPLICIT = ("DOP853", "RK45", "RK23")
+IMPLICIT = ("Radau", "BDF", "LSODA")
+NODES = (1 - np.cos(np.linspace(0, np.pi, DENSE))) / 2  # Chebyshev's, from 0 to 1
+NON_FINITE_TRIALS = 200  # a trial step may overflow; so many mean that the model does
+
+
+@entry
+def rates(run: Run, time: float, state: Floats) -> Floats:
+    result = np.zeros(len(state))
+    if not derivatives(run, time, state, result) and run.progress[0].non_finite > NON_FINITE_TRIALS:
+        raise FloatingPointError
+    return result
+
+
+@entry
+def jacobian(run: Run, time: float, state: Floats) -> Floats:
+    size = len(state)
+    result, base, moved, slope = (
+        np.zeros((size, size)),
+        np.zeros(size),
+        np.zeros(size),
+        np.zeros(size),
+    )
+    derivatives(run, time, state, base)
+    for column in range(size):
+        copy(state, moved)
+        step = 1e-7 * (abs(state[column]) + run.atol[column] / run.progress[0].rtol)
+        moved[column] += step
+        if not derivatives(run, time, moved, slope):
+            raise FloatingPointError
+        for row in range(size):
+            result[row, column] = (slope[row] - base[row]) / step
+    return result
+
+
+@entry
+def accept_values(run: Run, start: float, end: float) -> int:
+    """Turn the states at NODES, left in `run.dense`, into divided differences."""
+    dense = run.dense
+    copy(NODES, run.nodes)
+    for order in range(1, DENSE):
+        for k in range(DENSE - 1, order - 1, -1):
+            for index in range(dense.shape[1]):
+                dense[k, index] = (dense[k, index] - dense[k - 1, index]) / (
+                    NODES[k] - NODES[k - order]
+                )
+    return accept_step(run, start, end)
+
+
+@cache
+def _reporting(method: str) -> Any:
+    """The SciPy solver, stopping when `report` says so."""
+
+    class Reporting(getattr(scipy.integrate, method)):  # type: ignore[misc]
+        status: str
+
+        def __init__(self, *arguments: Any, report: Any, **options: Any) -> None:
+            super().__init__(*arguments, **options)
+            self.report = report
+
+        def step(self) -> Any:
+            message = super().step()
+            if self.status != "failed" and self.report(self):
+                self.status = "finished"
+            return message
+
+    return Reporting
+
+
+@cache
+def _kernel(implicit: bool) -> tuple[Any, Any, Any]:
+    point = Handle.type, numba.float64, numba.float64[::1]
+    accept = direct(accept_values, Handle.type, numba.float64, numba.float64)
+    return direct(rates, *point), accept, direct(jacobian, *point) if implicit else None
+
+
+def advance(run: Run, work: Work, method: str) -> int:
+    """Integrate until the next stop, or until `accept_step` has something to say."""
+    derivative, accept, slopes = _kernel(method in IMPLICIT)
+    progress = work.progress[0]
+    start, stop = float(progress["time"]), float(progress["stop"])
+    outcome = int(Outcome.GOING)
+
+    def report(solver: Any) -> bool:
+        nonlocal outcome
+        step = solver.t - solver.t_old
+        if not step > 0:
+            return True
+        work.dense[:] = solver.dense_output()(solver.t_old + step * NODES).T
+        outcome = accept(run, solver.t_old, solver.t)
+        if method in EXPLICIT:
+            progress["step"] = max(solver.h_abs, progress["step"] if solver.t == stop else 0.0)
+        return outcome != Outcome.GOING
+
+    options: dict[str, Any] = {"first_step": min(float(progress["step"]), stop - start)}
+    if method in IMPLICIT:
+        options = {"jac": lambda time, state: slopes(run, time, np.ascontiguousarray(state))}
+    try:
+        with np.errstate(all="ignore"):
+            scipy.integrate.solve_ivp(
+                lambda time, state: derivative(run, time, np.ascontiguousarray(state)),
+                (start, stop),
+                work.state.copy(),
+                method=_reporting(method),
+                rtol=float(progress["rtol"]),
+                atol=work.atol,
+                max_step=float(progress["longest_step"]),
+                report=report,
+                **options,
+            )
+    except (FloatingPointError, ValueError):
+        if not progress["non_finite"]:
+            raise
+    return outcome if outcome != Outcome.GOING else Outcome.STEP_TOO_SMALL

@@ -1,0 +1,215 @@
+"""What is done with each step, whichever stepper took it: find the first event, and record.
+
+A stepper leaves the step's polynomial in `run.dense` and calls `accept_step`.
+"""
+
+import math
+
+import numpy as np
+
+from gdyn.solver.evaluate import copy, derivatives, evaluate
+from gdyn.solver.guards import FAR, SPEED_MARGIN, read_guards
+from gdyn.solver.jit import jit
+from gdyn.solver.quartic import lowest, may_reach, quartic
+from gdyn.solver.run import DENSE, SCAN, Outcome, Run
+from gdyn.system.tape import STATE, TIME, Section
+
+LEFT, RIGHT, PROBE = SCAN, SCAN + 1, SCAN + 2  # the spare rows of run.guards
+STIFFNESS_INTERVAL = 40  # steps
+Span = tuple[float, float]
+
+
+@jit
+def _visit(run: Run, span: Span, fraction: float, last: int) -> None:
+    """Evaluate the model at a fraction of the step."""
+    values, dense, nodes = run.values, run.dense, run.nodes
+    values[TIME] = span[1] if fraction == 1 else span[0] + fraction * (span[1] - span[0])
+    for index in range(dense.shape[1]):
+        value = dense[DENSE - 1, index]
+        for k in range(DENSE - 2, -1, -1):
+            value = dense[k, index] + (fraction - nodes[k]) * value
+        values[STATE + index] = value
+    evaluate(run, last)
+
+
+@jit
+def _guards_at(run: Run, span: Span, fraction: float, row: int) -> float:
+    _visit(run, span, fraction, Section.WATCHED)
+    return read_guards(run, run.guards[row])
+
+
+@jit
+def take_trace(run: Run, point: int) -> None:
+    values, traced, trace = run.values, run.traced, run.trace
+    step = run.progress[0].traced
+    for index in range(len(traced)):
+        trace[step, index, point] = values[traced[index]]
+
+
+@jit
+def _search_dip(run: Run, span: Span, guard: int, low: float, high: float) -> float:
+    """Golden-section search for a place where a guard is truly below zero; else −1."""
+    # A dip shallower than the integration error is not told from it.
+    depth = -10 * run.progress[0].rtol / SPEED_MARGIN
+    best, least = low, FAR
+    for turn in range(24):
+        far = high if high - best > best - low else low
+        fraction = best + 0.382 * (far - best) if turn else (low + high) / 2
+        _guards_at(run, span, fraction, RIGHT)
+        value = run.guards[RIGHT, guard]
+        if value < depth:
+            return fraction
+        if value < least:
+            best, least, fraction = fraction, value, best
+        if turn:
+            low, high = (fraction, high) if fraction < best else (low, fraction)
+    return -1.0
+
+
+@jit
+def _find_dip(run: Run, span: Span, reach: float) -> float:
+    """A place between the scan points where a guard dips below zero and comes back; else −1."""
+    guards = run.guards
+    for guard in range(guards.shape[1]):
+        if guards[0, guard] < FAR and guards[SCAN - 1, guard] >= 0:
+            points = guards[:SCAN, guard]
+            if may_reach(points, 1.0, 0.0):
+                at = lowest(points, 1.0, 0.0, 1.0)
+                size = max(points[0], points[2], points[4])
+                if 0.001 < at < 0.999 and quartic(points, at) < 0.02 * size:
+                    low, high = max(0.0, at - 0.1) * reach, min(1.0, at + 0.1) * reach
+                    fraction = _search_dip(run, span, guard, low, high)
+                    if fraction >= 0:
+                        return fraction
+    return -1.0
+
+
+@jit
+def _scan(run: Run, span: Span, reach: float, ends_in_event: bool) -> Span:
+    """Check the step up to `reach`. Returns two fractions around an event, or (0, −1)."""
+    guards = run.guards
+    for point in range(1, SCAN):
+        fraction = reach * point / (SCAN - 1)
+        broken = _guards_at(run, span, fraction, point) < 0
+        if broken and not (ends_in_event and point == SCAN - 1):
+            copy(guards[point - 1], guards[LEFT])
+            copy(guards[point], guards[RIGHT])
+            return reach * (point - 1) / (SCAN - 1), fraction
+        take_trace(run, point)
+    for index in range(len(run.state)):
+        run.state[index] = run.values[STATE + index]
+    run.progress[0].time = run.values[TIME]
+    dip = _find_dip(run, span, reach)
+    if dip >= 0:
+        copy(guards[0], guards[LEFT])
+    return 0.0, dip
+
+
+@jit
+def _locate(run: Run, span: Span, left: float, right: float) -> float:
+    """Illinois' method on all guards at once, aimed half a margin below zero."""
+    guards = run.guards
+    resolution = 1e-15 * max(abs(span[1]) / (span[1] - span[0]), 1.0)
+    weight, side = 1.0, 0
+    for turn in range(300):
+        share = 2.0
+        for guard in range(guards.shape[1]):
+            before, after = guards[LEFT, guard] + 0.5, guards[RIGHT, guard] + 0.5
+            if after < -0.5:
+                share = min(share, before * weight / (before * weight - after))
+        if share > 1 or right - left <= resolution:
+            break
+        share = 0.5 if turn % 6 == 5 else share
+        fraction = left + max(share * (right - left), resolution / 2)
+        fraction = min(fraction, right - resolution / 2)
+        if _guards_at(run, span, fraction, PROBE) < 0:
+            copy(guards[PROBE], guards[RIGHT])
+            right, weight, side = fraction, weight / 2 if side > 0 else 1.0, 1
+        else:
+            copy(guards[PROBE], guards[LEFT])
+            left, weight, side = fraction, weight * 2 if side < 0 else 1.0, -1
+    return right
+
+
+@jit
+def _record(run: Run, span: Span) -> None:
+    """Take the samples that fall in the step, and close its trace."""
+    progress, times, sampled = run.progress[0], run.sample_times, run.sampled
+    done = progress.time >= progress.end
+    while progress.samples < len(times) and (done or times[progress.samples] < progress.time):
+        sample = progress.samples
+        _visit(run, span, (times[sample] - span[0]) / (span[1] - span[0]), Section.OUTPUTS)
+        for index in range(len(sampled)):
+            run.samples[sample, index] = run.values[sampled[index]]
+        run.sample_dofs[sample] = progress.dof
+        progress.samples += 1
+    step, trace = progress.traced, run.trace
+    run.trace_times[step, 0], run.trace_times[step, 1] = span[0], progress.time
+    progress.traced += 1
+    if progress.traced < len(trace):
+        for index in range(trace.shape[1]):
+            trace[step + 1, index, 0] = trace[step, index, SCAN - 1]
+
+
+@jit
+def _fastest_rate(run: Run) -> float:
+    """The Jacobian's spectral radius, by power iteration on finite differences."""
+    size, time = len(run.state), run.progress[0].time
+    base, rates, moved, direction = np.zeros(size), np.zeros(size), np.zeros(size), np.zeros(size)
+    derivatives(run, time, run.state, base)
+    for index in range(size):
+        direction[index] = math.sin(1.0 + index**2)
+    growth = 1.0
+    for turn in range(10):
+        for index in range(size):
+            moved[index] = run.state[index] + 1e-6 * direction[index]
+        derivatives(run, time, moved, rates)
+        length = 1e-30
+        for index in range(size):
+            direction[index] = (rates[index] - base[index]) / 1e-6
+            length = max(length, abs(direction[index]))
+        for index in range(size):
+            direction[index] /= length
+        growth *= length if turn >= 4 else 1.0
+    return float(growth ** (1 / 6))
+
+
+@jit
+def _is_stiff(run: Run, step: float) -> bool:
+    """Whether stability, not accuracy, keeps limiting the step, with many steps still to go."""
+    progress = run.progress[0]
+    if progress.steps % STIFFNESS_INTERVAL:
+        return False
+    many = (progress.end - progress.time) / step > progress.stiff_steps
+    limited = many and step * _fastest_rate(run) > 2.0
+    progress.stiff_checks = progress.stiff_checks + 1 if limited else 0
+    return bool(progress.stiff_checks >= 3)
+
+
+@jit
+def accept_step(run: Run, start: float, end: float) -> int:
+    """Advance the run to the step's end or to the first event in it."""
+    progress, span = run.progress[0], (start, end)
+    total = 0.0
+    for k in range(DENSE):
+        for index in range(len(run.state)):
+            total += run.dense[k, index]
+    if not math.isfinite(total):
+        return Outcome.NON_FINITE.value
+    reach, event = 1.0, False
+    for _ in range(60):
+        # The part before an event is scanned again, more finely, and may show an earlier one.
+        left, right = _scan(run, span, reach, event)
+        if right < 0:
+            break
+        reach, event = _locate(run, span, left, right), True
+    copy(run.guards[SCAN - 1], run.guards[0])
+    _record(run, span)
+    progress.steps += 1
+    if event:
+        return Outcome.EVENT.value
+    if end >= progress.stop:
+        return Outcome.REACHED.value
+    if progress.traced == len(run.trace):
+        return Outcome.FULL.value
+    return Outcome.STIFF.value if _is_stiff(run, end - start) else Outcome.GOING.value

@@ -1,0 +1,1 @@
+"""The primitives that parts are declared in, and the immutable System they are compiled to."""

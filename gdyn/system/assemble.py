@@ -1,0 +1,153 @@
+"""From declarations to a System."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from gdyn.errors import refusal
+from gdyn.system.builder import Builder
+from gdyn.system.expression import FALSE, total
+from gdyn.system.kinematics import Floats, Freedom, freedom, matrix
+from gdyn.system.primitives import IMPOSED_WEIGHT, LossPiece, Row
+from gdyn.system.start import Condition
+from gdyn.system.system import FRICTION, PIECE, Arrays, Records, System
+from gdyn.system.tape import STATE, Indices, Section, Tape
+
+
+class Mechanics(NamedTuple):
+    freedom: Freedom
+    mass: Floats
+    motion: Floats
+    mesh_loads: Floats
+    slips: Floats
+
+
+def assemble(declared: Builder, *, outputs: bool = True) -> System:
+    """Without `outputs`, only speeds and the terms of the energy balance are sampled."""
+    _require_inertia(declared)
+    shafts = len(declared.shafts)
+    mechanics = _mechanics(
+        shafts,
+        tuple(declared.inertias),
+        tuple([mesh.row for mesh in declared.meshes]),
+        tuple([friction.row for friction in declared.frictions]),
+        tuple([law.row for law in declared.laws]),
+    )
+    names = tuple(declared.outputs) if outputs else ()
+    tape = Tape()
+    tape.all([declared.time, declared.now, declared.starting, declared.resolved])
+    tape.all([*declared.speeds, *declared.rates])
+    registers = _compile(declared, tape, names)
+    frictions, pieces = _friction_records(declared, tape)
+    logged = _indices(tape.all(log.value for log in declared.logs.values()))
+    arrays = Arrays(
+        *tape.code(),
+        *tape.tables(),
+        *mechanics.freedom,
+        mechanics.motion,
+        mechanics.mesh_loads,
+        mechanics.slips,
+        frictions,
+        pieces,
+        np.argsort(-frictions["weight"], kind="stable").astype(np.int64),
+        **registers,
+    )
+    initial = np.array(tape.values, float)
+    gears = [Condition(mesh.row, 0.0, mesh.owner) for mesh in declared.meshes]
+    initial[STATE : STATE + shafts] = declared.start.speeds(gears, declared.inertias, shafts)
+    scales = np.array([1.0] * shafts + list(declared.scales.values()))
+    return System(
+        arrays, declared, initial, scales, mechanics.mass, names, logged, tape.calls, tape.registers
+    )
+
+
+def _indices(registers: list[int]) -> Indices:
+    return np.array(registers, np.uint32)
+
+
+def _compile(declared: Builder, tape: Tape, outputs: tuple[str, ...]) -> dict[str, Indices]:
+    """Emit every formula into its section, and return the registers that the kernel reads."""
+    found: dict[str, list[int]] = {}
+    tape.begin(Section.LAWS)
+    found["law_torques"] = [tape.known_beforehand(law.torque) for law in declared.laws]
+    for f in declared.frictions:
+        for node in (f.lower, f.upper, f.static_lower, f.static_upper, f.slip, f.target_rate):
+            tape.known_beforehand(node)
+        tape.all((f.target, f.active))
+
+    tape.begin(Section.RATES)
+    found["accelerations"] = tape.all(declared.accelerations)
+    found["rates"] = found["accelerations"] + tape.all(declared.rates.values())
+
+    energies = [total(e) for e in (declared.stored, declared.supplied, declared.dissipated)]
+    sampled = [*declared.speeds, *energies, *(declared.outputs[name].value for name in outputs)]
+    held = [*declared.alarms, *(log.value for log in declared.logs.values())]
+    tape.begin(Section.WATCHED)
+    found["loads"] = tape.all(mesh.load for mesh in declared.meshes)
+    found["traced"] = tape.all(declared.traces.values())
+    found["alarms"] = tape.all(held)[: len(declared.alarms)]
+    tape.find_crossings([*sampled, *declared.updates.values()])
+    # An argument may hold further comparisons, which join the list while it is walked.
+    found["crossings"] = tape.all(argument for _, argument in tape.crossings)
+    found["flags"] = [flag for flag, _ in tape.crossings]
+
+    tape.begin(Section.OUTPUTS)
+    found["sampled"] = tape.all(sampled)
+    tape.begin(Section.UPDATES)
+    found["updated"] = tape.all(declared.updates)
+    found["updates"] = tape.all(declared.updates.values())
+    return {name: _indices(registers) for name, registers in found.items()}
+
+
+def _friction_records(declared: Builder, tape: Tape) -> tuple[Records, Records]:
+    meshes = {mesh.load: number for number, mesh in enumerate(declared.meshes)}
+    records = []
+    pieces: list[LossPiece] = []
+    for f in declared.frictions:
+        bounds = f.lower, f.upper, f.static_lower, f.static_upper, f.target, f.target_rate
+        load, work = (FALSE if variable is None else variable for variable in (f.load, f.work))
+        nodes = *bounds, f.slip, f.active, f.torque, f.holding, f.at_rest, load, work
+        mesh = 0 if f.load is None else meshes[f.load]
+        span = len(pieces), len(pieces) + len(f.pieces)
+        records.append((*tape.all(nodes), tape.new(), tape.new(), mesh, *span, f.weight))
+        pieces += f.pieces
+    return np.array(records, FRICTION), np.array([tuple(piece) for piece in pieces], PIECE)
+
+
+@lru_cache(maxsize=8)
+def _mechanics(
+    shafts: int,
+    inertias: tuple[tuple[Row, float], ...],
+    meshes: tuple[Row, ...],
+    frictions: tuple[Row, ...],
+    laws: tuple[Row, ...],
+) -> Mechanics:
+    free = freedom(meshes, shafts)
+    spinning = matrix([row for row, _ in inertias], shafts)
+    mass = spinning.T @ (spinning * np.array([inertia for _, inertia in inertias])[:, None])
+    slips = matrix(frictions, shafts)
+    # M·N·dv/dt + Cᵀ·τ − Pᵀ·f = −Gᵀ·λ. Along N the mesh loads drop out; across it they are found.
+    balance = np.hstack([mass @ free.basis, slips.T, -matrix(laws, shafts).T])
+    mesh_loads = -np.linalg.pinv(matrix(meshes, shafts).T, rcond=1e-10) @ balance
+    motion = free.basis.T @ balance
+    # What cancels to rounding is zero: a clutch whose sides the gears already join, for one.
+    motion[abs(motion) < 1e-13 * (abs(free.basis.T) @ abs(balance))] = 0.0
+    count = free.basis.shape[1]
+    rows = np.ascontiguousarray(motion[:, count : count + len(frictions)].T)
+    return Mechanics(free, mass, motion, mesh_loads, rows)
+
+
+def _require_inertia(declared: Builder) -> None:
+    rows = [row for row, _ in declared.inertias] + [mesh.row for mesh in declared.meshes]
+    rows += [f.row for f in declared.frictions if f.weight == IMPOSED_WEIGHT]
+    motions = freedom(tuple(rows), len(declared.shafts)).basis
+    if motions.size:
+        moving = [name for name, row in zip(declared.shafts, motions, strict=True) if row.any()]
+        names = ", ".join(f'"{name}"' for name in moving)
+        raise refusal(
+            f"with every clutch open, {names} can turn without moving any inertia. "
+            f'Give "{moving[0]}" a small inertia, such as 0.001 kg*m^2.',
+            "shafts",
+            moving[0],
+        )

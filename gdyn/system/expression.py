@@ -1,0 +1,265 @@
+"""Formulas that components write down and the kernel evaluates.
+
+An `Expr` is a node of a graph, built with ordinary operators. A comparison gives 0 or 1, and the
+integration stops at the moment it changes, so `where(speed < limit, a, b)` is an exact event.
+"""
+
+from collections.abc import Sequence
+from enum import IntEnum
+
+from gdyn.values.functions import Curve
+
+
+class Op(IntEnum):
+    """The kernel's instructions, on operands a, b and c."""
+
+    MULTIPLY_ADD = 0  # a·b + c
+    MULTIPLY = 1
+    ADD = 2
+    SUBTRACT = 3
+    DIVIDE = 4
+    MINIMUM = 5
+    MAXIMUM = 6
+    ABSOLUTE = 7
+    WHERE = 8  # b if a > 0, else c
+    GREATER = 9
+    SQRT = 10
+    SIN = 11
+    EXP = 12
+    LOOKUP = 13  # table a at b
+    LEVEL = 14  # table a, as a signal that began at time b, at the last event
+    SLOPE = 15  # its slope from then on
+    KNOT = 16  # the time of its next point
+    CALL = 17  # Python function number a
+
+
+class Expr:
+    """`held` says that the value cannot change between two events."""
+
+    __slots__ = ("held",)
+    held: bool
+
+    def __add__(self, other: "Value") -> "Expr":
+        other = expr(other)
+        if type(other) is Constant:
+            if type(self) is Constant:
+                return Constant(self.value + other.value)
+            if other.value == 0:
+                return self
+        elif type(self) is Constant and self.value == 0:
+            return other
+        if type(other) is Operation and other.op is Op.MULTIPLY and not other.held:
+            return Operation(Op.MULTIPLY_ADD, *other.operands, self)
+        if type(self) is Operation and self.op is Op.MULTIPLY and not self.held:
+            return Operation(Op.MULTIPLY_ADD, *self.operands, other)
+        return Operation(Op.ADD, self, other)
+
+    def __mul__(self, other: "Value") -> "Expr":
+        other = expr(other)
+        if type(self) is Constant:
+            self, other = other, self
+        if type(other) is Constant:
+            if type(self) is Constant:
+                return Constant(self.value * other.value)
+            if other.value == 1:
+                return self
+            if other.value == 0:
+                return other
+        return Operation(Op.MULTIPLY, self, other)
+
+    def __sub__(self, other: "Value") -> "Expr":
+        other = expr(other)
+        if type(other) is Constant:
+            return self + -other.value
+        return Operation(Op.SUBTRACT, self, other)
+
+    def __truediv__(self, other: "Value") -> "Expr":
+        other = expr(other)
+        if type(other) is Constant:
+            return self * (1 / other.value)
+        return Operation(Op.DIVIDE, self, other)
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __rsub__(self, other: float) -> "Expr":
+        return Constant(other) - self
+
+    def __rtruediv__(self, other: float) -> "Expr":
+        return Constant(other) / self
+
+    def __neg__(self) -> "Expr":
+        return self * -1.0
+
+    def __abs__(self) -> "Expr":
+        if type(self) is Constant:
+            return Constant(abs(self.value))
+        return Operation(Op.ABSOLUTE, self)
+
+    def __gt__(self, other: "Value") -> "Expr":
+        other = expr(other)
+        if type(self) is Constant and type(other) is Constant:
+            return Constant(self.value > other.value)
+        if self.held and other.held:
+            return Operation(Op.GREATER, self, other)
+        return Crossing(self - other)
+
+    def __lt__(self, other: "Value") -> "Expr":
+        return expr(other) > self
+
+    def __and__(self, other: "Expr") -> "Expr":
+        return self * other
+
+    def __or__(self, other: "Expr") -> "Expr":
+        return where(self, TRUE, other) if type(other) is not Constant else where(other, TRUE, self)
+
+    def __invert__(self) -> "Expr":
+        return TRUE - self
+
+    def __bool__(self) -> bool:
+        raise TypeError("a formula has no truth value while it is declared: use where()")
+
+
+Value = Expr | float
+
+
+class Constant(Expr):
+    __slots__ = ("value",)
+
+    def __init__(self, value: float) -> None:
+        self.value = float(value)
+        self.held = True
+
+
+class Operation(Expr):
+    __slots__ = ("op", "operands")
+
+    def __init__(self, op: Op, *operands: Expr) -> None:
+        self.op = op
+        self.operands = operands
+        self.held = operands[0].held and operands[-1].held and operands[len(operands) // 2].held
+
+
+class Variable(Expr):
+    """A value that the solver sets: a speed, a state, a memory, or a torque that it solved for."""
+
+    __slots__ = ("initial", "solved")
+
+    def __init__(self, initial: float = 0.0, *, held: bool = False, solved: bool = False) -> None:
+        self.initial = initial
+        self.held = held
+        self.solved = solved
+
+
+class Crossing(Expr):
+    """1 while its argument is positive, else 0. It changes only at events, which it causes."""
+
+    __slots__ = ("argument",)
+
+    def __init__(self, argument: Expr) -> None:
+        self.argument = argument
+        self.held = True
+
+
+class Input(Expr):
+    """A component's own signal, until a controller takes it over."""
+
+    __slots__ = ("given", "source")
+
+    def __init__(self, source: Expr, given: bool) -> None:
+        self.source = source
+        self.given = given
+        self.held = False
+
+
+class Tables(Expr):
+    """The number of the first of some curves; add to it to choose among them during the run."""
+
+    __slots__ = ("curves",)
+
+    def __init__(self, *curves: Curve) -> None:
+        self.curves = curves
+        self.held = True
+
+
+class Call(Expr):
+    """A Python function of some values."""
+
+    __slots__ = ("arguments", "function")
+
+    def __init__(self, function: object, *arguments: Expr) -> None:
+        self.function = function
+        self.arguments = arguments
+        self.held = False
+
+
+FALSE: Expr = Constant(0.0)
+TRUE: Expr = Constant(1.0)
+NEVER = 1e300  # a time that no run reaches, on which arithmetic still works
+
+
+def expr(value: Value) -> Expr:
+    return value if isinstance(value, Expr) else Constant(value)
+
+
+def where(condition: Expr, if_positive: Value, otherwise: Value) -> Expr:
+    """A choice. On a condition that is not a comparison there is no event: keep it continuous."""
+    if type(condition) is Constant:
+        return expr(if_positive if condition.value > 0 else otherwise)
+    return Operation(Op.WHERE, condition, expr(if_positive), expr(otherwise))
+
+
+def minimum(a: Value, b: Value) -> Expr:
+    a, b = expr(a), expr(b)
+    if type(a) is Constant and type(b) is Constant:
+        return Constant(min(a.value, b.value))
+    return Operation(Op.MINIMUM, a, b)
+
+
+def maximum(a: Value, b: Value) -> Expr:
+    a, b = expr(a), expr(b)
+    if type(a) is Constant and type(b) is Constant:
+        return Constant(max(a.value, b.value))
+    return Operation(Op.MAXIMUM, a, b)
+
+
+def clip(value: Value, low: Value = FALSE, high: Value = TRUE) -> Expr:
+    return minimum(maximum(value, low), high)
+
+
+def equal(a: Expr, b: Value) -> Expr:
+    """For held whole numbers, such as the index of a gear."""
+    return abs(a - b) < 0.5
+
+
+def sqrt(value: Expr) -> Expr:
+    if type(value) is Constant:
+        return Constant(value.value**0.5)
+    return Operation(Op.SQRT, value)
+
+
+def sin(value: Expr) -> Expr:
+    return Operation(Op.SIN, value)
+
+
+def exp(value: Expr) -> Expr:
+    return Operation(Op.EXP, value)
+
+
+def lookup(curve: Curve, x: Value) -> Expr:
+    if curve.is_constant:
+        return Constant(curve.y[0])
+    return Operation(Op.LOOKUP, Tables(curve), expr(x))
+
+
+def pick(values: Sequence[float], index: Expr) -> Expr:
+    """values[index]"""
+    return lookup(Curve(tuple(range(len(values))), tuple(values)), index)
+
+
+def total(terms: Sequence[Expr]) -> Expr:
+    """A sum, as a balanced tree so that a long one does not nest deeply."""
+    if len(terms) < 2:
+        return terms[0] if terms else FALSE
+    half = len(terms) // 2
+    return total(terms[:half]) + total(terms[half:])

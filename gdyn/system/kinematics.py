@@ -1,0 +1,62 @@
+"""Which motions a set of linear speed constraints leaves."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.linalg import qr, solve_triangular
+
+from gdyn.system.primitives import Row
+
+Floats = NDArray[np.float64]
+RANK_TOLERANCE = 1e-10
+
+
+def matrix(rows: Sequence[Row], shafts: int) -> Floats:
+    dense = np.zeros((len(rows), shafts))
+    for number, row in enumerate(rows):
+        for shaft, coefficient in row:
+            dense[number, shaft] = coefficient
+    return dense
+
+
+class Freedom(NamedTuple):
+    """Every motion allowed is ω = basis·ω[independent]."""
+
+    basis: Floats
+    independent: NDArray[np.int64]
+
+
+@lru_cache(maxsize=256)
+def freedom(rows: tuple[Row, ...], shafts: int) -> Freedom:
+    """The null space of the rows, in terms of some of the shafts, which keeps it sparse."""
+    laws = matrix([row for row in rows if row], shafts)
+    if not laws.size:
+        return Freedom(np.eye(shafts), np.arange(shafts, dtype=np.int64))
+    upper, order = qr(laws / abs(laws).max(axis=1, keepdims=True), mode="r", pivoting=True)
+    rank = int((abs(np.diag(upper)) > RANK_TOLERANCE).sum())
+    basis = np.zeros((shafts, shafts - rank))
+    basis[order[rank:]] = np.eye(shafts - rank)
+    if rank < shafts:
+        basis[order[:rank]] = -solve_triangular(upper[:rank, :rank], upper[:rank, rank:])
+    basis[abs(basis) < 1e-14] = 0.0
+    return Freedom(basis, order[rank:].astype(np.int64))
+
+
+@lru_cache(maxsize=1024)
+def speed_ratio(rows: tuple[Row, ...], shafts: int, driving: int, driven: int) -> float:
+    """Speed of one shaft over another's: NaN if they are unrelated, 0 if the first cannot turn."""
+    basis = freedom(rows, shafts).basis
+    a, b = basis[driving], basis[driven]
+    if np.linalg.norm(a) < RANK_TOLERANCE:
+        return 0.0
+    inverse = float(a @ b / (a @ a))
+    if np.linalg.norm(b - inverse * a) > RANK_TOLERANCE * np.linalg.norm(b):
+        return np.nan
+    return 1 / inverse if abs(inverse) > RANK_TOLERANCE else np.inf
+
+
+def dot(row: Row, speeds: Floats) -> float:
+    return float(sum(coefficient * speeds[shaft] for shaft, coefficient in row))

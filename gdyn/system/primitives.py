@@ -1,0 +1,121 @@
+"""What a drivetrain is made of, as far as the solver and the analyses know.
+
+With shaft speeds ω, the equations of motion are
+
+    M·dω/dt = Σ row·torque  −  Σ friction row·τ  −  Σ mesh law·λ,      mesh law·ω = 0.
+"""
+
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import Literal, NamedTuple
+
+from gdyn.system.expression import FALSE, TRUE, Expr, Variable
+
+Row = tuple[tuple[int, float], ...]
+"""A linear combination of shaft speeds, as (shaft index, coefficient) pairs."""
+
+# Rows that hold the same motion share its torque in proportion to their weights.
+RIGID_WEIGHT = 1e9
+IMPOSED_WEIGHT = 1e12
+MESH_WEIGHT = 1e-4
+
+WANTED = "/wanted"  # a trace of this name is positive while the other traces must be kept
+
+
+class Law(NamedTuple):
+    """A torque that follows from time, speeds and states."""
+
+    owner: str
+    row: Row
+    torque: Expr
+
+
+class LossPiece(NamedTuple):
+    """For a mesh load λ from `start` to `end`, each friction bound gains slope·λ + offset."""
+
+    start: float
+    end: float
+    lower_slope: float
+    lower_offset: float
+    upper_slope: float
+    upper_offset: float
+
+
+@dataclass(eq=False, slots=True)
+class Friction:
+    """A torque between two bounds that resists a slip: at a bound it slides, between it holds.
+
+    Clutches, freewheels, dogs, imposed speeds, rolling resistance and mesh losses are all this.
+    """
+
+    owner: str
+    row: Row
+    slip: Expr
+    lower: Expr
+    upper: Expr
+    static_lower: Expr
+    static_upper: Expr
+    weight: float
+    active: Expr = TRUE
+    target: Expr = FALSE  # slip = row·ω − target
+    target_rate: Expr = FALSE
+    work: Variable | None = None  # the energy state that an impact is booked to
+    load: Variable | None = None  # of the mesh whose loss this is
+    pieces: tuple[LossPiece, ...] = ()
+    torque: Variable = field(default_factory=lambda: Variable(solved=True))
+    holding: Variable = field(default_factory=lambda: Variable(held=True))
+    at_rest: Variable = field(default_factory=lambda: Variable(held=True))
+
+
+class Mesh(NamedTuple):
+    """A gear law, row·ω = 0. Its multiplier is the load."""
+
+    owner: str
+    name: str
+    row: Row
+    load: Variable
+    friction: Friction | None
+
+
+class Link(NamedTuple):
+    """A connection that the analyses and the start treat as a shaft. A fluid one has no stiffness."""
+
+    owner: str
+    row: Row
+    stiffness: float
+
+
+class Port(NamedTuple):
+    """Where a part takes torque from a shaft: `sign` times the part's output `signal`."""
+
+    owner: str
+    shaft: int
+    signal: str
+    sign: float
+
+
+class Engagement(IntEnum):
+    OPEN = 0
+    SLIPPING = 1
+    STUCK = 2
+    ENGAGED = 3
+
+
+class Element(NamedTuple):
+    """Something that a gear may list as closed. A selector is a synchronizer or a dog."""
+
+    kind: Literal["clutch", "selector", "freewheel"]
+    friction: Friction
+    state: Expr
+
+
+class Output(NamedTuple):
+    value: Expr
+    unit: str
+
+
+class Log(NamedTuple):
+    """A held value, noted at every event. With `states`, its changes are the run's events."""
+
+    value: Expr
+    states: tuple[str, ...] = ()

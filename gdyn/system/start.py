@@ -1,0 +1,94 @@
+"""The speeds at time zero, from the few that a scenario gives."""
+
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import null_space
+
+from gdyn.errors import KeyPath, refusal
+from gdyn.system.kinematics import RANK_TOLERANCE, Floats, dot, matrix
+from gdyn.system.primitives import Row
+
+ROUNDING = 1e-3  # how far typed speeds may disagree
+
+
+class Condition(NamedTuple):
+    """row·ω = speed, because of what stands at `path` in the scenario."""
+
+    row: Row
+    speed: float
+    name: str
+    path: KeyPath = ()
+    imposed: bool = False
+
+
+@dataclass
+class Start:
+    exact: list[Condition] = field(default_factory=list)  # the start gear's elements
+    given: list[Condition] = field(default_factory=list)  # typed or imposed, so perhaps rounded
+    freewheels: list[Condition] = field(default_factory=list)  # row·ω ≤ 0
+    springs: list[Row] = field(default_factory=list)  # without slip where there is a choice
+    couplings: list[Row] = field(default_factory=list)  # likewise, after the springs
+
+    def speeds(
+        self, gears: list[Condition], inertias: list[tuple[Row, float]], shafts: int
+    ) -> Floats:
+        # A given zero is no rounded number, and a large speed is rounded least.
+        given = sorted(
+            self.given, key=lambda c: (not c.imposed, c.speed != 0, -abs(c.speed), c.name)
+        )
+        kinetic = tuple(tuple((i, c * inertia**0.5) for i, c in row) for row, inertia in inertias)
+        wishes = (tuple(self.springs), tuple(self.couplings), kinetic)
+        caught: list[Condition] = []
+        while True:
+            speeds = _solve((*gears, *self.exact, *caught, *given), wishes, shafts)
+            noise = 1e-12 * abs(speeds).max(initial=1.0)
+            overtaking = [c for c in self.freewheels if dot(c.row, speeds) > noise]
+            if not (overtaking := [c for c in overtaking if c not in caught]):
+                return speeds.copy()
+            caught.append(max(overtaking, key=lambda c: dot(c.row, speeds)))
+
+
+@lru_cache(maxsize=64)
+def _solve(
+    conditions: tuple[Condition, ...], wishes: tuple[tuple[Row, ...], ...], shafts: int
+) -> Floats:
+    """Meet each condition in turn, then each group of wishes as nearly as the rest allows."""
+    speeds, free = np.zeros(shafts), np.eye(shafts)
+    adopted: list[Condition] = []
+    for condition, row in zip(conditions, matrix([c.row for c in conditions], shafts), strict=True):
+        reach = free @ row  # `free` projects on the motions still open
+        if np.linalg.norm(reach) > RANK_TOLERANCE * np.linalg.norm(row):
+            speeds += reach * (condition.speed - row @ speeds) / (row @ reach)
+            free -= np.outer(reach, reach) / (reach @ reach)
+            adopted.append(condition)
+        elif abs(row @ speeds - condition.speed) > 1e-12 * abs(speeds).max(initial=1.0):
+            _check_agreement(condition, float(row @ speeds), adopted, shafts)
+    motions = null_space(np.eye(shafts) - free, rcond=1e-6) if adopted else free
+    for group in wishes:
+        if group and motions.size:
+            rows = matrix(group, shafts)
+            left, sizes, right = np.linalg.svd(rows @ motions)
+            rank = int((sizes > RANK_TOLERANCE * abs(rows).max()).sum())
+            speeds -= motions @ right[:rank].T @ (left[:, :rank].T @ rows @ speeds / sizes[:rank])
+            motions = motions @ right[rank:].T
+    speeds[abs(speeds) < 1e-13 * abs(speeds).max(initial=0.0)] = 0.0
+    return speeds
+
+
+def _check_agreement(late: Condition, found: float, adopted: list[Condition], shafts: int) -> None:
+    rows = matrix([c.row for c in adopted], shafts)
+    shares = np.linalg.lstsq(rows.T, matrix([late.row], shafts)[0], rcond=None)[0]
+    causes = [(c, share) for c, share in zip(adopted, shares, strict=True) if abs(share) > 1e-9]
+    size = max([abs(late.speed), *(abs(share * c.speed) for c, share in causes)])
+    if abs(found - late.speed) > ROUNDING * size:
+        names = ", ".join(dict.fromkeys(c.name for c, _ in reversed(causes))) or "the housing"
+        rpm = 60 / (2 * np.pi)
+        raise refusal(
+            f"the initial speeds do not agree: {late.name} is {late.speed * rpm:.6g} rpm, "
+            f"but would be {found * rpm + 0.0:.6g} rpm through {names}. "
+            "Correct a speed, or leave it out and it follows from the others.",
+            *late.path,
+        )

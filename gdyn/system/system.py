@@ -1,0 +1,83 @@
+"""A drivetrain as flat arrays: all that the solver gets to see."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gdyn.system.builder import Builder
+from gdyn.system.expression import Expr
+from gdyn.system.kinematics import Floats
+from gdyn.system.primitives import LossPiece
+from gdyn.system.tape import STATE, Indices
+
+Records = NDArray[Any]
+
+# One friction row. All but the last four fields are register numbers.
+FRICTION = np.dtype(
+    [
+        *(
+            (name, np.int64)
+            for name in (
+                *("lower", "upper", "static_lower", "static_upper", "target", "target_rate"),
+                *("slip", "active", "torque", "holding", "at_rest", "load", "work"),
+                "excess",  # how much more than its bound a row at that bound is asked for
+                "misfit",  # the slip acceleration that imposed speeds force on a redundant row
+                *("mesh", "first_piece", "end_piece"),
+            )
+        ),
+        ("weight", np.float64),
+    ]
+)
+PIECE = np.dtype([(name, np.float64) for name in LossPiece._fields])
+
+
+class Arrays(NamedTuple):
+    """With independent speeds v, friction torques τ and law torques f, let z = (dv/dt, τ, f)."""
+
+    code: Indices
+    sections: Indices
+    tables: Floats
+    table_starts: NDArray[np.int64]
+
+    basis: Floats  # ω = basis·v
+    independent: NDArray[np.int64]  # v = ω[independent]
+    motion: Floats  # motion·z = 0
+    mesh_loads: Floats  # λ = mesh_loads·z
+    slips: Floats  # the friction rows over v
+    frictions: Records
+    pieces: Records
+    by_weight: NDArray[np.int64]  # friction rows, the strongest first
+
+    # Register numbers
+    law_torques: Indices
+    accelerations: Indices
+    loads: Indices
+    rates: Indices
+    flags: Indices
+    crossings: Indices  # what each flag is the sign of
+    updated: Indices
+    updates: Indices
+    alarms: Indices
+    traced: Indices
+    sampled: Indices
+
+
+@dataclass(frozen=True)
+class System:
+    """The arrays, and the declarations that give their rows and registers names."""
+
+    arrays: Arrays
+    declared: Builder
+    initial: Floats  # every register at time zero
+    scales: Floats  # of the ODE's state
+    mass: Floats
+    outputs: tuple[str, ...]  # sampled after the shaft speeds
+    logged: Indices
+    calls: list[tuple[Any, list[int]]]
+    registers: dict[Expr, int]
+
+    @property
+    def initial_state(self) -> Floats:
+        return self.initial[STATE : STATE + len(self.scales)]

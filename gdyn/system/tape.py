@@ -1,0 +1,155 @@
+"""Formulas compiled to a flat list of instructions on one array of registers."""
+
+from collections.abc import Iterable
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gdyn.errors import refusal
+from gdyn.system.expression import (
+    Call,
+    Constant,
+    Crossing,
+    Expr,
+    Input,
+    Op,
+    Operation,
+    Tables,
+    Variable,
+)
+from gdyn.values.functions import Curve
+
+Indices = NDArray[np.uint32]
+
+# Fixed registers. The ODE's state, shaft speeds first, follows them.
+ZERO, ONE, TIME, NOW, STARTING, RESOLVED, STATE = range(7)
+
+
+class Section(IntEnum):
+    """Each section may use the results of those before it."""
+
+    HELD = 0  # once per event
+    LAWS = 1  # what the mode takes in
+    RATES = 2  # what follows from the mode's torques
+    WATCHED = 3  # guards and traces
+    OUTPUTS = 4
+    UPDATES = 5
+
+
+_HELD, _MOVING, _SOLVED = range(3)
+
+
+class Tape:
+    """Gives each node a register, and emits it into the section that first needs it."""
+
+    def __init__(self) -> None:
+        self.values: list[float] = [0.0, 1.0]
+        self.levels: list[int] = [_HELD, _HELD]
+        self.registers: dict[Expr, int] = {}
+        self.crossings: list[tuple[int, Expr]] = []
+        self.curves: list[Curve] = []
+        self.calls: list[tuple[Any, list[int]]] = []
+        self._constants = {0.0: ZERO, 1.0: ONE}
+        self._sections: list[list[int]] = [[] for _ in Section]
+        self._held = self._code = self._sections[Section.HELD]
+        self._open_inputs: set[Input] = set()
+
+    def begin(self, section: Section) -> None:
+        self._code = self._sections[section]
+
+    def new(self, value: float = 0.0, level: int = _SOLVED) -> int:
+        self.values.append(value)
+        self.levels.append(level)
+        return len(self.values) - 1
+
+    def all(self, nodes: Iterable[Expr]) -> list[int]:
+        return [self.register(node) for node in nodes]
+
+    def known_beforehand(self, node: Expr) -> int:
+        """The register of something that the torques depend on, so it must not depend on them."""
+        register = self.register(node)
+        if self.levels[register] == _SOLVED:
+            raise refusal("a torque law or a friction bound depends on a torque that it causes.")
+        return register
+
+    def register(self, node: Expr) -> int:
+        register = self.registers.get(node)
+        if register is not None:
+            return register
+        if type(node) is Operation:
+            operands = [self.register(operand) for operand in node.operands]
+            a, b, c = operands[0], operands[len(operands) > 1], operands[-1]
+            levels = self.levels
+            level = max(levels[a], levels[b], levels[c])
+            register = self.new(0.0, level)
+            (self._code if level else self._held).extend((node.op, register, a, b, c))
+        elif type(node) is Constant:
+            register = self._constants.get(node.value)
+            if register is None:
+                register = self._constants[node.value] = self.new(node.value, _HELD)
+        elif type(node) is Variable:
+            level = _HELD if node.held else _SOLVED if node.solved else _MOVING
+            register = self.new(node.initial, level)
+        else:
+            register = self._special(node)
+        self.registers[node] = register
+        return register
+
+    def find_crossings(self, nodes: Iterable[Expr]) -> None:
+        """Register the comparisons inside formulas that are to be emitted later."""
+        pending, seen = list(nodes), set()
+        while pending:
+            node = pending.pop()
+            if node in self.registers or node in seen:
+                continue
+            seen.add(node)
+            if node.held:
+                self.register(node)
+            elif type(node) is Operation:
+                pending += node.operands
+            elif type(node) is Call:
+                pending += node.arguments
+            elif type(node) is Input:
+                pending.append(node.source)
+
+    def _special(self, node: Expr) -> int:
+        if type(node) is Crossing:
+            self.crossings.append((self.new(0.0, _HELD), node.argument))
+            return self.crossings[-1][0]
+        if type(node) is Tables:
+            self.curves += node.curves
+            return self.new(len(self.curves) - len(node.curves), _HELD)
+        if type(node) is Input:
+            if node in self._open_inputs:
+                raise refusal("a control input depends on itself.")
+            self._open_inputs.add(node)
+            return self.register(node.source)
+        assert type(node) is Call
+        arguments = self.all(node.arguments)
+        self.calls.append((node.function, arguments))
+        register = self.new(0.0, max(_MOVING, *(self.levels[a] for a in arguments)))
+        number = self.register(Constant(len(self.calls) - 1))
+        self._code.extend((Op.CALL, register, number, ZERO, ZERO))
+        return register
+
+    def code(self) -> tuple[Indices, Indices]:
+        """The instructions as (operation, result, a, b, c), and where each section begins."""
+        words: list[int] = []
+        starts = [0]
+        for section in self._sections:
+            words += section
+            starts.append(len(words) // 5)
+        return np.array(words, np.uint32).reshape(-1, 5), np.array(starts, np.uint32)
+
+    def tables(self) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
+        """All curves' x and y as two rows, and where each curve begins."""
+        x: list[float] = []
+        y: list[float] = []
+        starts = [0]
+        for curve in self.curves:
+            x += curve.x
+            y += curve.y
+            starts.append(len(x))
+        return np.array([x, y], float), np.array(starts, np.int64)
