@@ -1,0 +1,1 @@
+"""The physical parts. Each declares itself in primitives and says what it neglects."""

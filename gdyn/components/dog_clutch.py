@@ -1,0 +1,40 @@
+import math
+from typing import Literal
+
+from gdyn.components.base import Component, at_start, report_element
+from gdyn.system.builder import Builder
+from gdyn.system.primitives import Engagement
+from gdyn.values.model import Command, ShaftPair, ShaftSpeed
+
+NARROWEST = 1e-6  # rad/s: wider than an event's own margin
+
+
+class DogClutch(Component):
+    """Teeth that drop in once the slip is small enough, by an inelastic impact.
+
+    The impact's loss is its slip work. Neglects tooth position, ratcheting and the force needed
+    to pull the teeth apart under load.
+    """
+
+    type: Literal["dog_clutch"] = "dog_clutch"
+    between: ShaftPair
+    """The shafts it joins."""
+    max_slip: ShaftSpeed
+    """Above this slip the teeth refuse."""
+    command: Command | None = None
+    """It tries to engage while this is above 0."""
+
+    def declare(self, system: Builder) -> None:
+        row, command = system.slip(*self.between), system.input("command", self.command)
+        slip, pushed, engaged = system.speed(row), command > 0, system.memory()
+        teeth = system.friction(row, -math.inf, math.inf, active=engaged)
+        # One comparison for each side, so that a slip running through the window is always seen.
+        waiting, window = pushed & ~engaged, max(self.max_slip, NARROWEST)
+        too_fast = (waiting * (slip - window) > 0) | (waiting * (slip + window) < 0)
+        system.update(engaged, pushed & ~too_fast)
+        state = engaged * float(Engagement.ENGAGED)
+        report_element(system, "selector", self.between, teeth, teeth.torque, state)
+        system.output("command", pushed, "1")
+        system.log("refused", waiting)
+        if at_start(self.command) > 0:
+            system.start.couplings.append(row)

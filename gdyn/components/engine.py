@@ -1,0 +1,134 @@
+from itertools import pairwise
+from typing import Annotated, Literal
+
+import numpy as np
+
+from gdyn.components.base import Component
+from gdyn.errors import refusal
+from gdyn.system.builder import Builder
+from gdyn.system.expression import Expr, Value, clip, lookup, maximum, minimum, sin, total, where
+from gdyn.values.functions import ZERO, Curve, CurveOf
+from gdyn.values.measures import ANGULAR_SPEED, NUMBER, TORQUE
+from gdyn.values.model import Command, Count, Fraction, Model, ShaftName, ShaftSpeed, ShortTime
+
+TorqueCurve = Annotated[Curve, CurveOf(TORQUE, ANGULAR_SPEED)]
+
+
+class MapLine(Model):
+    """The torque at one pedal position."""
+
+    throttle: Fraction
+    """The pedal position."""
+    torque: TorqueCurve
+    """Over speed; negative where the engine brakes."""
+
+
+class Governor(Model):
+    """A proportional governor."""
+
+    speed: ShaftSpeed
+    """For `idle`, the speed without load. For `governor`, the speed at which the cut begins."""
+    droop: Annotated[float, ANGULAR_SPEED.positive().doubting(59, "rpm")] = 15.0
+    """The change of speed that moves the throttle through its whole range."""
+
+
+class Ripple(Model):
+    """A sine at the firing frequency."""
+
+    cylinders: Count
+    """How many fire in one cycle."""
+    strokes: Count = 4
+    """Per cycle: 4 or 2."""
+    amplitude: Annotated[float, NUMBER.within(0, 10)]
+    """As a multiple of the torque that combustion adds to the closed-throttle torque."""
+
+
+class Engine(Component):
+    """A combustion engine: throttle·full_load − (1 − throttle)·friction, or a map.
+
+    Its inertia belongs to its shaft. Neglects boost, temperature and restarting.
+    """
+
+    type: Literal["engine"] = "engine"
+    shaft: ShaftName
+    """The crankshaft."""
+    full_load: TorqueCurve | None = None
+    """The torque at full throttle, over speed."""
+    friction: Annotated[Curve, CurveOf(TORQUE.within(0), ANGULAR_SPEED)] = ZERO
+    """The braking torque at closed throttle, over speed, as a positive number."""
+    map: tuple[MapLine, ...] | None = None
+    """Instead of those two: lines for rising pedal positions from 0 to 1."""
+    throttle: Command | None = None
+    """The pedal, from 0 (the default) to 1."""
+    stall_speed: ShaftSpeed | None = None
+    """Below this it stalls for good: only friction is left, which holds at rest."""
+    idle: Governor | None = None
+    """Opens the throttle to keep the idle speed."""
+    governor: Governor | None = None
+    """Closes the throttle above the highest speed."""
+    lag: ShortTime = 0.0
+    """The time constant with which torque follows the throttle."""
+    ripple: Ripple | None = None
+    """Firing pulses."""
+
+    alternatives = (({"full_load", "friction"}, {"map"}),)
+
+    def check(self) -> None:
+        if self.full_load is None and self.map is None:
+            raise refusal('needs the key "full_load" or "map".')
+        pedals = [pedal for pedal, _ in self._lines]
+        if pedals[:1] + pedals[-1:] != [0, 1] or any(b <= a for a, b in pairwise(pedals)):
+            raise refusal("the map's throttle values must rise from 0 to 1.", "map")
+        if self.idle and self.idle.speed <= (self.stall_speed or 0):
+            raise refusal("the idle speed must be above the stall speed.", "idle")
+
+    @property
+    def _lines(self) -> list[tuple[float, Curve]]:
+        if self.full_load is None:
+            return [(line.throttle, line.torque) for line in self.map or ()]
+        braking = Curve(self.friction.x, tuple(-torque for torque in self.friction.y))
+        return [(0.0, braking), (1.0, self.full_load)]
+
+    def full_torque(self, speed: Value) -> Expr:
+        return lookup(self._lines[-1][1], speed)
+
+    def declare(self, system: Builder) -> None:
+        row = system.slip(self.shaft)
+        speed, pedal = system.speed(row), clip(system.input("throttle", self.throttle))
+        asked = pedal * (1 - system.input("torque_reduction", None))
+        throttle = system.lag(self._governed(asked, speed), self.lag)
+        lines = [(at, lookup(curve, speed)) for at, curve in self._lines]
+        closed = lines[0][1]
+        fired = total(
+            [
+                clip((throttle - a) / (b - a)) * (high - low)
+                for (a, low), (b, high) in pairwise(lines)
+            ]
+        )
+        if self.ripple:
+            angle = system.state()
+            system.rate(angle, speed * (2 * self.ripple.cylinders / self.ripple.strokes))
+            fired *= 1 + self.ripple.amplitude * sin(angle)
+        torque, stalled = closed + fired, system.memory()
+        if self.stall_speed is not None:
+            system.update(stalled, stalled | (where(stalled, 1.0, speed - self.stall_speed) < 0))
+            torque = where(stalled, 0.0, torque)
+        system.apply(row, torque)
+        if self.stall_speed is not None:
+            size = maximum(-lookup(self._lines[0][1], abs(speed)), 0.0)
+            torque -= system.friction(row, -size, size, active=stalled, weight=1.0).torque
+        system.supply(torque * speed)
+        system.report_state(stalled, ("running", "stalled"))
+        system.output("torque", torque, "N m")
+        system.output("throttle", pedal, "1")
+
+    def _governed(self, throttle: Expr, speed: Expr) -> Expr:
+        if idle := self.idle:
+            pedals, torques = zip(
+                *((at, curve(idle.speed)) for at, curve in self._lines), strict=True
+            )
+            unloaded = float(np.interp(0.0, torques, pedals))
+            throttle = maximum(throttle, clip(unloaded + (idle.speed - speed) / idle.droop))
+        if top := self.governor:
+            throttle = minimum(throttle, clip(1 - (speed - top.speed) / top.droop))
+        return throttle

@@ -1,0 +1,1 @@
+"""Gear pairs and planetary sets. All are written in the one law of `mesh.py`."""

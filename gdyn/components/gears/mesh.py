@@ -1,0 +1,154 @@
+"""The law of every gear: seen from the carrier, speed a = ratio·speed b, less a loss torque.
+
+With the mesh load λ, shaft a applies λ + τ to the gear and shaft b applies −ratio·λ. The loss τ
+resists the rolling speed a − carrier: it is λ·(1/η − 1) when a drives and λ·(1 − η) when b does,
+and anything between while the gear does not roll.
+"""
+
+import math
+from collections.abc import Mapping
+from functools import lru_cache
+from itertools import pairwise
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator
+
+from gdyn.components.base import ROLLING, Component
+from gdyn.system.builder import Builder
+from gdyn.system.expression import FALSE, TRUE, Expr, lookup, total
+from gdyn.system.primitives import LossPiece, Row
+from gdyn.values.functions import FORMS, ONE, ZERO, Curve, CurveOf
+from gdyn.values.measures import ANGULAR_SPEED, FRACTION, TORQUE
+from gdyn.values.model import Model
+
+Terms = tuple[tuple[str, float], ...]
+"""A sum of members' speeds times coefficients."""
+
+
+class Efficiency(Model):
+    """Each may be a curve over the torque on the second member, the one that forward drives."""
+
+    forward: Annotated[Curve, CurveOf(FRACTION.positive(1), TORQUE.within(0))]
+    """From the first member to the second: from a to b, or from sun to ring."""
+    reverse: Annotated[Curve, CurveOf(FRACTION, TORQUE.within(0))]
+    """From the second member to the first. At 0 the gear locks itself."""
+
+
+def _both_ways(given: object) -> object:
+    if isinstance(given, Efficiency) or (
+        isinstance(given, Mapping) and given.keys().isdisjoint(FORMS)
+    ):
+        return given
+    curve = CurveOf(FRACTION.positive(1), TORQUE.within(0)).read(given)
+    return {"forward": curve, "reverse": curve}
+
+
+_OneWay = Annotated[Any, CurveOf(FRACTION, TORQUE)]
+EfficiencyKey = Annotated[
+    Efficiency, BeforeValidator(_both_ways, json_schema_input_type=Efficiency | _OneWay)
+]
+LOSSLESS = Efficiency.model_construct(forward=ONE, reverse=ONE)
+
+
+def constant_efficiency(value: float) -> Efficiency:
+    return Efficiency.model_construct(forward=Curve.constant(value), reverse=Curve.constant(value))
+
+
+@lru_cache(maxsize=256)
+def loss_pieces(forward: Curve, reverse: Curve, ratio: float) -> tuple[LossPiece, ...]:
+    """The loss bounds over λ: exact at the curves' points, linear between, proportional beyond."""
+    knots = sorted(
+        {0.0, *(x / abs(ratio) for c in (forward, reverse) if not c.is_constant for x in c.x)}
+    )
+
+    def bounds(load: float) -> tuple[float, float]:
+        torque = abs(load * ratio)
+        driving, driven = load * (1 / forward(torque) - 1), load * (reverse(torque) - 1)
+        return min(driving, driven), max(driving, driven)
+
+    ends = [*knots, 2 * knots[-1] + 1]
+    loads = [-load for load in ends[:0:-1]] + ends
+    pieces = []
+    for start, end in pairwise(loads):
+        lines = []
+        for low, high in zip(bounds(start), bounds(end), strict=True):
+            slope = (high - low) / (end - start)
+            outermost = start == loads[0] or end == loads[-1]
+            lines += [slope, 0.0 if outermost or not start * end else low - slope * start]
+        limits = -math.inf if start == loads[0] else start, math.inf if end == loads[-1] else end
+        pieces.append(LossPiece(*limits, *lines))
+    return tuple(pieces)
+
+
+class Gearing(Component):
+    """What all gears share."""
+
+    spin_loss: Annotated[Curve, CurveOf(TORQUE.within(0), ANGULAR_SPEED)] = ZERO
+    """A drag torque at any load, on the first member, over its speed relative to the carrier."""
+
+
+class Train:
+    """The meshes and planets of one part, and the torques that they put on its members."""
+
+    def __init__(self, system: Builder, members: dict[str, str]) -> None:
+        self.system = system
+        self.shafts = dict(members)
+        self.torques: dict[str, list[Expr]] = {member: [] for member in members}
+        self.losses: list[Expr] = []
+        self.stuck = TRUE
+
+    def inner(self, member: str) -> None:
+        self.shafts[member] = self.system.inner_shaft(member)
+
+    def _row(self, terms: Terms) -> Row:
+        return self.system.row(*((self.shafts[member], factor) for member, factor in terms))
+
+    def _take(self, terms: Terms, torque: Expr) -> None:
+        for member, factor in terms:
+            if member in self.torques:
+                self.torques[member].append(torque * factor)
+
+    def mesh(
+        self,
+        members: tuple[str, str, str],
+        ratio: float,
+        efficiency: Efficiency,
+        spin: Curve = ZERO,
+    ) -> None:
+        """`members` are a, b and the carrier."""
+        a, b, carrier = members
+        law, rolling = ((a, 1.0), (b, -ratio), (carrier, ratio - 1)), ((a, 1.0), (carrier, -1.0))
+        pieces: tuple[LossPiece, ...] = ()
+        drag = FALSE
+        if min(efficiency.forward.y + efficiency.reverse.y) < 1 or max(spin.y):
+            pieces = loss_pieces(efficiency.forward, efficiency.reverse, ratio)
+            drag = lookup(spin, abs(self.system.speed(self._row(rolling))))
+        mesh = self.system.mesh(f"{a}-{b}", self._row(law), self._row(rolling), pieces, drag)
+        self._take(law, mesh.load)
+        if mesh.friction:
+            self._take(rolling, mesh.friction.torque)
+            self.losses.append(mesh.friction.torque * mesh.friction.slip)
+            self.stuck &= mesh.friction.holding
+
+    def planets(self, name: str, on_pin: Terms, inertia: float, *, parallel: bool = True) -> None:
+        """Planets that turn on their pins. With parallel axes the carrier's speed adds to that."""
+        self.system.output(f"{name}_speed", self.system.speed(self._row(on_pin)), "rad/s")
+        if inertia:
+            spin = (*on_pin, ("carrier", 1.0)) if parallel else on_pin
+            self.system.inertia(self._row(spin), inertia)
+            if name not in self.shafts:  # an inner shaft's inertia already shows in the mesh loads
+                self._take(spin, inertia * self.system.acceleration(self._row(spin)))
+
+    def report(self) -> None:
+        system = self.system
+        for member, parts in self.torques.items():
+            shaft, torque = self.shafts[member], total(parts)
+            system.output(f"torque_{member}", torque, "N m")
+            system.output(f"power_{member}", torque * system.speed(system.slip(shaft)), "W")
+            system.port(shaft, f"torque_{member}")
+        if self.losses:
+            heat = system.dissipate(total(self.losses))
+            system.report_state(self.stuck, ROLLING)
+            system.output("loss_torque", system.frictions[-len(self.losses)].torque, "N m")
+            for friction in system.frictions[-len(self.losses) :]:
+                friction.work = heat

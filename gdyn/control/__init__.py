@@ -1,0 +1,1 @@
+"""What commands the parts: the gearbox with its shifts, the driver and Python controllers."""

@@ -1,0 +1,84 @@
+"""The gearbox section of a scenario."""
+
+from collections.abc import Collection, Iterator
+
+from gdyn.control.schedules import Lockup, Shift, ShiftMap
+from gdyn.control.timing import Timing
+from gdyn.errors import KeyPath, Problem, ScenarioError, refusal, suggestion
+from gdyn.values.model import GROUND, Model, Name, ShaftName
+
+FIXED = "fixed"
+
+
+class Gearbox(Model):
+    """Names the gears and says when to change between them."""
+
+    input: ShaftName
+    """The input shaft."""
+    output: ShaftName
+    """The output shaft."""
+    gears: dict[Name, tuple[Name, ...]] = {FIXED: ()}  # noqa: RUF012
+    """The closed elements of each gear. Neutral has too few. Leave it out for a fixed reducer."""
+    start: Name | None = None
+    """The gear at time zero; by default the first listed."""
+    timing: Timing | None = None
+    """Usual values for every shift."""
+    shifts: tuple[Shift, ...] = ()
+    """Shifts at set times."""
+    shift_map: ShiftMap | None = None
+    """Shifts by speed and throttle, from whichever of its gears the box is in."""
+    lockup: Lockup | None = None
+    """The schedule of a converter's lock-up clutch."""
+    sequenced: bool = False
+    """For manual and dual-clutch boxes: the clutches wait for the synchronizers."""
+
+    @property
+    def start_gear(self) -> str:
+        return self.start or next(iter(self.gears))
+
+    @property
+    def elements(self) -> list[str]:
+        return list(dict.fromkeys(name for closed in self.gears.values() for name in closed))
+
+    def check(self) -> None:
+        if not self.gears:
+            raise refusal("needs at least one gear, or no such key.", "gears")
+        if self.input == self.output or GROUND in (self.input, self.output):
+            raise refusal("input and output must be two different shafts that can turn.", "output")
+        problems = [
+            Problem(f'there is no {kind} "{name}". {suggestion(name, known)}', path=path)
+            for kind, known, name, path in self._references()
+            if name not in known
+        ]
+        for number, shift in enumerate(self.shifts):
+            if number and shift.at < self.shifts[number - 1].at:
+                message = "shifts must be listed in the order of their times."
+                problems.append(Problem(message, path=("shifts", number, "at")))
+            if shift.preselect and not self.sequenced:
+                message = 'preselecting needs "sequenced: true".'
+                problems.append(Problem(message, path=("shifts", number, "preselect")))
+        if problems:
+            raise ScenarioError(*problems)
+
+    def _references(self) -> Iterator[tuple[str, Collection[str], str, KeyPath]]:
+        gears: list[tuple[str, KeyPath]] = [(self.start_gear, ("start",))]
+        timings: list[tuple[Timing | None, KeyPath]] = [(self.timing, ("timing",))]
+        for number, shift in enumerate(self.shifts):
+            key = "to" if shift.to else "preselect"
+            gears.append((getattr(shift, key), ("shifts", number, key)))
+            timings.append((shift, ("shifts", number)))
+        if self.shift_map:
+            holders: list[tuple[object, KeyPath]] = [(self.shift_map, ("shift_map",))]
+            for number, line in enumerate(self.shift_map.lines):
+                holders.append((line, ("shift_map", "lines", number)))
+                gears += [(gear, (*holders[-1][1], "between")) for gear in line.between]
+            for key in ("upshift", "downshift"):
+                timings += [(getattr(holder, key), (*path, key)) for holder, path in holders]
+        if self.lockup:
+            gears += [(gear, ("lockup", "gears")) for gear in self.lockup.gears]
+        for name, path in gears:
+            yield "gear", self.gears, name, path
+        for timing, path in timings:
+            for key in ("oncoming", "offgoing"):
+                for name in getattr(timing, key, ()):
+                    yield "shift element", self.elements, name, (*path, key, name)

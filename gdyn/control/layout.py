@@ -1,0 +1,85 @@
+"""Which parts lie between a gearbox's input and output, and the ratios that they give."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+from functools import cached_property
+
+from gdyn.control.gearbox import Gearbox
+from gdyn.errors import Problem, ScenarioError, suggestion
+from gdyn.system.builder import Builder
+from gdyn.system.kinematics import speed_ratio
+from gdyn.system.primitives import Row
+
+
+class Layout:
+    def __init__(self, system: Builder, gearbox: Gearbox) -> None:
+        self.system, self.gearbox = system, gearbox
+        self.input, self.output = system.shafts[gearbox.input], system.shafts[gearbox.output]
+        problems = [
+            Problem(
+                f'gear {gear} lists "{name}", which is no clutch, brake, synchronizer or dog. '
+                + suggestion(name, system.elements),
+                path=("gearbox", "gears", gear, number),
+            )
+            for gear, closed in gearbox.gears.items()
+            for number, name in enumerate(closed)
+            if name not in system.elements
+        ]
+        if problems:
+            raise ScenarioError(*problems)
+
+    @cached_property
+    def inside(self) -> set[str]:
+        """The parts that the input reaches without passing the output, less those ahead of it."""
+        from_input = self._reached(self.input, self.output)
+        return (from_input & self._reached(self.output, self.input)) | set(self.gearbox.elements)
+
+    def _reached(self, first: int, barrier: int) -> set[str]:
+        parts_at, shafts_of = defaultdict(list), defaultdict(list)
+        for port in self.system.ports:
+            parts_at[port.shaft].append(port.owner)
+            shafts_of[port.owner].append(port.shaft)
+        parts: set[str] = set()
+        pending, seen = [first], {first, barrier}
+        while pending:
+            for part in parts_at[pending.pop()]:
+                parts.add(part)
+                pending += [shaft for shaft in shafts_of[part] if shaft not in seen]
+                seen.update(shafts_of[part])
+        return parts
+
+    def constraints(self, closed: Iterable[str]) -> tuple[Row, ...]:
+        """The gears, the closed elements, and the springs inside as if rigid."""
+        system = self.system
+        springs = [
+            link.row for link in system.links if link.stiffness and link.owner in self.inside
+        ]
+        locked = [system.elements[name].friction.row for name in closed]
+        return (*[mesh.row for mesh in system.meshes], *locked, *springs)
+
+    def _ratio(self, rows: tuple[Row, ...]) -> float:
+        return speed_ratio(rows, len(self.system.shafts), self.input, self.output)
+
+    def closed(self, gear: str) -> tuple[str, ...]:
+        """A gear's elements, with a freewheel that it leaves unlisted but needs."""
+        listed = self.gearbox.gears[gear]
+        freewheels = [name for name, e in self.system.elements.items() if e.kind == "freewheel"]
+        if freewheels and math.isnan(self._ratio(self.constraints(listed))):
+            for name in freewheels:
+                needed = name not in self.gearbox.elements and name in self.inside
+                if needed and 0 < abs(self._ratio(self.constraints((*listed, name)))) < math.inf:
+                    return (*listed, name)
+        return listed
+
+    def ratio(self, gear: str) -> float:
+        """Input over output speed: NaN in neutral, 0 if the input cannot turn, infinite in park.
+
+        A converter inside the box counts as coupled.
+        """
+        rows = self.constraints(self.closed(gear))
+        ratio = self._ratio(rows)
+        if math.isnan(ratio):
+            fluid = [link.row for link in self.system.links if link.owner in self.inside]
+            return self._ratio((*rows, *fluid))
+        return ratio

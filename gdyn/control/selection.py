@@ -1,0 +1,117 @@
+"""Which gear is asked for, and when: by the clock, by the shift map or by a controller."""
+
+import math
+from typing import NamedTuple
+
+from gdyn.control.layout import Layout
+from gdyn.control.parts import Parts
+from gdyn.control.schedules import ShiftMap
+from gdyn.control.timing import Timing
+from gdyn.system.builder import Builder
+from gdyn.system.expression import FALSE, NEVER, Expr, Value, Variable, equal, lookup, pick, where
+
+PATIENCE = 3.0  # s after which a shift that never completes stops blocking the next
+
+
+class Request(NamedTuple):
+    due: Expr
+    gear: Value
+    plan: Value
+
+
+class Selection:
+    """Gears are known by their index, timings by their index in `plans`."""
+
+    def __init__(self, system: Builder, layout: Layout, parts: Parts, controlled: bool) -> None:
+        self.system, self.layout, self.parts = system, layout, parts
+        gearbox = layout.gearbox
+        self.names = list(gearbox.gears)
+        self.usual = gearbox.timing or Timing.model_construct()
+        self.plans = [self.usual]
+        start = self.names.index(gearbox.start_gear)
+        self.gear, self.previous = system.memory(start), system.memory(start)
+        self.plan, self.shifting = system.memory(), system.memory()
+
+        requests = self._timed()
+        if controlled:
+            asked = system.input("gear", None) - 1  # counted from 1, so that 0 asks for nothing
+            requests.append(Request((asked > -0.5) & ~equal(asked, self.gear), asked, 0.0))
+        if gearbox.shift_map:
+            requests += self._mapped(gearbox.shift_map)
+        self.begins, gear, plan = FALSE, self.gear + 0.0, self.plan + 0.0
+        for request in reversed(requests):
+            self.begins |= request.due
+            gear, plan = (
+                where(request.due, request.gear, gear),
+                where(request.due, request.plan, plan),
+            )
+        count = system.memory()
+        system.update(count, count + self.begins)
+        system.update(self.previous, where(self.begins, self.gear, self.previous))
+        system.update(self.gear, gear)
+        system.update(self.plan, plan)
+        for name, value in (("count", count), ("gear", self.gear), ("shifting", self.shifting)):
+            system.log(name, value)
+
+    def lists(self, element: str, gear: Expr) -> Expr:
+        """1 if the gear of this index closes the element."""
+        return pick([element in closed for closed in self.layout.gearbox.gears.values()], gear)
+
+    def ratio(self, gear: Expr) -> Expr:
+        """0 where it is not a finite number."""
+        ratios = [self.layout.ratio(name) for name in self.names]
+        return pick([ratio if math.isfinite(ratio) else 0.0 for ratio in ratios], gear)
+
+    def _plan(self, *timings: Timing | None) -> int:
+        """Add a timing, taking each value from the first that gives it."""
+        timing = self.usual
+        for given in reversed(timings):
+            timing = given.over(timing) if given else timing
+        self.plans.append(timing)
+        return len(self.plans) - 1
+
+    def _timed(self) -> list[Request]:
+        shifts = [shift for shift in self.layout.gearbox.shifts if shift.to]
+        if not shifts:
+            return []
+        taken = self.system.memory()
+        due = self.system.reached(pick([*(shift.at for shift in shifts), NEVER], taken))
+        self.system.update(taken, taken + due)
+        gear = pick([self.names.index(str(shift.to)) for shift in shifts], taken)
+        return [Request(due, gear, pick([self._plan(shift) for shift in shifts], taken))]
+
+    def _mapped(self, shift_map: ShiftMap) -> list[Request]:
+        system, parts = self.system, self.parts
+        path = "gearbox", "shift_map"
+        vehicle, (name, engine) = parts.vehicle(*path), parts.engine(*path)
+        speed, pedal = system.read(vehicle, "speed"), system.read(name, "throttle")
+        load = shift_map.reserve * system.read(vehicle, "resistance") * speed
+        output = system.speed(system.slip(self.layout.gearbox.output))
+
+        free_at, was_shifting = system.memory(), system.memory()
+        ready = system.reached(free_at)
+        requests = []
+        for line in shift_map.lines:
+            low, high = (self.names.index(gear) for gear in line.between)
+            in_low, in_high = ready & equal(self.gear, low), ready & equal(self.gear, high)
+            fast = in_low * (speed - lookup(line.up, pedal)) > 0
+            engine_speed = output * self.ratio(FALSE + high)
+            weak = fast * (load - engine.full_torque(engine_speed) * engine_speed) > 0
+            slow = in_high * (lookup(line.down, pedal) - speed) > 0
+            requests.append(
+                Request(fast & ~weak, high, self._plan(line.upshift, shift_map.upshift))
+            )
+            requests.append(Request(slow, low, self._plan(line.downshift, shift_map.downshift)))
+        self._wait(free_at, was_shifting, shift_map.minimum_time, requests)
+        return requests
+
+    def _wait(
+        self, free_at: Variable, was_shifting: Variable, minimum: float, requests: list[Request]
+    ) -> None:
+        system, asked = self.system, FALSE
+        for request in requests:
+            asked |= request.due
+        starts, ends = asked | (self.shifting & ~was_shifting), was_shifting & ~self.shifting
+        system.update(was_shifting, self.shifting)
+        resting = where(ends, system.now + minimum, free_at)
+        system.update(free_at, where(starts, system.now + (PATIENCE + minimum), resting))
