@@ -1,0 +1,120 @@
+"""From a trajectory to a Result."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gdyn.analysis import elements, shifts
+from gdyn.analysis.circulation import circulation, describe
+from gdyn.analysis.findings import findings
+from gdyn.analysis.history import History
+from gdyn.control.layout import Layout
+from gdyn.control.shifting import GEARBOX
+from gdyn.results.result import Result
+from gdyn.results.store import Dataset, texts
+from gdyn.scenario.build import signal_path
+from gdyn.scenario.model import Scenario
+from gdyn.solver.loop import Trajectory
+from gdyn.system.system import System
+
+Datasets = Iterator[tuple[str, Dataset]]
+
+
+def collect(
+    scenario: Scenario,
+    system: System,
+    layout: Layout | None,
+    run: Trajectory,
+    attributes: dict[str, Any],
+) -> Result:
+    history = History(system.declared, run)
+    datasets = dict(signals(scenario, system, run))
+    datasets.update(_circulation(system, run, datasets))
+    events = [event._asdict() for event in history.events()]
+    datasets.update(_table("events/event", events, {"at": "s"}, ("component", "state")))
+    started = run.steps > 0
+    rows = shifts.measure_shifts(layout, history, run.trace) if layout and started else []
+    datasets.update(
+        _table("shifts/shift", rows, shifts.shift_units(run.trace), ("from_gear", "to_gear"))
+    )
+    for name in system.declared.elements if rows else ():
+        for key in shifts.PER_ELEMENT:
+            values = np.array([row["elements"][name][key] for row in rows])
+            datasets[f"shifts/elements/{name}/{key}"] = Dataset(
+                values, shifts.UNITS[key], ("shifts/shift",)
+            )
+    totals = elements.measure_elements(scenario, history, run.trace)
+    datasets.update(
+        _table("elements/element", list(totals.values()), elements.UNITS, index=list(totals))
+    )
+    rows = elements.measure_synchronizations(scenario, history, run.trace)
+    datasets.update(
+        _table(
+            "synchronizations/synchronization", rows, elements.SYNCHRONIZATION_UNITS, ("component",)
+        )
+    )
+
+    inputs: tuple[Path, ...] = scenario._source.files if scenario._source else ()
+    result = Result(attributes, datasets, inputs)
+    notes = [run.failure] * bool(run.failure) + findings(scenario, result, history, run.jams)
+    datasets.update(_table("findings/finding", [{"text": note} for note in notes], {}, ("text",)))
+    return result
+
+
+def signals(scenario: Scenario, system: System, run: Trajectory) -> Datasets:
+    """Everything that is sampled over time."""
+    declared, columns = system.declared, run.samples.T
+    yield "time", Dataset(run.time, "s")
+    yield "dof", Dataset(run.dof, "1")
+    speeds = columns[: len(declared.shafts)]
+    for name, speed in zip(scenario.shafts, speeds, strict=False):
+        yield f"shafts/{name}/speed", Dataset(speed, "rad/s")
+    for name, values in zip(system.outputs, columns[len(speeds) + 3 :], strict=True):
+        states = declared.logs[name].states if name.endswith("/state") else ()
+        if name == f"{GEARBOX}/gear" and scenario.gearbox:
+            states = tuple(gear.replace(" ", "_") for gear in scenario.gearbox.gears)
+        coded = values.astype(np.int16) if states else values
+        yield signal_path(name), Dataset(coded, declared.outputs[name].unit, states=states)
+    yield "energy/kinetic", Dataset(np.einsum("it,it->t", system.mass @ speeds, speeds) / 2, "J")
+    for name, values in zip(
+        ("potential", "input", "dissipated"), columns[len(speeds) :], strict=False
+    ):
+        yield f"energy/{name}", Dataset(values, "J")
+
+
+def _circulation(
+    system: System, run: Trajectory, known: Mapping[str, Dataset]
+) -> list[tuple[str, Dataset]]:
+    ports = system.declared.ports
+    torques = np.empty((len(ports), len(run.time)))
+    for row, port in zip(torques, ports, strict=True):
+        np.multiply(known[f"components/{port.owner}/{port.signal}"].values, port.sign, out=row)
+    found = circulation(ports, torques, run.samples.T[[port.shaft for port in ports]])
+    paths = [{"path": describe(loop, list(system.declared.shafts))} for loop in found.loops]
+    return [
+        ("circulation/power", Dataset(found.power, "W")),
+        ("circulation/loop", Dataset(found.loop, "1")),
+        *_table("circulation/loops/number", paths, {}, ("path",), first=0),
+    ]
+
+
+def _table(
+    scale: str,
+    rows: Sequence[Mapping[str, Any]],
+    units: Mapping[str, str],
+    words: tuple[str, ...] = (),
+    index: list[str] | None = None,
+    first: int = 1,
+) -> Datasets:
+    """A group of columns on one dimension, whose scale holds `index` or counts the rows."""
+    group, axes = scale.rpartition("/")[0], (scale,)
+    yield (
+        scale,
+        Dataset(np.arange(first, first + len(rows)) if index is None else texts(index), "1", axes),
+    )
+    for key in words:
+        yield f"{group}/{key}", Dataset(texts(row[key] for row in rows), "1", axes)
+    for key, unit in units.items():
+        yield f"{group}/{key}", Dataset(np.array([row[key] for row in rows], float), unit, axes)

@@ -1,0 +1,222 @@
+"""The metrics of each shift, from the solver's own steps so that the sampling has no say."""
+
+import math
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from gdyn.analysis.comfort import comfort
+from gdyn.analysis.history import History
+from gdyn.control.layout import Layout
+from gdyn.control.shifting import GEARBOX
+from gdyn.solver.run import SCAN
+from gdyn.solver.trace import Trace, extremes
+from gdyn.system.kinematics import Floats, dot, freedom
+from gdyn.system.primitives import Row
+
+UNITS = {
+    "start": "s",
+    "duration": "s",
+    "torque_phase_start": "s",
+    "torque_phase": "s",
+    "inertia_phase_start": "s",
+    "inertia_phase": "s",
+    "flare": "rad/s",
+    "tie_up": "N m",
+    "torque_hole": "N m",
+    "peak_jerk": "m/s3",
+    "vibration_dose": "m/s1.75",
+    "slip_work": "J",
+    "peak_power": "W",
+    "temperature_rise": "K",
+}
+PER_ELEMENT = ("slip_work", "peak_power", "temperature_rise")
+ROUNDING = 1e-6
+_FRACTIONS = np.linspace(0, 1, SCAN)
+
+
+def felt_acceleration(trace: Trace) -> str:
+    """The first vehicle's, or else the output shaft's."""
+    vehicles = (name for name in trace.names if name.endswith("/acceleration"))
+    return next(vehicles, f"{GEARBOX}/output_acceleration")
+
+
+def shift_units(trace: Trace) -> dict[str, str]:
+    if felt_acceleration(trace).startswith(GEARBOX):
+        return UNITS | {"peak_jerk": "rad/s3", "vibration_dose": "rad/s1.75"}
+    return UNITS
+
+
+def measure_shifts(layout: Layout, history: History, trace: Trace) -> list[dict[str, Any]]:
+    """One row per shift, with `from_gear`, `to_gear` and, under `elements`, each element's share."""
+    names = list(layout.gearbox.gears)
+    count, gear, shifting = (
+        history[f"{GEARBOX}/{n}"].tolist() for n in ("count", "gear", "shifting")
+    )
+    times = [*history.times.tolist(), history.end]
+    firsts = [i for i, number in enumerate(count) if number > (count[i - 1] if i else 0)]
+    rows = []
+    for first, following in zip(firsts, [*firsts[1:], len(count)], strict=False):
+        last = next((i for i in range(first, following) if not shifting[i]), following)
+        old = names[round(gear[first - 1])] if first else layout.gearbox.start_gear
+        new = names[round(gear[first])]
+        if times[first] < history.end:
+            shift = _Shift(layout, history, trace, (old, new), (times[first], times[last]))
+            duration = times[last] - times[first] if last < following else math.nan
+            rows.append({"from_gear": old, "to_gear": new, "duration": duration, **shift.metrics()})
+    return rows
+
+
+class _Shift:
+    def __init__(
+        self,
+        layout: Layout,
+        history: History,
+        trace: Trace,
+        gears: tuple[str, str],
+        span: tuple[float, float],
+    ) -> None:
+        self.layout, self.history, self.trace = layout, history, trace
+        self.start, self.end = span
+        self.ratios = [layout.ratio(gear) for gear in gears]
+        self.before, self.after = (layout.closed(gear) for gear in gears)
+        elements = layout.system.elements
+        changing = [n for n in (*self.before, *self.after) if elements[n].kind != "selector"]
+        self.offgoing = [name for name in changing if name not in self.after]
+        self.oncoming = [name for name in changing if name not in self.before]
+        times, points = trace.steps
+        first = min(int(times[:, 1].searchsorted(self.start, "right")), len(times) - 1)
+        steps = slice(first, max(first + 1, int(times[:, 0].searchsorted(self.end))))
+        self.steps, self.points = times[steps], points[steps]
+
+    def traced(self, name: str) -> Floats:
+        return self.points[:, self.trace.names[name]]
+
+    def metrics(self) -> dict[str, Any]:
+        names = self.trace.names
+        low, high = extremes(
+            self.steps, self.points, self.start, max(self.end, self.start + 1e-12)
+        ).tolist()
+        first = self.points[0, :, 0].tolist()
+        elements = {}
+        for name in self.layout.system.elements:
+            work, heat = names[f"{name}/slip_work"], names.get(f"{name}/temperature")
+            rise = math.nan if heat is None else high[heat] - first[heat]
+            shares = high[work] - low[work], max(0.0, high[names[f"{name}/power"]]), rise
+            elements[name] = dict(zip(PER_ELEMENT, shares, strict=True))
+        rises = [e["temperature_rise"] for e in elements.values() if e["temperature_rise"] >= 0]
+        torque = names[f"{GEARBOX}/output_torque"]
+        hole = high[torque] - first[torque] if self.ratios[0] < 0 else first[torque] - low[torque]
+        felt = felt_acceleration(self.trace)
+        jerk, dose = comfort(self.trace, felt, self.start, self.end, self.history.end)
+        return {
+            "start": self.start,
+            **self._phases(),
+            "flare": self._flare(),
+            "tie_up": self._tie_up(),
+            "torque_hole": hole,
+            "peak_jerk": jerk,
+            "vibration_dose": dose,
+            "slip_work": sum(element["slip_work"] for element in elements.values()),
+            "peak_power": max(
+                (element["peak_power"] for element in elements.values()), default=0.0
+            ),
+            "temperature_rise": max(rises, default=math.nan),
+            "elements": elements,
+        }
+
+    def _above(self, ratio: float) -> Floats:
+        """Input speed less what the ratio asks for."""
+        return self.traced(f"{GEARBOX}/input_speed") - ratio * self.traced(
+            f"{GEARBOX}/output_speed"
+        )
+
+    def _flare(self) -> float:
+        if not math.isfinite(sum(self.ratios)):
+            return math.nan
+        above = self._above(max(self.ratios, key=abs))[:, None]
+        flare = float(extremes(self.steps, above, self.start, self.end)[1, 0])
+        return flare if flare > ROUNDING else 0.0
+
+    def _phases(self) -> dict[str, float]:
+        closing = min((self._first_closed(name) for name in self.oncoming), default=self.start)
+        begin, finish = self._inertia_phase(closing)
+        # The torque changes hands before the speed does, or in a kickdown after it.
+        torque = (closing, begin) if begin - closing >= self.end - finish else (finish, self.end)
+        return {
+            "torque_phase_start": torque[0],
+            "torque_phase": torque[1] - torque[0],
+            "inertia_phase_start": begin,
+            "inertia_phase": finish - begin,
+        }
+
+    def _first_closed(self, name: str) -> float:
+        times, states = self.history.times, self.history[f"{name}/state"]
+        closed = times[(times >= self.start) & (states > 0)]
+        return min(float(closed[0]), self.end) if len(closed) else self.end
+
+    def _inertia_phase(self, closing: float) -> tuple[float, float]:
+        """From the input speed's last leaving the old ratio to its first reaching the new."""
+        old, new = self.ratios
+        if not math.isfinite(new):
+            return math.nan, math.nan
+        times = (self.steps[:, :1] + (self.steps[:, 1:] - self.steps[:, :1]) * _FRACTIONS).ravel()
+        to_go = self._above(new).ravel()
+        sign = math.copysign(1.0, to_go[0])
+        arrived = np.flatnonzero(sign * to_go <= ROUNDING)
+        if not len(arrived):
+            return math.nan, math.nan
+        last = int(arrived[0])
+        finish = _crossing(times, sign * to_go, last - 1)
+        if math.isfinite(old):
+            gone = -sign * self._above(old).ravel()[: last + 1]
+            if len(behind := np.flatnonzero(gone[:last] <= ROUNDING)):
+                return _crossing(times, gone, int(behind[-1])), finish
+        return min(closing, finish), finish
+
+    def _tie_up(self) -> float:
+        """The torque, seen at the input, with which off-going and oncoming elements fight."""
+        if not (self.offgoing and self.oncoming):
+            return 0.0
+        layout, elements = self.layout, self.layout.system.elements
+        changing = (*self.offgoing, *self.oncoming)
+        staying = [
+            name for name in dict.fromkeys((*self.before, *self.after)) if name not in changing
+        ]
+        rows = tuple([elements[name].friction.row for name in changing])
+        held = (*layout.constraints(staying), ((layout.output, 1.0),))
+        levers = _levers(held, rows, len(layout.system.shafts), layout.input)
+        if levers is None:
+            return math.nan
+        seen = [
+            lever * self.traced(f"{n}/torque") for n, lever in zip(changing, levers, strict=True)
+        ]
+        leaving, coming = sum(seen[: len(self.offgoing)]), sum(seen[len(self.offgoing) :])
+        fight = float((np.minimum(abs(leaving), abs(coming)) * (leaving * coming < 0)).max())
+        return fight if fight > ROUNDING else 0.0
+
+
+def _crossing(times: Floats, values: Floats, index: int) -> float:
+    """Where the values pass zero between this point and the next."""
+    if index < 0:
+        return float(times[0])
+    share = values[index] / (values[index] - values[index + 1])
+    share = 0.0 if share < 1e-3 else 1.0 if share > 1 - 1e-3 else share
+    return float(times[index] + share * (times[index + 1] - times[index]))
+
+
+@lru_cache(maxsize=256)
+def _levers(
+    held: tuple[Row, ...], rows: tuple[Row, ...], shafts: int, input: int
+) -> list[float] | None:
+    """Each row's slip per input speed with the output held; None if that does not settle them."""
+    motions = freedom(held, shafts).basis
+    if not motions[input].any() or any(
+        abs(dot(row, free)) > 1e-9
+        for free in freedom((*held, ((input, 1.0),)), shafts).basis.T
+        for row in rows
+    ):
+        return None
+    speeds = motions @ motions[input] / (motions[input] @ motions[input])
+    return [dot(row, speeds) for row in rows]

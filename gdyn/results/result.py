@@ -1,0 +1,131 @@
+"""The outcome of one run."""
+
+import json
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gdyn.errors import suggestion
+from gdyn.results import store
+from gdyn.results.files import refuse_overwriting
+from gdyn.results.store import Dataset
+
+
+class Event(NamedTuple):
+    at: float
+    component: str
+    state: str
+
+
+class Stored(Mapping[str, NDArray[Any]]):
+    """NumPy arrays in SI, by their paths in the file."""
+
+    def __init__(
+        self,
+        attributes: dict[str, Any],
+        datasets: dict[str, Dataset],
+        inputs: tuple[Path, ...] = (),
+    ) -> None:
+        self.attributes = attributes
+        self._datasets = datasets
+        self._inputs = inputs
+
+    def __getitem__(self, path: str) -> NDArray[Any]:
+        return self._dataset(path).values
+
+    def __contains__(self, path: object) -> bool:
+        return path in self._datasets
+
+    def get(self, path: str, default: Any = None) -> Any:
+        return self[path] if path in self else default
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._datasets)
+
+    def __len__(self) -> int:
+        return len(self._datasets)
+
+    def _dataset(self, path: str) -> Dataset:
+        if path not in self._datasets:
+            raise KeyError(f'there is no "{path}". {suggestion(str(path), self._datasets)}')
+        return self._datasets[path]
+
+    def unit(self, path: str) -> str:
+        return self._dataset(path).unit
+
+    def _members(self, group: str) -> list[str]:
+        """The names directly inside a group."""
+        inside = (path.removeprefix(f"{group}/") for path in self if path.startswith(f"{group}/"))
+        return list(dict.fromkeys(path.split("/")[0] for path in inside))
+
+    def _rows(self, group: str) -> list[dict[str, Any]]:
+        columns = {
+            n: self[f"{group}/{n}"].tolist() for n in self._members(group) if f"{group}/{n}" in self
+        }
+        return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+    @property
+    def title(self) -> str:
+        return str(self.attributes["title"])
+
+    @property
+    def _document(self) -> dict[str, Any]:
+        """The scenario that was run."""
+        return dict(json.loads(self.attributes["scenario"]))
+
+    def save(self, path: str | Path) -> None:
+        """Write the HDF5 file. An existing one is replaced only once the new one is whole."""
+        refuse_overwriting(Path(path), self._inputs)
+        store.write(Path(path), self.attributes, self._datasets)
+
+
+class Result(Stored):
+    """A run: `result["shafts/input/speed"]` is that signal at `result.time`."""
+
+    @property
+    def time(self) -> NDArray[np.float64]:
+        return self["time"]
+
+    @property
+    def complete(self) -> bool:
+        """False if the run stopped early; `attributes["failure"]` then says why."""
+        return bool(self.attributes["complete"])
+
+    @property
+    def events(self) -> list[Event]:
+        """Each element's state at time zero, then each change at its exact time."""
+        columns = (self[f"events/{name}"].tolist() for name in Event._fields)
+        return [Event(*row) for row in zip(*columns, strict=True)]
+
+    @property
+    def shifts(self) -> list[dict[str, Any]]:
+        """The metrics of each shift."""
+        return self._rows("shifts")
+
+    @property
+    def findings(self) -> list[str]:
+        """What an engineer should know of this run, in plain words."""
+        return list(self["findings/text"])
+
+    @property
+    def energy_error(self) -> float:
+        """The most by which the energy balance is off, over the energy turned over."""
+        return energy_error({name: self[f"energy/{name}"] for name in self._members("energy")})
+
+    def __repr__(self) -> str:
+        state = "" if self.complete else "incomplete, "
+        return (
+            f"<Result {self.title!r}: {state}{self.attributes['end_time']:g} s, {len(self)} arrays>"
+        )
+
+
+def energy_error(energy: Mapping[str, NDArray[np.float64]]) -> float:
+    if not len(energy["input"]):
+        return 0.0
+    stored = energy["kinetic"] + energy["potential"]
+    residual = stored - stored[0] - energy["input"] + energy["dissipated"]
+    turned_over = max(float(abs(values).max()) for values in energy.values())
+    return float(abs(residual).max() / max(turned_over, 1e-9))

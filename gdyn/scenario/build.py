@@ -1,0 +1,89 @@
+"""From a Scenario to a System."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from gdyn.control.controller import GEAR
+from gdyn.control.layout import Layout
+from gdyn.control.parts import Parts
+from gdyn.control.shifting import declare_gearbox
+from gdyn.errors import KeyPath, ScenarioError, refusal, suggestion
+from gdyn.scenario.model import Scenario
+from gdyn.system.assemble import assemble
+from gdyn.system.builder import Builder
+from gdyn.system.start import Condition
+from gdyn.system.system import System
+
+
+@contextmanager
+def pointing_at(scenario: Scenario) -> Iterator[None]:
+    """Give errors that only know their key the line of the scenario's file."""
+    try:
+        yield
+    except ScenarioError as error:
+        if scenario._source:
+            raise scenario._source.error(error.problems) from None
+        raise
+
+
+def signal_path(output: str) -> str:
+    """Where an output stands in a result."""
+    return output[1:] if output.startswith("/") else f"components/{output}"
+
+
+def declare_parts(scenario: Scenario) -> Builder:
+    """The shafts and components, with nothing to command them yet."""
+    system = Builder(settled=scenario.run.start == "settled")
+    for name, shaft in scenario.shafts.items():
+        row = system.slip(system.shaft(name))
+        system.inertia(row, shaft.inertia)
+        if shaft.speed is not None:
+            path = "shafts", name, "speed"
+            system.start.given.append(Condition(row, shaft.speed, f'the speed of "{name}"', path))
+    for name, component in scenario.components.items():
+        system.owner = name
+        with _known_shafts(scenario, ("components", name)):
+            component.declare(system)
+    return system
+
+
+@contextmanager
+def _known_shafts(scenario: Scenario, path: KeyPath) -> Iterator[None]:
+    """A file's shaft names are checked as it is read; those given in Python, here."""
+    try:
+        yield
+    except KeyError as error:
+        name = str(error.args[0])
+        message = f'{path[-1]}: there is no shaft "{name}". {suggestion(name, scenario.shafts)}'
+        raise refusal(message, *path) from None
+
+
+def layout_of(scenario: Scenario, system: Builder) -> Layout | None:
+    with _known_shafts(scenario, ("gearbox",)):
+        return Layout(system, scenario.gearbox) if scenario.gearbox else None
+
+
+def build(scenario: Scenario, *, outputs: bool = True) -> tuple[System, Layout | None]:
+    with pointing_at(scenario):
+        system = declare_parts(scenario)
+        layout, parts = layout_of(scenario, system), Parts(scenario.components)
+        if scenario.driver:
+            scenario.driver.declare(system, parts)
+        if layout:
+            controlled = any(GEAR in controller.sets for controller in scenario.controllers)
+            declare_gearbox(system, layout, parts, controlled)
+        _declare_controllers(scenario, system)
+        for name, key in system.needed:
+            if not system.inputs[name, key].given:
+                raise refusal(f'{key} {name} needs the key "{key}".', "components", name)
+        return assemble(system, outputs=outputs), layout
+
+
+def _declare_controllers(scenario: Scenario, system: Builder) -> None:
+    for controller in scenario.controllers:
+        system.owner = "/controller"
+        signals = {signal_path(name): output.value for name, output in system.outputs.items()}
+        signals |= {f"shafts/{name}/speed": system.speeds[i] for name, i in system.shafts.items()}
+        controller.declare(
+            system, signals, list(scenario.gearbox.gears) if scenario.gearbox else []
+        )

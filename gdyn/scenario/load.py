@@ -1,0 +1,125 @@
+"""Reading a scenario file, and writing a scenario down so that it can be read again."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from gdyn.errors import KeyPath, Problem, ScenarioError
+from gdyn.scenario.merge import PREFIX, Includes, library_file
+from gdyn.scenario.model import Scenario
+from gdyn.scenario.overrides import resolve, typed, with_value
+from gdyn.scenario.source import Source
+from gdyn.scenario.tree import Keys, like
+from gdyn.values.model import plain, problems
+from gdyn.values.reading import Reading, reading
+from gdyn.values.text import place_of
+
+
+def read_scenario(file: str | Path, settings: Mapping[str, object] | None = None) -> Scenario:
+    """A file or `library:` model, validated key by key but not yet assembled."""
+    includes = Includes()
+    tree = includes.read(library_file(str(file)) if str(file).startswith(PREFIX) else Path(file))
+    return from_tree(tree, settings, tuple(includes.files), includes.problems)
+
+
+def from_tree(
+    tree: Any,
+    settings: Mapping[str, object] | None = None,
+    files: tuple[Path, ...] = (),
+    known: list[Problem] | None = None,
+) -> Scenario:
+    for name, value in (settings or {}).items():
+        tree = with_value(
+            tree, resolve(tree, name, Scenario.model_fields), typed(name, value), name
+        )
+    context, found, scenario = reading_of(tree), list(known or ()), None
+    with reading(context):
+        faults = _parameter_problems(context)
+        try:
+            scenario = Scenario.model_validate(tree)
+        except ValidationError as error:
+            # A parameter that cannot be read is reported once, not at each use.
+            places = {fault.place for fault in faults}
+            found += [p for p in explained(error, tree) if p.place is None or p.place not in places]
+    source = Source(tree, (*files, *context.tables))
+    if scenario is None or found or faults:
+        raise source.error(found + faults)
+    scenario._source = Source(tree, source.files, tuple(source.pointing(context.warnings)))
+    return scenario
+
+
+def reading_of(tree: Keys) -> Reading:
+    parameters, shafts = tree.get("parameters"), tree.get("shafts")
+    return Reading(
+        parameters if isinstance(parameters, dict) else {},
+        shafts if isinstance(shafts, dict) else None,
+    )
+
+
+def _parameter_problems(context: Reading) -> list[Problem]:
+    found = []
+    for name in context.parameters:
+        if not re.fullmatch(r"\w+", name):
+            found.append(
+                Problem(f'"{name}" cannot follow a $: use letters, digits and _.', place_of(name))
+            )
+        try:
+            context.parameter(name)
+        except ScenarioError as error:
+            cause = error.problems[0]
+            found.append(
+                Problem(f"parameter {name}: {cause.message}", cause.place, ("parameters", name))
+            )
+    return found
+
+
+def explained(error: ValidationError, tree: Keys, above: KeyPath = ()) -> list[Problem]:
+    def subject(path: KeyPath) -> tuple[str, int]:
+        if len(path) > 1 and path[0] == "components":
+            part = tree["components"].get(path[1])
+            kind = part.get("type") if isinstance(part, dict) else None
+            return f"{kind if isinstance(kind, str) else 'component'} {path[1]}", 2
+        if len(path) > 1 and path[0] == "shafts":
+            return f"shaft {path[1]}", 2
+        return (str(path[0]), 1) if path else ("the scenario", 0)
+
+    return problems(error, subject, above)
+
+
+def document(scenario: Scenario) -> dict[str, Any]:
+    """The scenario in SI, with its includes and tables written in and its parameters kept."""
+    written: dict[str, Any] = plain(scenario)
+    return _with_parameters(written, scenario._source.tree) if scenario._source else written
+
+
+def _with_parameters(written: Any, typed_in: Any) -> Any:
+    if not _uses_parameters(typed_in):
+        return written
+    if (
+        isinstance(typed_in, dict)
+        and isinstance(written, dict)
+        and typed_in.keys() <= written.keys()
+    ):
+        return {key: _with_parameters(value, typed_in.get(key)) for key, value in written.items()}
+    if isinstance(typed_in, list) and isinstance(written, list) and len(typed_in) == len(written):
+        return [_with_parameters(*pair) for pair in zip(written, typed_in, strict=True)]
+    return plain(typed_in)
+
+
+def _uses_parameters(node: Any) -> bool:
+    if isinstance(node, dict) and "csv" in node:
+        return False
+    if isinstance(node, dict | list):
+        return any(map(_uses_parameters, node.values() if isinstance(node, dict) else node))
+    return isinstance(node, str) and "$" in node
+
+
+def tree_of(scenario: Scenario) -> Keys:
+    """The tree that it was read from; for one made in Python, a tree that holds its objects."""
+    if scenario._source:
+        return scenario._source.tree
+    tree: Keys = like(None, plain(scenario, keep_functions=True))
+    return tree

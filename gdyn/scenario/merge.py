@@ -1,0 +1,133 @@
+"""Includes, and how a file's own values win over theirs."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from gdyn import limits
+from gdyn.components.catalog import COMPONENTS
+from gdyn.errors import KeyPath, Place, Problem, refusal, suggestion
+from gdyn.scenario.tree import Keys, like, parse
+from gdyn.values.functions import FORMS, beside
+from gdyn.values.text import place_of, read_text
+
+LIBRARY = Path(__file__).parents[1] / "library"
+PREFIX = "library:"
+_OWN_KEYS = ("gdyn", "title", "include")  # they describe one file, so are not inherited
+
+
+def library_models() -> dict[str, Path]:
+    return {file.stem: file for file in sorted(LIBRARY.glob("*.yaml"))}
+
+
+def library_file(name: str, place: Place | None = None) -> Path:
+    models, wanted = library_models(), name.removeprefix(PREFIX).strip().removesuffix(".yaml")
+    if wanted.lower() not in models:
+        raise refusal(f'the library has no "{wanted}". {suggestion(wanted, models)}', place=place)
+    return models[wanted.lower()]
+
+
+class Includes:
+    """Reads a file with all that it includes into one tree."""
+
+    def __init__(self) -> None:
+        self.files: list[Path] = []
+        self.problems: list[Problem] = []
+        self._trees: dict[Path, Keys] = {}
+
+    def read(self, file: Path, chain: tuple[Path, ...] = ()) -> Keys:
+        text = read_text(file, limits.SCENARIO_BYTES)
+        self.files.append(file)
+        tree = parse(text, file, self.problems)
+        if not isinstance(tree, Keys):
+            message = "a scenario is made of keys with values, such as shafts, components and run."
+            raise refusal(message, place=place_of(tree) or Place(file))
+        names = tree.get("include") or []
+        inherited = Keys()
+        for name in names if isinstance(names, list) else [names]:
+            included = self._include(name, (*chain, file.resolve()), place_of(names))
+            inherited = self._join(inherited, included, (), place_of(name))
+        own = like(tree, {key: value for key, value in tree.items() if key != "include"})
+        merged: Keys = override(inherited, own, ())
+        return merged
+
+    def _include(self, name: object, chain: tuple[Path, ...], listed: Place | None) -> Keys:
+        place = place_of(name) or listed
+        if isinstance(name, dict) and list(name) == [
+            "library"
+        ]:  # typed with a space after the colon
+            name = f"{PREFIX}{name['library']}"
+        if not isinstance(name, str):
+            raise refusal("include must list files, such as [library:8hp, car.yaml].", place=place)
+        file = library_file(name, place) if name.startswith(PREFIX) else beside(place, name)
+        if not file.is_file():
+            raise refusal(f'there is no file "{name}" to include.', place=place)
+        if file.resolve() in chain:
+            raise refusal(
+                f"{file.name} includes itself, directly or through other files.", place=place
+            )
+        if len(chain) > limits.INCLUDE_DEPTH or len(self.files) > limits.INCLUDED_FILES:
+            limit = f"{limits.INCLUDE_DEPTH} levels or {limits.INCLUDED_FILES} files"
+            raise refusal(f"the includes are over the limit of {limit}.", place=place)
+        if file.resolve() not in self._trees:
+            tree = self.read(file, chain)
+            self._trees[file.resolve()] = like(
+                tree, {k: tree[k] for k in tree if k not in _OWN_KEYS}
+            )
+        return self._trees[file.resolve()]
+
+    def _join(self, first: Any, second: Any, path: KeyPath, place: Place | None) -> Any:
+        if _has_parts(first) and _has_parts(second):
+            joined = like(first if first else second, first)
+            for key, value in second.items():
+                joined[key] = (
+                    self._join(first[key], value, (*path, key), place) if key in first else value
+                )
+            return joined
+        if first != second:
+            sources = [f"{p.file.name}:{p.line}" for p in map(place_of, (first, second)) if p]
+            message = (
+                f"two includes give different {'.'.join(map(str, path))}: {' and '.join(sources)}."
+            )
+            self.problems.append(Problem(message, place))
+        return first
+
+
+def _has_parts(node: Any) -> bool:
+    """True for what merges key by key; signals, curves and lists are taken whole."""
+    return isinstance(node, dict) and node.keys().isdisjoint(FORMS)
+
+
+def override(old: Any, new: Any, path: KeyPath) -> Any:
+    """`new` over `old`, key by key. Null removes a key. Neither is changed."""
+    if not isinstance(new, dict):
+        return new
+    is_component = len(path) == 2 and path[0] == "components"
+    retyped = (
+        is_component
+        and isinstance(old, dict)
+        and new.get("type", old.get("type")) != old.get("type")
+    )
+    if not (_has_parts(old) and _has_parts(new)) or retyped:
+        old = {}
+    displaced = set(ruled_out(old, new)) if is_component else set()
+    # Keys keep the inherited order, and take the place of the file that last gave them.
+    spelling = {key: key for key in new}
+    merged = like(new, {spelling.get(k, k): v for k, v in old.items() if k not in displaced})
+    for key, value in new.items():
+        if value is not None:
+            merged[key] = override(old.get(key), value, (*path, key))
+        elif key not in old and path == ("shafts",):
+            merged[key] = like(key, {})  # a shaft with nothing to say
+        else:
+            merged.pop(key, None)
+    return merged
+
+
+def ruled_out(component: Any, new: Any) -> Iterator[str]:
+    """The keys of a component that new keys are alternatives to."""
+    kind = COMPONENTS.get(str(component.get("type")))
+    given = {key for key, value in new.items() if value is not None}
+    for groups in kind.alternatives if kind else ():
+        if any(group & given for group in groups):
+            yield from (key for group in groups if not group & given for key in group)

@@ -1,0 +1,131 @@
+"""The scenario: a drivetrain, what commands it, and how to run it."""
+
+import math
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, get_args
+
+from pydantic import BeforeValidator, PlainValidator, PrivateAttr
+
+from gdyn import limits
+from gdyn.components.base import Component
+from gdyn.components.catalog import COMPONENTS
+from gdyn.control.controller import Controller
+from gdyn.control.driver import Driver
+from gdyn.control.gearbox import Gearbox
+from gdyn.errors import refusal, suggestion
+from gdyn.scenario.source import Source
+from gdyn.scenario.studies import Sweep, Tune
+from gdyn.values.measures import ANGULAR_SPEED, NUMBER, TIME
+from gdyn.values.model import GROUND, Inertia, Model, StoredName
+from gdyn.values.text import place_of
+
+FORMAT = 1
+Method = Literal["auto", "DOP853", "RK45", "RK23", "Radau", "BDF", "LSODA", "compiled"]
+
+
+def method_named(name: object) -> str:
+    methods: dict[str, str] = {method.casefold(): method for method in get_args(Method)}
+    if str(name).casefold() not in methods:
+        raise refusal(f'there is no method "{name}". {suggestion(str(name), methods.values())}')
+    return methods[str(name).casefold()]
+
+
+class Shaft(Model):
+    """Everything that turns as one body."""
+
+    inertia: Inertia = 0.0
+    """Without it the shaft is massless."""
+    speed: Annotated[float, ANGULAR_SPEED] | None = None
+    """At the start. Without it, the speed follows from the other shafts."""
+
+
+class Run(Model):
+    """How to run the scenario."""
+
+    duration: Annotated[float, TIME.within(1e-9, 1e7)] | None = None
+    """The simulated time. Only `check`, `steady` and `modes` do without it."""
+    sample: Annotated[float, TIME.positive()] | None = None
+    """The interval of the stored signals: by default 1 ms, or more in a run over 100 s."""
+    start: Literal["untwisted", "settled"] = "untwisted"
+    """`settled` twists the springs to carry the initial load, so that nothing rings."""
+    method: Annotated[Method, BeforeValidator(method_named)] | None = None
+    """`auto` (the default: DOP853, then LSODA if the model is stiff), another, or `compiled`."""
+    rtol: Annotated[float, NUMBER.within(1e-13, 1e-2)] = 1e-8
+    """The relative tolerance of a step."""
+    max_step: Annotated[float, TIME.positive()] | None = None
+    """A limit on the step. Signals set their own, so it is seldom needed."""
+
+    @property
+    def interval(self) -> float:
+        return self.sample or max(1e-3, 10.0 ** math.ceil(math.log10((self.duration or 1) / 1e5)))
+
+    def check(self) -> None:
+        samples = (self.duration or 0) / self.interval
+        if samples > limits.SAMPLES:
+            message = (
+                f"this sample interval gives {samples:.3g} samples; the limit is {limits.SAMPLES}."
+            )
+            raise refusal(message, "sample")
+        if self.max_step and (self.duration or 0) / self.max_step > limits.STEPS:
+            raise refusal(f"this would take over the limit of {limits.STEPS} steps.", "max_step")
+
+
+def _component(given: object) -> Component:
+    if isinstance(given, Component):
+        return given
+    if not isinstance(given, Mapping):
+        raise refusal("must be keys with values, such as {type: clutch, ...}.")
+    if "type" not in given:
+        near = next((key for key in given if str(key).casefold() == "type"), None)
+        hint = f'Did you mean "type" for "{near}"?' if near else suggestion("", COMPONENTS)
+        raise refusal(f'needs the key "type". {hint}', place=place_of(near))
+    kind = str(given["type"])
+    if kind not in COMPONENTS:
+        raise refusal(f'has no known type: "{kind}". {suggestion(kind, COMPONENTS)}', "type")
+    if kind == "custom_torque" and not callable(given.get("law")):
+        raise refusal("its law is a Python function, which no file can hold. Run it from Python.")
+    return COMPONENTS[kind].model_validate(given)
+
+
+def _format(given: object) -> int:
+    if str(given) not in (str(FORMAT), f"{FORMAT}.0"):
+        raise refusal(f'this gdyn reads format {FORMAT}, not "{given}". A newer gdyn may read it.')
+    return FORMAT
+
+
+class Scenario(Model):
+    """A drivetrain with its controls and run settings. `load` reads one from a file."""
+
+    gdyn: Annotated[int, BeforeValidator(_format)] = FORMAT
+    """The format version."""
+    title: str = ""
+    """For summaries and reports."""
+    parameters: dict[str, Any] = {}  # noqa: RUF012
+    """Named values, used as `$name`."""
+    shafts: dict[StoredName, Shaft]
+    """By name. `ground`, the housing, is always there."""
+    components: dict[StoredName, Annotated[Component, PlainValidator(_component)]] = {}  # noqa: RUF012
+    """By name, each with its `type`."""
+    gearbox: Gearbox | None = None
+    """Gears and shifts."""
+    driver: Driver | None = None
+    """Follows a speed trace."""
+    controllers: tuple[Controller, ...] = ()
+    """Python functions; not in files."""
+    run: Run = Run.model_construct()
+    """Duration, sampling and solver."""
+    sweep: Sweep | None = None
+    """What `gdyn sweep` varies."""
+    tune: Tune | None = None
+    """What `gdyn tune` searches."""
+
+    _source: Source | None = PrivateAttr(default=None)
+
+    def check(self) -> None:
+        if not self.shafts:
+            raise refusal("needs at least one shaft.", "shafts")
+        if GROUND in self.shafts:
+            raise refusal('"ground" is the housing and is never declared.', "shafts", GROUND)
+        for key, limit in (("shafts", limits.SHAFTS), ("components", limits.COMPONENTS)):
+            if len(getattr(self, key)) > limit:
+                raise refusal(f"the {key} are over the limit of {limit}.", key)

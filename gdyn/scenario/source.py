@@ -1,0 +1,25 @@
+"""Where a scenario came from."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from gdyn.errors import Problem, ScenarioError
+from gdyn.scenario.tree import Keys, locate
+
+
+@dataclass(frozen=True)
+class Source:
+    tree: Keys
+    files: tuple[Path, ...] = ()  # the scenario, its includes and its tables
+    warnings: tuple[Problem, ...] = ()
+
+    def pointing(self, problems: list[Problem]) -> list[Problem]:
+        """The problems with their places, once each and in the order of their lines."""
+        found = [replace(p, place=p.place or locate(self.tree, p.path), path=()) for p in problems]
+        ordered = sorted(
+            found, key=lambda p: (str(p.place.file), p.place.line) if p.place else ("", 0)
+        )
+        return list(dict.fromkeys(ordered))
+
+    def error(self, problems: list[Problem]) -> ScenarioError:
+        return ScenarioError(*self.pointing(problems))

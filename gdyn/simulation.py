@@ -1,0 +1,116 @@
+"""Load, simulate, read: where the packages meet for one run."""
+
+import json
+import math
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+
+from gdyn import limits
+from gdyn.analysis.collect import collect
+from gdyn.errors import ScenarioWarning, SimulationError, refusal
+from gdyn.results import store
+from gdyn.results.result import Result
+from gdyn.scenario.build import build, pointing_at
+from gdyn.scenario.load import document, from_tree, read_scenario
+from gdyn.scenario.model import Run, Scenario, method_named
+from gdyn.solver.loop import Settings, integrate
+from gdyn.system.kinematics import Floats
+from gdyn.version import __version__
+
+
+def open_scenario(file: str | Path, settings: Mapping[str, object] | None = None) -> Scenario:
+    """The scenario in a YAML file, or the one stored in a result. It is not assembled yet."""
+    if not store.is_hdf5(Path(file)):
+        scenario = read_scenario(file, settings)
+    else:
+        with store.opening(Path(file)) as stored:
+            text = stored.attrs["scenario"]
+        scenario = from_tree(json.loads(text), settings, (Path(file),))
+    for problem in scenario._source.warnings if scenario._source else ():
+        warnings.warn(str(problem), ScenarioWarning, stacklevel=3)
+    return scenario
+
+
+def load(file: str | Path, set: Mapping[str, object] | None = None) -> Scenario:
+    """Read and check a scenario file, a `library:` model, or the scenario inside a result file.
+
+    `set` gives new values by parameter name or by path, such as `{"overlap": "80 ms"}`.
+    Raises ScenarioError, with the file and line of each problem.
+    """
+    scenario = open_scenario(file, set)
+    build(scenario, outputs=False)
+    return scenario
+
+
+def simulate(scenario: Scenario, method: str | None = None) -> Result:
+    """Run a scenario with its own method, or with any of `solve_ivp`'s, or "compiled".
+
+    Raises SimulationError if the run cannot go on; its `result` holds what was computed.
+    """
+    if method is not None:
+        run = scenario.run.model_copy(update={"method": method_named(method)})
+        scenario = scenario.model_copy(update={"run": run})
+    system, layout = build(scenario)
+    with pointing_at(scenario):
+        times = sample_times(scenario.run, len(system.arrays.sampled))
+    settings = settings_of(scenario.run)
+    trajectory = integrate(system, times, settings)
+    attributes = {
+        **provenance("run", scenario, settings),
+        "methods_used": " ".join(trajectory.methods),
+        "steps": trajectory.steps,
+        "complete": int(not trajectory.failure),
+        "failure": trajectory.failure,
+        "end_time": trajectory.end,
+    }
+    result = collect(scenario, system, layout, trajectory, attributes)
+    if trajectory.failure:
+        error = SimulationError(trajectory.failure, result)
+        if isinstance(trajectory.cause, KeyboardInterrupt):
+            raise trajectory.cause from error
+        raise error from trajectory.cause
+    return result
+
+
+def settings_of(run: Run, default_method: str = "auto") -> Settings:
+    return Settings(run.method or default_method, run.rtol, run.max_step or math.inf)
+
+
+def provenance(kind: str, scenario: Scenario, settings: Settings) -> dict[str, object]:
+    return {
+        "format_version": store.FORMAT_VERSION,
+        "gdyn_version": __version__,
+        "kind": kind,
+        "title": scenario.title,
+        "method": settings.method,
+        "rtol": settings.rtol,
+        "scenario": json.dumps(document(scenario), ensure_ascii=False, default=float),
+    }
+
+
+def duration_of(run: Run) -> float:
+    if run.duration is None:
+        raise refusal("a run needs a duration, such as run: {duration: 2 s}.", "run")
+    return run.duration
+
+
+def sample_times(run: Run, signals: int) -> Floats:
+    """Multiples of the interval from 0, ending at the duration."""
+    duration, interval = duration_of(run), run.interval
+    count = math.ceil(duration / interval - 1e-6)
+    if count * signals > limits.SAMPLED_VALUES:
+        message = f"{count} samples of {signals} signals are over the limit of {limits.SAMPLED_VALUES} values."
+        raise refusal(f"{message} Use a longer sample interval.", "run", "sample")
+    steps, rate = np.arange(max(count, 1) + 1.0), round(1 / interval)
+    # 300 / 1000 is the 0.3 that was typed elsewhere in the file; 300 * 0.001 need not be.
+    times = steps / rate if abs(rate * interval - 1) < 1e-12 else steps * interval
+    times[-1] = duration
+    return times
+
+
+def read(file: str | Path) -> Result:
+    """Read a result file. Raises ResultError if it is damaged, foreign or from a newer gdyn."""
+    return Result(*store.read(Path(file)))
