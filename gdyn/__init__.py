@@ -3,6 +3,7 @@
 The names in `__all__` are the public API. Everything in the subpackages may change.
 """
 
+from gdyn.analyses import modes, steady
 from gdyn.components.clutch import Brake, Clutch
 from gdyn.components.custom import CustomTorque
 from gdyn.components.damper import Damper
@@ -74,6 +75,8 @@ __all__ = [
     "Wolfrom",
     "__version__",
     "load",
+    "modes",
     "read",
     "simulate",
+    "steady",
 ]

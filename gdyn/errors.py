@@ -67,6 +67,10 @@ class ResultError(GdynError):
     """A result file that cannot be read or written."""
 
 
+class OutputError(ResultError):
+    """A file that cannot be written."""
+
+
 class SimulationError(GdynError):
     """A run that could not go on. `result` holds what was computed, marked as incomplete."""
 

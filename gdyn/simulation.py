@@ -34,6 +34,10 @@ def open_scenario(file: str | Path, settings: Mapping[str, object] | None = None
     return scenario
 
 
+def scenario_from(given: Scenario | str | Path) -> Scenario:
+    return given if isinstance(given, Scenario) else open_scenario(given)
+
+
 def load(file: str | Path, set: Mapping[str, object] | None = None) -> Scenario:
     """Read and check a scenario file, a `library:` model, or the scenario inside a result file.
 

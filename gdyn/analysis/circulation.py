@@ -125,6 +125,7 @@ def _walk(onward: dict[Node, dict[Node, None]]) -> Iterator[tuple[Node, ...]]:
         alive.discard(first)
 
 
-def describe(loop: tuple[Node, ...], shafts: Sequence[str]) -> str:
+def describe(loop: tuple[Node, ...], shafts: Sequence[str]) -> list[str]:
+    """The names along a loop, back to the first."""
     names = [shafts[node] if isinstance(node, int) else node for node in loop]
-    return " → ".join([*names, *names[:1]])
+    return [*names, *names[:1]]

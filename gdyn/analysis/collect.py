@@ -92,7 +92,9 @@ def _circulation(
     for row, port in zip(torques, ports, strict=True):
         np.multiply(known[f"components/{port.owner}/{port.signal}"].values, port.sign, out=row)
     found = circulation(ports, torques, run.samples.T[[port.shaft for port in ports]])
-    paths = [{"path": describe(loop, list(system.declared.shafts))} for loop in found.loops]
+    paths = [
+        {"path": " → ".join(describe(loop, list(system.declared.shafts)))} for loop in found.loops
+    ]
     return [
         ("circulation/power", Dataset(found.power, "W")),
         ("circulation/loop", Dataset(found.loop, "1")),

@@ -134,16 +134,13 @@ def _gear(name: str, result: Result, history: History) -> Iterator[str]:
         return
     load = max(abs(result[p][stuck]).max() for p in result if p.startswith(f"{group}/torque_"))
     holding = stuck & (abs(result[f"{group}/loss_torque"]) > 1e-4 * load + 1e-9)
-    spells = (
-        [
-            (start, end)
-            for start, end in history.spells(f"{name}/state", 1)
-            if end > start
-            and holding[(result.time >= start) & (result.time <= end)].mean(dtype=float) > 0.5
-        ]
-        if holding.any()
-        else []
-    )
+    if not holding.any():
+        return
+    spells = []
+    for start, end in history.spells(f"{name}/state", 1):
+        inside = holding[result.time.searchsorted(start) : result.time.searchsorted(end)]
+        if 2 * inside.sum() > len(inside):
+            spells.append((start, end))
     if spells:
         start, end = max(spells, key=lambda spell: spell[1] - spell[0])
         inside = (result.time >= start) & (result.time <= end)

@@ -142,7 +142,7 @@ class FrictionElement(Component):
             system.output("pressure", clip(level) * self.piston.pressure, "Pa")
         self._report_heat(system, power, work, state)
         if min(at_start(own), 1.0) * full > preload:
-            system.start.couplings.append(row)
+            system.starts_closed(row)
 
     def _own_command(self) -> Signal | None:
         if not (self.pressure and self.piston):

@@ -37,4 +37,4 @@ class DogClutch(Component):
         system.output("command", pushed, "1")
         system.log("refused", waiting)
         if at_start(self.command) > 0:
-            system.start.couplings.append(row)
+            system.starts_closed(row)

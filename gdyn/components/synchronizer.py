@@ -61,4 +61,4 @@ class Synchronizer(Component):
         system.output("command", clip(command), "1")
         system.output("capacity", capacity, "N m")
         if at_start(self.command) > 0:
-            system.start.couplings.append(row)
+            system.starts_closed(row)

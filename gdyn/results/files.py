@@ -2,11 +2,12 @@
 
 import os
 import secrets
+import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from gdyn.errors import ResultError, ScenarioError
+from gdyn.errors import OutputError, ScenarioError
 
 
 @contextmanager
@@ -16,7 +17,7 @@ def replacing(path: Path) -> Iterator[Path]:
     temporary = path.with_name(f".{path.stem[:100]}.{secrets.token_hex(4)}.part")
     try:
         if path.exists() and not path.is_file():
-            raise ResultError(f"{path} cannot be written: it is a folder or a device.")
+            raise OutputError(f"{path} cannot be written: it is a folder or a device.")
         path.parent.mkdir(parents=True, exist_ok=True)
         yield temporary
         with temporary.open("r+b") as stream:
@@ -26,10 +27,21 @@ def replacing(path: Path) -> Iterator[Path]:
         cause = os.strerror(error.errno) if error.errno else str(error)
         locked = isinstance(error, PermissionError) and path.exists()
         hint = " Is it open in another program?" if locked else ""
-        raise ResultError(f"{path} cannot be written: {cause}.{hint}") from None
+        raise OutputError(f"{path} cannot be written: {cause}.{hint}") from None
     finally:
         with suppress(OSError):
             temporary.unlink()
+
+
+def check_writable(path: Path) -> None:
+    """Fail before a long run rather than after it."""
+    try:
+        if path.exists() and not path.is_file():
+            raise ScenarioError(f"{path} cannot be the output: it is a folder or a device.")
+        path.parent.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=path.parent).close()
+    except OSError as error:
+        raise OutputError(f"{path} cannot be written: {error.strerror}.") from None
 
 
 def write_text(path: Path, text: str, encoding: str = "utf-8") -> None:

@@ -20,6 +20,16 @@ def library_models() -> dict[str, Path]:
     return {file.stem: file for file in sorted(LIBRARY.glob("*.yaml"))}
 
 
+def starter_scenarios() -> dict[str, Path]:
+    """A wheel carries them inside the library; a checkout has them in scenarios/."""
+    folder = (
+        LIBRARY / "scenarios"
+        if (LIBRARY / "scenarios").is_dir()
+        else LIBRARY.parents[1] / "scenarios"
+    )
+    return {file.stem: file for file in sorted(folder.glob("*.yaml"))}
+
+
 def library_file(name: str, place: Place | None = None) -> Path:
     models, wanted = library_models(), name.removeprefix(PREFIX).strip().removesuffix(".yaml")
     if wanted.lower() not in models:

@@ -7,7 +7,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from gdyn.solver.jit import jit
+from gdyn.solver.jit import entry, jit
 from gdyn.solver.run import Run
 from gdyn.system.expression import NEVER, Op
 from gdyn.system.kinematics import Floats
@@ -106,6 +106,11 @@ def evaluate(run: Run, last: int) -> None:
     moving = len(run.accelerations) + len(run.frictions)
     _apply_mode(run, 0, moving if last == Section.RATES else len(run.map_results))
     execute(run, Section.RATES, last)
+
+
+@entry
+def formulas(run: Run) -> None:
+    execute(run, Section.HELD, Section.OUTPUTS)
 
 
 @jit

@@ -1,16 +1,15 @@
 """What happens at an event: switches flip, speeds may jump, and the next mode is chosen."""
 
-import math
 
 import numpy as np
 
 from gdyn.solver.evaluate import copy, evaluate, execute, load_state, read_rates
 from gdyn.solver.friction import AT_REST, choose_mode, classify
 from gdyn.solver.guards import arm_guards, margins
-from gdyn.solver.impact import follow_gears, impact, jam_losses, stop_resting_rows, struck_row
+from gdyn.solver.impact import follow_gears, impact, jam, stop_resting_rows, struck_row
 from gdyn.solver.jit import entry, jit
 from gdyn.solver.run import FREE, HOLDING, Outcome, Run
-from gdyn.solver.steps import take_trace
+from gdyn.solver.steps import take_sample, take_trace
 from gdyn.system.tape import NOW, RESOLVED, STARTING, STATE, TIME, Section
 
 PASSES = 100
@@ -74,38 +73,18 @@ def _find_resting_rows(run: Run) -> None:
 
 
 @jit
-def _jam(run: Run) -> bool:
-    """With no way to go on rolling, a self-locking train stops at once, at the least loss."""
-    losses, before = np.zeros(len(run.frictions)), np.zeros(len(run.values))
-    jam_losses(run, losses)
-    copy(run.values, before)
-    for _ in range(len(losses)):
-        least = 0
-        for index in range(len(losses)):
-            least = index if losses[index] < losses[least] else least
-        if math.isinf(losses[least]):
-            break
-        losses[least] = math.inf
-        impact(run, least)
-        classify(run)
-        if choose_mode(run, False):
-            run.progress[0].jams += 1
-            return True
-        copy(before, run.values)
-    return False
-
-
-@jit
 def _resolve(run: Run) -> int:
     """Switches and friction act on each other, so they take turns until neither changes."""
     progress = run.progress[0]
     built = not stop_resting_rows(run) and progress.modes > 0
-    chosen = False
+    chosen = jammed = False
+    before, tried = np.zeros(len(run.values)), np.zeros(len(run.frictions))
     for _ in range(PASSES):
         changes = _switch(run)
         if changes == PASSES:
             break
         if chosen and not changes:
+            progress.jams += jammed
             return Outcome.GOING.value
         if struck_row(run) >= 0:
             impact(run, -1)
@@ -114,13 +93,35 @@ def _resolve(run: Run) -> int:
             if struck >= 0:
                 progress.culprit = run.frictions[struck].slip
                 return Outcome.CONTRADICTION.value
-        else:
-            built &= not classify(run)
-            if not choose_mode(run, built) and not _jam(run):
-                return Outcome.NO_MODE.value
-            built = chosen = True
+            continue
+        built &= not classify(run)
+        built = chosen = choose_mode(run, built)
+        if chosen:
             run.values[RESOLVED] = 1.0
+        else:
+            if not jammed:
+                copy(run.values, before)
+            jammed = jam(run, before, tried)
+            if not jammed:
+                return Outcome.NO_MODE.value
     return Outcome.ENDLESS_SWITCHING.value
+
+
+@jit
+def _sample_before_impact(run: Run) -> None:
+    """After an impact at time zero, the first sample shows the speeds as they were given."""
+    values, after, struck = run.values, np.zeros(len(run.values)), False
+    copy(values, after)
+    for index in range(len(run.frictions)):
+        work = run.frictions[index].work
+        struck |= values[work] != 0.0
+        values[work] = 0.0
+    if struck:
+        for shaft in range(len(run.accelerations)):
+            values[STATE + shaft] = run.state[shaft]
+        evaluate(run, Section.OUTPUTS)
+        take_sample(run)
+    copy(after, values)
 
 
 @jit
@@ -145,8 +146,10 @@ def settle(run: Run) -> int:
     progress.torque_margin = min(torque_margin, progress.torque_margin)
     _find_resting_rows(run)
     outcome = _resolve(run)
-    values[STARTING] = 0.0
-    execute(run, Section.HELD, Section.HELD)
+    if values[STARTING]:
+        values[STARTING] = 0.0
+        execute(run, Section.HELD, Section.HELD)
+        _sample_before_impact(run)
     evaluate(run, Section.OUTPUTS)
     progress.non_finite = 0
     if not read_rates(run, run.dense[0]):

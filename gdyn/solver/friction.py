@@ -30,7 +30,11 @@ def classify(run: Run) -> bool:
             status = FREE
         elif not row.resting:
             status = AT_UPPER if values[friction.slip] > 0 else AT_LOWER
-        elif status == FREE or not row.saturated or math.isinf(values[friction.upper if status == AT_UPPER else friction.lower]):
+        elif (
+            status == FREE
+            or not row.saturated
+            or math.isinf(values[friction.upper if status == AT_UPPER else friction.lower])
+        ):
             status = HOLDING
         changed |= status != row.status or static != row.static
         row.status, row.static = status, static
@@ -67,21 +71,6 @@ def _broken_row(run: Run, worst_first: bool) -> int:
 
 
 @jit
-def _pivot(run: Run, built: bool) -> bool:
-    """Taking the worst row is quick and ignores the order of parts; the first cannot cycle."""
-    count = len(run.frictions)
-    for turn in range(20 + 8 * count):
-        if not (built and turn == 0) and not build_mode(run):
-            return False
-        evaluate(run, Section.WATCHED)
-        index = _broken_row(run, turn < 3 * count)
-        if index < 0:
-            return True
-        _change_status(run, index)
-    return False
-
-
-@jit
 def _scramble(run: Run, seed: int) -> int:
     """Another starting guess, the same one on every machine."""
     for index in range(len(run.frictions)):
@@ -99,34 +88,42 @@ def _scramble(run: Run, seed: int) -> int:
 
 
 @jit
-def _search(run: Run, built: bool) -> bool:
-    """Losses that grow with load can make pivoting cycle; then it starts from other guesses."""
-    seed = len(run.frictions)
-    for attempt in range(RESTARTS):
-        if _pivot(run, built and attempt == 0):
-            return True
-        seed = _scramble(run, seed)
-    return False
+def _let_go(run: Run) -> bool:
+    """Give the rows that break away their sliding bounds. True if that changes no torque."""
+    same = True
+    for index in range(len(run.frictions)):
+        row, friction = run.rows[index], run.frictions[index]
+        forced = MISFIT_INERTIA * abs(run.values[friction.misfit]) > run.progress[0].torque_margin
+        at_bound = abs(row.status) == 1 and row.resting
+        row.saturated = at_bound and row.redundant and not forced
+        if at_bound and row.static and not row.saturated:
+            row.static = False
+            same &= friction.static_upper == friction.upper
+    return same
 
 
 @jit
 def choose_mode(run: Run, built: bool) -> bool:
-    """Try static bounds first, then sliding bounds for the rows that break away."""
-    values = run.values
-    while _search(run, built):
-        built = True
-        for index in range(len(run.frictions)):
-            row, friction = run.rows[index], run.frictions[index]
-            forced = MISFIT_INERTIA * abs(values[friction.misfit]) > run.progress[0].torque_margin
-            at_bound = abs(row.status) == 1 and row.resting
-            row.saturated = at_bound and row.redundant and not forced
-            if at_bound and row.static and not row.saturated:
-                row.static = False
-                built &= friction.static_upper == friction.upper
-        if built:
-            for index in range(len(run.frictions)):
+    """Pivot until no guard is broken: with static bounds first, then with sliding ones.
+
+    Taking the worst row is quick and ignores the order of the parts; taking the first cannot cycle
+    unless losses grow with load. Where they do, the search starts again from other guesses.
+    """
+    count = len(run.frictions)
+    seed, turn, restarts = count, 0, 0
+    while restarts < RESTARTS:
+        if turn > 20 + 8 * count or not (built or build_mode(run)):
+            seed, turn, restarts = _scramble(run, seed), 0, restarts + 1
+            continue
+        evaluate(run, Section.WATCHED)
+        built, broken = False, _broken_row(run, turn < 3 * count)
+        if broken >= 0:
+            _change_status(run, broken)
+            turn += 1
+        elif _let_go(run):
+            for index in range(count):
                 row = run.rows[index]
                 row.static |= row.status == HOLDING
-                values[run.frictions[index].holding] = row.status == HOLDING or row.saturated
+                run.values[run.frictions[index].holding] = row.status == HOLDING or row.saturated
             return True
     return False

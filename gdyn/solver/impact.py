@@ -150,17 +150,22 @@ def impact(run: Run, jammed: int) -> float:
 
 
 @jit
-def jam_losses(run: Run, losses: Floats) -> None:
-    """For each rolling lossy mesh, the energy it would cost to stop it at once; else infinity."""
-    count = len(run.frictions)
-    before = np.zeros(len(run.values))
-    copy(run.values, before)
-    for index in range(count):
+def jam(run: Run, before: Floats, tried: Floats) -> bool:
+    """From the registers `before`, stop the untried rolling mesh whose stop costs least energy.
+
+    A self-locking train that has no way to roll on under its load stops at once like this.
+    """
+    best, least, count = -1, math.inf, len(run.frictions)
+    for turn in range(count + 1):
+        index = turn if turn < count else best
+        if index < 0:
+            return False
         friction = run.frictions[index]
-        losses[index] = math.inf
         rolling = abs(before[friction.slip]) > AT_REST * run.progress[0].speed_margin
-        if rolling and friction.end_piece > friction.first_piece:
-            loss = impact(run, index)
-            if struck_row(run) < 0 and run.rows[index].resting:
-                losses[index] = loss
+        if rolling and friction.end_piece > friction.first_piece and not tried[index]:
             copy(before, run.values)
+            loss = impact(run, index)
+            if loss < least and run.rows[index].resting and struck_row(run) < 0:
+                best, least = index, loss
+    tried[best] = 1.0
+    return True

@@ -5,6 +5,7 @@ import math
 from functools import cache
 from typing import Any
 
+from gdyn.solver.evaluate import formulas
 from gdyn.solver.events import settle
 from gdyn.solver.handle import Handle
 from gdyn.solver.jit import direct
@@ -37,10 +38,13 @@ class Kernel:
         self.work.state[:] = system.initial_state
         self._handle = Handle(FIELDS, (*system.arrays, *vars(self.work).values()))
         self.run = self._handle.address
-        self._settle = bound(settle)
 
     def settle(self) -> int:
-        return int(self._settle(self.run))
+        return int(bound(settle)(self.run))
+
+    def evaluate(self) -> None:
+        """Work out every formula from the speeds and torques that stand in the registers."""
+        bound(formulas)(self.run)
 
     def _call(self, number: float) -> float:
         # No exception can pass through the kernel. It sees a NaN and stops.

@@ -47,6 +47,15 @@ def take_trace(run: Run, point: int) -> None:
 
 
 @jit
+def take_sample(run: Run) -> None:
+    progress, values, sampled = run.progress[0], run.values, run.sampled
+    for index in range(len(sampled)):
+        run.samples[progress.samples, index] = values[sampled[index]]
+    run.sample_dofs[progress.samples] = progress.dof
+    progress.samples += 1
+
+
+@jit
 def _search_dip(run: Run, span: Span, guard: int, low: float, high: float) -> float:
     """Golden-section search for a place where a guard is truly below zero; else −1."""
     # A dip shallower than the integration error is not told from it.
@@ -134,15 +143,12 @@ def _locate(run: Run, span: Span, left: float, right: float) -> float:
 @jit
 def _record(run: Run, span: Span) -> None:
     """Take the samples that fall in the step, and close its trace."""
-    progress, times, sampled = run.progress[0], run.sample_times, run.sampled
+    progress, times = run.progress[0], run.sample_times
     done = progress.time >= progress.end
     while progress.samples < len(times) and (done or times[progress.samples] < progress.time):
         sample = progress.samples
         _visit(run, span, (times[sample] - span[0]) / (span[1] - span[0]), Section.OUTPUTS)
-        for index in range(len(sampled)):
-            run.samples[sample, index] = run.values[sampled[index]]
-        run.sample_dofs[sample] = progress.dof
-        progress.samples += 1
+        take_sample(run)
     step, trace = progress.traced, run.trace
     run.trace_times[step, 0], run.trace_times[step, 1] = span[0], progress.time
     progress.traced += 1

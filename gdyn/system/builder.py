@@ -74,6 +74,7 @@ class Builder:
         self.inputs: dict[tuple[str, str], Input] = {}
         self.needed: list[tuple[str, str]] = []
         self.elements: dict[str, Element] = {}
+        self.closed_at_start: list[str] = []  # elements, by their own commands
         self.ports: list[Port] = []
         self.outputs: dict[str, Output] = {}
         self.logs: dict[str, Log] = {}
@@ -175,6 +176,10 @@ class Builder:
         """The row is joined by a spring, by grip (of infinite stiffness) or by fluid (of none)."""
         self.links.append(Link(self.owner, row, stiffness))
         (self.start.springs if stiffness else self.start.couplings).append(row)
+
+    def starts_closed(self, row: Row) -> None:
+        self.closed_at_start.append(self.owner)
+        self.start.couplings.append(row)
 
     # States
 

@@ -158,10 +158,6 @@ class CurveOf:
     def __get_pydantic_core_schema__(self, *_: Any) -> core_schema.CoreSchema:
         return core_schema.no_info_plain_validator_function(self.read)
 
-    def __get_pydantic_json_schema__(self, *_: Any) -> dict[str, Any]:
-        form = {"$ref": f"#/$defs/{'Signal' if self.is_signal else 'Curve'}"}
-        return {"x-form": form, "x-unit": self.y.unit, "x-over": self.over.unit}
-
 
 def signal_of(measure: Measure) -> CurveOf:
     return CurveOf(measure, TIME, is_signal=True)

@@ -87,9 +87,6 @@ class Measure:
     def __get_pydantic_core_schema__(self, *_: Any) -> core_schema.CoreSchema:
         return core_schema.no_info_plain_validator_function(self.read)
 
-    def __get_pydantic_json_schema__(self, *_: Any) -> dict[str, Any]:
-        return {"type": ["number", "string"], "x-unit": self.unit}
-
 
 _TORQUE = Dimension(length=2, mass=1, time=-2)
 

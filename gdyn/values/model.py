@@ -164,12 +164,12 @@ def _count(given: object) -> int:
     return round(value)
 
 
-Name = Annotated[str, BeforeValidator(_name, json_schema_input_type=str | int)]
-StoredName = Annotated[str, BeforeValidator(_stored_name, json_schema_input_type=str | int)]
-ShaftName = Annotated[str, BeforeValidator(_shaft, json_schema_input_type=str | int)]
+Name = Annotated[str, BeforeValidator(_name)]
+StoredName = Annotated[str, BeforeValidator(_stored_name)]
+ShaftName = Annotated[str, BeforeValidator(_shaft)]
 ShaftPair = Annotated[tuple[ShaftName, ShaftName], BeforeValidator(_pair)]
 NamePair = Annotated[tuple[Name, Name], BeforeValidator(_pair)]
-Count = Annotated[int, BeforeValidator(_count, json_schema_input_type=int | str)]
+Count = Annotated[int, BeforeValidator(_count)]
 
 Duration = Annotated[float, measures.TIME.within(0)]
 ShortTime = Annotated[float, measures.TIME.within(0).doubting(19, "ms")]

@@ -9,7 +9,7 @@ import math
 from collections.abc import Mapping
 from functools import lru_cache
 from itertools import pairwise
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import BeforeValidator
 
@@ -43,10 +43,7 @@ def _both_ways(given: object) -> object:
     return {"forward": curve, "reverse": curve}
 
 
-_OneWay = Annotated[Any, CurveOf(FRACTION, TORQUE)]
-EfficiencyKey = Annotated[
-    Efficiency, BeforeValidator(_both_ways, json_schema_input_type=Efficiency | _OneWay)
-]
+EfficiencyKey = Annotated[Efficiency, BeforeValidator(_both_ways)]
 LOSSLESS = Efficiency.model_construct(forward=ONE, reverse=ONE)
 
 

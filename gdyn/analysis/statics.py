@@ -1,0 +1,209 @@
+"""A gearbox on a test rig: its speeds and torques while nothing accelerates."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice, product
+from typing import NamedTuple
+
+import numpy as np
+
+from gdyn.control.layout import Layout
+from gdyn.errors import refusal
+from gdyn.scenario.build import declare_parts, layout_of
+from gdyn.scenario.model import Run, Scenario, Shaft
+from gdyn.solver.kernel import Kernel
+from gdyn.system.assemble import assemble
+from gdyn.system.expression import Expr
+from gdyn.system.kinematics import Floats, dot, freedom, matrix
+from gdyn.system.primitives import Friction, LossPiece, Mesh
+from gdyn.system.start import Start
+from gdyn.system.tape import STATE
+
+STILL = 1e-9  # of the input speed: a slower mesh does not roll
+ENDS_FIRST = 1e6  # the weight that keeps input and output balanced when not all shafts can be
+MOST_GUESSES = 5000
+
+
+class Balance(NamedTuple):
+    input_torque: float  # applied to the input shaft
+    output_torque: float  # delivered by the output shaft
+    unbalanced: Floats  # left over on each shaft
+
+
+class Rig:
+    """The scenario's gears, clutches and springs, without what drives or loads them."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        if scenario.gearbox is None:
+            raise refusal("this needs a gearbox section that names the input and the output shaft.")
+        # Neither inertia nor initial speeds matter here, so their absence is no fault.
+        shafts = dict.fromkeys(scenario.shafts, Shaft.model_construct(inertia=1.0))
+        bench = scenario.model_copy(update={"shafts": shafts, "run": Run.model_construct()})
+        self.declared = declared = declare_parts(bench)
+        layout = layout_of(bench, declared)
+        assert layout
+        self.layout: Layout = layout
+        self.always_closed = tuple(n for n in declared.closed_at_start if n in layout.inside)
+        declared.start = Start()
+        self.system = assemble(declared)
+        self.kernel = Kernel(self.system, np.zeros(1))
+        self.values = self.kernel.work.values
+        self.count = len(declared.shafts)
+        self.meshes = [mesh for mesh in declared.meshes if mesh.owner in layout.inside]
+        self.speeds = self.values[STATE : STATE + self.count]
+        self.closed: tuple[str, ...] = ()
+
+    def __getitem__(self, node: Expr) -> float:
+        return float(self.values[self.system.registers[node]])
+
+    def output(self, part: str, name: str) -> float:
+        return self[self.declared.read(part, name)]
+
+    def turn(self, closed: tuple[str, ...], given: Mapping[int, float]) -> Floats:
+        """Set the speeds. Returns the motions that the given ones leave open."""
+        self.closed = closed
+        rows = self.layout.constraints(closed)
+        basis, shafts, wanted = freedom(rows, self.count).basis, list(given), list(given.values())
+        self.speeds[:] = basis @ np.linalg.lstsq(basis[shafts], wanted, rcond=1e-10)[0]
+        if abs(self.speeds[shafts] - wanted).max() > 1e-3 * abs(np.array(wanted)).max():
+            self.speeds[:] = math.nan
+        loose = freedom((*rows, *(((shaft, 1.0),) for shaft in shafts)), self.count).basis
+        self.kernel.evaluate()
+        if loose.size and np.isfinite(self.speeds).all():
+            self._let_drift(loose)
+        return loose
+
+    def _let_drift(self, loose: Floats) -> None:
+        """Idle shafts run where the open elements' drags balance, taken as viscous."""
+        rows = [f for f in self._open_elements() if f.row]
+        if rows:
+            slips = matrix([friction.row for friction in rows], self.count)
+            self.speeds += loose.sum(axis=1) * math.pi  # any speeds at which the drags show
+            self.kernel.evaluate()
+            drags = [
+                self[f.upper] + abs(self.output(f.owner, "torque") - self[f.torque]) for f in rows
+            ]
+            weights = np.sqrt(np.array(drags) / (abs(slips @ self.speeds) + STILL) + 1e-20)
+            weighted = slips * weights[:, None]
+            self.speeds -= (
+                loose @ np.linalg.lstsq(weighted @ loose, weighted @ self.speeds, rcond=1e-14)[0]
+            )
+            self.kernel.evaluate()
+
+    def _open_elements(self) -> list[Friction]:
+        elements, inside = self.declared.elements.items(), self.layout.inside
+        return [
+            e.friction
+            for name, e in elements
+            if name in inside and name not in self.closed and e.kind == "clutch"
+        ]
+
+    def _direction(self, friction: Friction) -> int:
+        slip = self[friction.slip] / (abs(self.speeds).max() * STILL)
+        return int(slip > 1) - int(slip < -1)
+
+    def load(
+        self,
+        input_torque: float | None,
+        output_torque: float | None,
+        *,
+        losses: bool = True,
+        drag: bool = True,
+    ) -> Balance | None:
+        """Balance the torques, of which one may be unknown, and leave them in the registers."""
+        declared, registers = self.declared, self.system.registers
+        rolling = [
+            (i, m)
+            for i, m in enumerate(self.meshes)
+            if losses and m.friction and self._direction(m.friction)
+        ]
+        sliding = [m.friction for _, m in rolling if m.friction] + self._open_elements() * losses
+        applied = np.zeros(self.count)
+        for friction in declared.frictions:
+            self.values[registers[friction.torque]] = 0.0
+        for friction in sliding if drag else ():
+            bound = (0.0, self[friction.upper], self[friction.lower])[self._direction(friction)]
+            self.values[registers[friction.torque]] = bound
+            applied -= bound * matrix([friction.row], self.count)[0]
+        for law in declared.laws:
+            is_drag = law.owner in declared.elements
+            if law.owner in self.layout.inside and (not is_drag or (losses and drag)):
+                applied += self[law.torque] * matrix([law.row], self.count)[0]
+
+        ends = np.eye(self.count)[[self.layout.input, self.layout.output]] * [[-1.0], [1.0]]
+        known = input_torque, output_torque
+        applied -= ends.T @ [torque or 0.0 for torque in known]
+        held = self.layout.constraints(self.closed)[len(declared.meshes) :]
+        columns = matrix([*(mesh.row for mesh in self.meshes), *held], self.count)
+        columns = np.vstack([columns, ends[[torque is None for torque in known]]]).T
+        found = self._solve(columns, applied, rolling)
+        if found is None:
+            return None
+        unknowns, unbalanced = found
+        locks = [declared.elements[name].friction.torque for name in self.closed]
+        for node, value in zip(
+            [*(mesh.load for mesh in self.meshes), *locks], unknowns, strict=False
+        ):
+            self.values[registers[node]] = value
+        self.kernel.evaluate()
+        springs = [
+            link.owner
+            for link in declared.links
+            if link.stiffness and link.owner in self.layout.inside
+        ]
+        for name, value in zip(springs, unknowns[len(self.meshes) + len(locks) :], strict=False):
+            self.values[registers[declared.read(name, "torque")]] = value
+        first, second = (float(unknowns[-1]) if torque is None else torque for torque in known)
+        return Balance(first, second, unbalanced)
+
+    def _solve(
+        self, columns: Floats, applied: Floats, rolling: Sequence[tuple[int, Mesh]]
+    ) -> tuple[Floats, Floats] | None:
+        """columns·x = applied, where each rolling mesh adds the loss of the piece its load is in."""
+        weights = np.ones(self.count)
+        frictions = [mesh.friction for _, mesh in rolling if mesh.friction]
+        places, rows = (
+            [place for place, _ in rolling],
+            matrix([f.row for f in frictions], self.count),
+        )
+        forwards = [self._direction(friction) > 0 for friction in frictions]
+
+        def attempt(pieces: Sequence[LossPiece]) -> tuple[Floats, Floats, Floats]:
+            lines = [
+                piece[4:] if up else piece[2:4] for piece, up in zip(pieces, forwards, strict=False)
+            ]
+            slopes, offsets = np.array(lines or np.zeros((len(places), 2))).reshape(-1, 2).T
+            lossy, rest = columns.copy(), applied - rows.T @ offsets
+            lossy[:, places] += rows.T * slopes
+            x = np.linalg.lstsq(lossy * weights[:, None], rest * weights, rcond=1e-13)[0]
+            return x, rest - lossy @ x, slopes * x[places] + offsets
+
+        def pieces_of(x: Floats) -> tuple[LossPiece, ...]:
+            loads = zip(frictions, x[places], strict=True)
+            return tuple(next(p for p in f.pieces if load <= p.end) for f, load in loads)
+
+        def guesses() -> Iterator[Sequence[LossPiece]]:
+            """From the last loads, as long as that leads somewhere new; then all in turn."""
+            seen = set()
+            while (guess := pieces_of(x)) not in seen:
+                seen.add(guess)
+                yield guess
+            yield from islice(product(*(friction.pieces for friction in frictions)), MOST_GUESSES)
+
+        x, left, _ = attempt(())
+        if abs(left).max() > 1e-9 * abs(applied).max():
+            weights[[self.layout.input, self.layout.output]] = ENDS_FIRST
+        for guess in guesses():
+            x, left, losses = attempt(guess)
+            slack = 1e-9 * abs(x).max(initial=0.0)
+            if all(
+                p.start - slack <= load <= p.end + slack
+                for p, load in zip(guess, x[places], strict=True)
+            ):
+                for friction, loss in zip(frictions, losses, strict=True):
+                    self.values[self.system.registers[friction.torque]] += loss
+                return x, left
+        return None
+
+    def slip(self, element: str) -> float:
+        return dot(self.declared.elements[element].friction.row, self.speeds)

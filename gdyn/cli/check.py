@@ -1,0 +1,35 @@
+import math
+
+from gdyn.cli.options import ScenarioFile, Settings, pairs
+from gdyn.cli.terminal import print_tables, say
+from gdyn.report.table import Field, tabulate
+from gdyn.scenario.build import build, pointing_at
+from gdyn.simulation import open_scenario, sample_times
+
+
+def check(file: ScenarioFile, settings: Settings = None) -> None:
+    """Validate a scenario without running it, and print each gear's ratio."""
+    scenario = open_scenario(file, pairs(settings, "--set"))
+    system, layout = build(scenario)
+    if scenario.run.duration:
+        with pointing_at(scenario):
+            sample_times(scenario.run, len(system.arrays.sampled))
+    say(
+        f"{file} is valid. Shafts: {len(scenario.shafts)}, components: {len(scenario.components)}, "
+        f"degrees of freedom with every element open: {len(system.arrays.independent)}."
+    )
+    if layout:
+        rows = []
+        for gear in layout.gearbox.gears:
+            ratio = layout.ratio(gear)
+            note = (
+                "neutral"
+                if math.isnan(ratio)
+                else {0: "tied up", math.inf: "output held"}.get(ratio)
+            )
+            closed = " ".join(layout.closed(gear))
+            rows.append(
+                {"gear": gear, "closed": closed, "ratio": None if note else ratio, "note": note}
+            )
+        fields = Field("gear", "gear"), Field("closed", "closed"), Field("ratio", "ratio", "1", 5)
+        print_tables([tabulate("Gears", rows, *fields, Field("note", "note"))])

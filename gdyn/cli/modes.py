@@ -1,0 +1,27 @@
+from typing import Annotated
+
+import typer
+
+from gdyn import analyses
+from gdyn.cli.options import AsJson, ScenarioFile, Settings, pairs
+from gdyn.cli.terminal import print_json, print_tables
+from gdyn.report.steady_tables import mode_tables
+from gdyn.simulation import open_scenario
+
+
+def modes(
+    file: ScenarioFile,
+    closed: Annotated[
+        str | None,
+        typer.Option(metavar="A,B", help="Elements locked besides each gear's own; '' for none."),
+    ] = None,
+    settings: Settings = None,
+    as_json: AsJson = False,
+) -> None:
+    """Natural frequencies and mode shapes in every gear."""
+    names = None if closed is None else [name.strip() for name in closed.split(",") if name.strip()]
+    facts = analyses.modes(open_scenario(file, pairs(settings, "--set")), closed=names)
+    if as_json:
+        print_json(facts)
+    else:
+        print_tables(mode_tables(facts))

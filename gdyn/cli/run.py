@@ -1,0 +1,54 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from gdyn.cli.options import Method, ScenarioFile, Settings, output_path, pairs
+from gdyn.cli.terminal import complain, print_notes, print_tables, say
+from gdyn.errors import SimulationError
+from gdyn.report.summary import headline, summary_tables
+from gdyn.results.result import Result
+from gdyn.results.store import is_hdf5
+from gdyn.simulation import open_scenario, simulate
+
+
+def run(
+    file: ScenarioFile,
+    output: Annotated[Path | None, typer.Option("--output", "-o", help="The result file.")] = None,
+    settings: Settings = None,
+    method: Method = None,
+    plot: Annotated[
+        bool, typer.Option("--plot", help="Draw the run as a PNG beside the result.")
+    ] = False,
+) -> None:
+    """Run a scenario, write the result as HDF5 and print a summary."""
+    scenario = open_scenario(file, pairs(settings, "--set"))
+    output = output_path(output, file, "_rerun.h5" if is_hdf5(Path(file)) else ".h5", scenario)
+    picture = output_path(output.with_suffix(".png"), str(output), "", scenario) if plot else None
+    try:
+        result = simulate(scenario, method)
+    except SimulationError as error:
+        _keep(error.result, output)
+        raise
+    except KeyboardInterrupt as interrupt:
+        _keep(getattr(interrupt.__cause__, "result", None), output.with_suffix(".incomplete.h5"))
+        raise
+    result.save(output)
+    say(result.title or file, "bold")
+    say(headline(result))
+    print_notes(result.findings)
+    print_tables(summary_tables(result))
+    say(f"\nResult: {output}")
+    if picture:
+        _draw(result, picture)
+        say(f"Plot:   {picture}")
+
+
+def _keep(result: Result | None, path: Path) -> None:
+    if result is not None:
+        result.save(path)
+        complain(f"What was computed is in {path}, marked as incomplete.")
+
+
+def _draw(result: Result, picture: Path) -> None:
+    raise NotImplementedError
