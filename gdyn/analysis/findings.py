@@ -159,7 +159,8 @@ def _gear(name: str, result: Result, history: History) -> Iterator[str]:
 
 def _circulation(result: Result) -> Iterator[str]:
     power = result["circulation/power"]
-    if (power > 0).mean() > 0.2:
+    supplied = [abs(result[path]).max() for path in result if path.endswith("/power") and "components/" in path]
+    if (power > 0.05 * max(supplied, default=0.0)).mean() > 0.2:
         at = int(power.argmax())
         loop = result["circulation/loops/path"][result["circulation/loop"][at]]
         yield f"Up to {show(power[at], 'W')} circulates in the loop {loop}."
