@@ -2,15 +2,15 @@
 # are (the torque phase, with its dip in output torque), then slips to pull the engine down to the
 # new ratio (the inertia phase, with its hump).
 #
-# Try --set overlap=30ms: C lets go too early and the engine flares.
-# Try --set overlap=330ms: C and E fight, which is tie-up, and the dip gets deep.
+# Try --set overlap=50ms: C lets go too early and the engine flares.
+# Try --set overlap=450ms: C and E fight, which is tie-up, and the dip gets deep.
 gdyn: 1
 title: Eight-speed in a car, 1 to 2 under power
 include: [library:petrol, library:8hp, library:car]
 
 parameters:
-  overlap: 210 ms    # how long C still has pressure after E starts to get it
-  apply: 600 ms      # the time in which E would reach full pressure
+  overlap: 250 ms    # how long C still has pressure after E starts to get it
+  apply: 1.1 s       # the time in which E would reach full pressure
 
 shafts:
   engine: null       # with the converter locked, the engine sits on the gearbox input
@@ -22,6 +22,6 @@ components:
 gearbox:
   start: 1
   shifts:
-    - {at: 0.3 s, to: 2, release: 250 ms, apply: $apply, overlap: $overlap}
+    - {at: 0.3 s, to: 2, release: 300 ms, apply: $apply, overlap: $overlap}
 
-run: {duration: 1.6 s, start: settled}
+run: {duration: 1.8 s, start: settled}

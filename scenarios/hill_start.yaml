@@ -11,10 +11,10 @@ shafts:
   input: {inertia: 0.18 kg*m^2, speed: 1500 rpm}
 
 components:
-  engine: {shaft: input, throttle: {points: [[0, 15 %], [1.5 s, 58 %], [4 s, 58 %], [5 s, 70 %]]}}
+  engine: {shaft: input, throttle: {points: [[0, 15 %], [1.5 s, 56 %], [4 s, 56 %], [5 s, 70 %]]}}
   clutch:
-    command: {points: [[0.3 s, 0], [1.5 s, 0.36], [4 s, 0.38], [6 s, 0.6], [6.5 s, 1]]}
-    limits: {temperature: 90 °C}
+    command: {points: [[0.3 s, 0], [1.5 s, 0.36], [4 s, 0.38], [6 s, 0.5], [7 s, 1]]}
+    limits: {temperature: 120 °C}
   S1: {command: 1}
   vehicle: {mass: 2100 kg, speed: 0, grade: 20 %, brake: {points: [[1.1 s, 50 %], [1.5 s, 0]]}}
 

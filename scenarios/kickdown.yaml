@@ -16,9 +16,9 @@ gearbox:
     - at: 0.8 s
       to: 3
       offgoing:
-        D: {hold: {level: 0.6, time: 20 ms}, ramp: {level: 0.3, time: 300 ms}, final: 1 s}
+        D: {hold: {level: 0.22, time: 20 ms}, ramp: {level: 0.1, time: 250 ms}, final: 1 s}
       oncoming:
         C: {delay: 2 s}    # slip control brings it in as soon as the speeds meet
-      slip_control: {element: offgoing, duration: 400 ms, gain: 0.4, integral_gain: 2, final: 150 ms}
+      slip_control: {element: offgoing, duration: 400 ms, gain: 0.3, integral_gain: 1.5, final: 150 ms}
 
-run: {duration: 2.4 s, start: settled}
+run: {duration: 2 s, start: settled}

@@ -14,11 +14,13 @@ from gdyn.components.gears.mesh import Gearing
 from gdyn.components.vehicle import Vehicle
 from gdyn.results.result import Result
 from gdyn.scenario.model import Scenario
+from gdyn.system.kinematics import Floats
 from gdyn.system.primitives import Engagement
 from gdyn.values.display import show
 
 NOTABLE_FLARE = 1.0  # rad/s
-NOTABLE_TIE_UP = 0.05  # of the oncoming or off-going torque
+NOTABLE_TIE_UP = 0.2  # of the largest torque that a source applied
+NOTABLE_DRAG = 0.05  # of all losses
 LOOSE_BALANCE = 1e-4
 
 
@@ -74,17 +76,15 @@ def _shifts(result: Result) -> Iterator[str]:
         ("tie_up", "Tie-up", "N m", 0.0),
     ):
         if key == "tie_up" and shifts:
-            least = NOTABLE_TIE_UP * _input_torque(result)
+            least = NOTABLE_TIE_UP * max((abs(t).max() for t in _source_torques(result)), default=0.0)
         if notable := [shift for shift in shifts if shift[key] > least]:
             worst = max(notable, key=lambda shift: shift[key])
             more = f", and less in {len(notable) - 1} more" if len(notable) > 1 else ""
             yield f"{words} of {show(worst[key], unit)} in {_label(worst)}{more}."
 
 
-def _input_torque(result: Result) -> float:
-    """A yardstick: the largest torque that any source applied."""
-    sources = [path.removesuffix("work") for path in result if path.endswith("/work")]
-    return max((float(abs(result[f"{source}torque"]).max()) for source in sources), default=0.0)
+def _source_torques(result: Result) -> list[Floats]:
+    return [result[p.removesuffix("work") + "torque"] for p in result if p.endswith("/work")]
 
 
 def _label(shift: dict[str, Any]) -> str:
@@ -121,7 +121,7 @@ def _clutch(name: str, part: FrictionElement, result: Result) -> Iterator[str]:
                 reached, allowed = (show(value, unit, column) for value in (row[column], limit))
                 yield f"{name} is over its {words} limit: {reached} against {allowed}."
     dragged = result.get(f"components/{name}/drag_work")
-    if dragged is not None and dragged[-1] > 0.01 * result["energy/dissipated"][-1] > 0:
+    if dragged is not None and dragged[-1] > NOTABLE_DRAG * result["energy/dissipated"][-1] > 0:
         share = dragged[-1] / result["energy/dissipated"][-1]
         yield f"{name} drags while open: {show(dragged[-1], 'J')}, {share:.0%} of all losses."
 
@@ -134,27 +134,24 @@ def _gear(name: str, result: Result, history: History) -> Iterator[str]:
         return
     load = max(abs(result[p][stuck]).max() for p in result if p.startswith(f"{group}/torque_"))
     holding = stuck & (abs(result[f"{group}/loss_torque"]) > 1e-4 * load + 1e-9)
+    for path in result:
+        if path.endswith("/brake"):  # a braked vehicle stands still for a plainer reason
+            holding &= result[path] == 0
     if not holding.any():
         return
     spells = []
     for start, end in history.spells(f"{name}/state", 1):
-        inside = holding[result.time.searchsorted(start) : result.time.searchsorted(end)]
-        if 2 * inside.sum() > len(inside):
-            spells.append((start, end))
+        inside = slice(*result.time.searchsorted([start, end]))
+        if 2 * holding[inside].sum() > len(holding[inside]):
+            spells.append((end - start, start, end))
     if spells:
-        start, end = max(spells, key=lambda spell: spell[1] - spell[0])
-        inside = (result.time >= start) & (result.time <= end)
-        torques = [
-            result[p.removesuffix("work") + "torque"][inside] for p in result if p.endswith("/work")
-        ]
-        alone = (
-            sum(bool(torque.any()) for torque in torques) == 1 and not result["dof"][inside].any()
-        )
-        if alone and not any(path.endswith(("/resistance", "/slip_work")) for path in result):
-            cause = "it self-locks, as its teeth would lose more power than this torque can bring"
-        else:
-            cause = "the friction of its loaded teeth is more than the torque left over to turn it"
-        yield f"{name} is stuck from {start:.3f} s to {end:.3f} s: {cause}. This is physics, not a fault."
+        _, start, end = max(spells)
+        acting = sum(torque != 0 for torque in _source_torques(result))
+        alone = holding & (acting == 1) & (result["dof"] == 0)
+        cause = "the friction of its loaded teeth is more than the torque left over to turn it"
+        if alone.any() and not any(path.endswith(("/resistance", "/slip")) for path in result):
+            cause = "it self-locks, as its teeth would lose more power than the load can bring"
+        yield f"{name} is stuck from {start:.3f} s to {end:.3f} s: {cause}."
 
 
 def _circulation(result: Result) -> Iterator[str]:

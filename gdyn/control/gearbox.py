@@ -1,10 +1,13 @@
 """The gearbox section of a scenario."""
 
 from collections.abc import Collection, Iterator
+from typing import Annotated
 
 from gdyn.control.schedules import Lockup, Shift, ShiftMap
 from gdyn.control.timing import Timing
 from gdyn.errors import KeyPath, Problem, ScenarioError, refusal, suggestion
+from gdyn.values.functions import Curve, CurveOf
+from gdyn.values.measures import FRACTION
 from gdyn.values.model import GROUND, Model, Name, ShaftName
 
 FIXED = "fixed"
@@ -29,6 +32,8 @@ class Gearbox(Model):
     """Shifts by speed and throttle, from whichever of its gears the box is in."""
     lockup: Lockup | None = None
     """The schedule of a converter's lock-up clutch."""
+    line_pressure: Annotated[Curve, CurveOf(FRACTION.positive(1), FRACTION)] | None = None
+    """A factor on its clutches' commands, over throttle, so that one timing suits every load."""
     sequenced: bool = False
     """For manual and dual-clutch boxes: the clutches wait for the synchronizers."""
 

@@ -43,15 +43,15 @@ class InertiaPhase:
         controls = [plan.slip_control for plan in self.selection.plans]
         return pick([read(c) if c else otherwise for c in controls], self.selection.plan)
 
-    def corrections(self) -> tuple[Expr, Expr]:
+    def corrections(self, active: Expr) -> tuple[Expr, Expr]:
         """What slip control adds to the oncoming commands and to the off-going ones."""
         system = self.system
         aim = BEGINS + (system.time - self._since) / self._setting(lambda c: c.duration, 1.0)
-        lag = self.controlled * (aim - self.progress)
+        lag = active * (aim - self.progress)
         integral = system.state()
         system.rate(integral, self._setting(lambda c: c.integral_gain) * lag)
-        system.update(integral, self.controlled * integral)
-        effort = self._setting(lambda c: c.gain) * lag + self.controlled * integral
+        system.update(integral, active * integral)
+        effort = self._setting(lambda c: c.gain) * lag + active * integral
         oncoming = self._setting(lambda c: c.element == "oncoming")
         return oncoming * effort, (oncoming - 1) * effort
 

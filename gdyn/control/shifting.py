@@ -9,7 +9,7 @@ from gdyn.control.sequence import Sequence
 from gdyn.control.stages import Stage, curves
 from gdyn.errors import refusal
 from gdyn.system.builder import Builder
-from gdyn.system.expression import FALSE, TRUE, Expr, Tables, clip, equal, maximum, total, where
+from gdyn.system.expression import FALSE, TRUE, Expr, Tables, clip, equal, lookup, maximum, total, where
 from gdyn.system.primitives import WANTED, Engagement
 from gdyn.system.start import Condition
 
@@ -60,7 +60,10 @@ class _Commands:
         system.update(self.since, where(moves, system.now, self.since))
 
         system.traces[WANTED] = selection.shifting | ~(system.now > self.since)
-        corrections = self.phase.corrections() if self.phase and self.has_control else None
+        corrections = None
+        if self.phase and self.has_control:
+            corrections = self.phase.corrections(equal(self.stage, Stage.CONTROL))
+        supply = self._line_pressure()
         plain, commands = self._progress(""), []
         profiled = {name for plan in selection.plans for name in (*plan.oncoming, *plan.offgoing)}
         names = [n for n in self.gearbox.elements if system.elements[n].kind != "freewheel"]
@@ -77,7 +80,7 @@ class _Commands:
                 changing = ~equal(wanted, selection.lists(name, selection.previous))
                 command = clip(command + changing * where(wanted, *corrections))
             system.update(origin, where(moves, command, origin))
-            system.drive(name, "command", command)
+            system.drive(name, "command", command * supply)
             commands.append(command)
         if sequence:
             sequence.drive_selectors()
@@ -91,6 +94,12 @@ class _Commands:
         if self.sequence:
             return self.sequence.next_stage(stage)
         return where(self.selection.begins, float(Stage.HANDOVER), stage)
+
+    def _line_pressure(self) -> Expr:
+        if self.gearbox.line_pressure is None:
+            return TRUE
+        engine, _ = self.parts.engine("gearbox", "line_pressure")
+        return lookup(self.gearbox.line_pressure, self.system.read(engine, "throttle"))
 
     def _progress(self, element: str) -> tuple[Expr, Expr]:
         pairs = [curves(plan, s, element) for plan in self.selection.plans for s in self.stages]

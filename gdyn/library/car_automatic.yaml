@@ -6,10 +6,11 @@ title: The petrol engine, a converter, the 8HP and the car, with a shift map
 include: [library:petrol, library:converter, library:8hp, library:car]
 
 gearbox:
+  line_pressure: {points: [[0, 0.15], [1, 1]]}
   shift_map:
     minimum_time: 1.5 s
-    upshift: {release: 150 ms, apply: 1.2 s, overlap: 130 ms}
-    downshift: {release: 300 ms, apply: 1.2 s, overlap: 50 ms}
+    upshift: {release: 300 ms, apply: 800 ms, overlap: 230 ms, slip_control: {duration: 350 ms}}
+    downshift: {release: 300 ms, apply: 800 ms, overlap: 30 ms}
     lines:
       - between: [1, 2]
         up: {units: ["-", km/h], points: [[0.3, 17], [0.7, 28], [1, 48]]}

@@ -10,7 +10,10 @@ gearbox:
     minimum_time: 1.5 s
     reserve: 1.15
     upshift: {release: 350 ms, apply: 700 ms, overlap: 270 ms}
-    downshift: {release: 350 ms, apply: 500 ms, overlap: 100 ms}
+    downshift:
+      release: 700 ms
+      apply: 500 ms
+      slip_control: {element: offgoing, duration: 300 ms, gain: 0.5, final: 150 ms}
     lines:
       - between: [1, 2]
         up: {units: ["-", km/h], points: [[0.2, 10.5], [0.9, 13.3]]}

@@ -44,14 +44,16 @@ def shift_table(result: Result) -> Table:
 def element_table(result: Result) -> Table:
     last = {event.component: event.state for event in result.events}
     rows = [{**row, "state": last.get(row["element"])} for row in result._rows("elements")]
-    for row in rows:
+    for row in rows if len(result.time) else ():
         rises = result.get(f"shifts/elements/{row['element']}/temperature_rise", [math.nan])
+        row["drag_work"] = float(result.get(f"components/{row['element']}/drag_work", [math.nan])[-1])
         row["temperature_rise"] = float(max(rises))
     return tabulate(
         "Elements",
         rows,
         Field("element", "element"),
         Field("slip_work", "slip work", "J"),
+        Field("drag_work", "of it drag", "J"),
         Field("peak_power", "peak power", "W"),
         Field("specific_work", "work per area", "J/m2"),
         Field("specific_power", "power per area", "W/m2"),
