@@ -51,4 +51,8 @@ def _keep(result: Result | None, path: Path) -> None:
 
 
 def _draw(result: Result, picture: Path) -> None:
-    raise NotImplementedError
+    from gdyn.report.render.output import save_picture
+    from gdyn.report.run.charts import transient
+    from gdyn.report.run.view import Run
+
+    save_picture(transient(Run(result).window()), picture)

@@ -1,0 +1,1 @@
+"""Figures and documents as matplotlib figures, PDF and HTML."""

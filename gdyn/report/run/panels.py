@@ -1,0 +1,176 @@
+"""The panels that charts of a run are stacked from. Each is None if the run has nothing for it."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from gdyn.report.figure.colors import GREY, INK, RULE, SERIES, pale
+from gdyn.report.figure.model import Area, Axis, Dash, Line, Mark, Panel, States, boxes
+from gdyn.report.run.view import Window, signal_name
+from gdyn.system.primitives import Engagement
+
+MOST_LINES = 12
+MOST_ROWS = 40
+_DASHES: tuple[Dash, ...] = ("solid", "dashed", "dotted")
+_RESTING = ("open", "rolling", "running")
+
+
+def lines(window: Window, paths: Mapping[str, str]) -> list[Line]:
+    """A line for each label's path. Only an element's own lines get its colour."""
+    colors = window.run.colors
+    free = [INK, GREY, *(color for color in SERIES[::-1] if color not in colors.values())]
+    if not colors:
+        free = [*SERIES[:6], INK, GREY]
+    found, taken, others = [], list[str](), 0
+    for label, path in paths.items():
+        group, _, rest = path.partition("/")
+        color = colors.get(rest.partition("/")[0]) if group == "components" else None
+        if color is None:
+            color, others = free[others % len(free)], others + 1
+        dash = _DASHES[taken.count(color) % len(_DASHES)]
+        taken.append(color)
+        found.append(Line(window.time, window[path], color, label, dash))
+    return found
+
+
+def signals(
+    window: Window, name: str, paths: Mapping[str, str], height: float = 80
+) -> Panel | None:
+    """Signals of one unit. Of too many, those that move the most."""
+    if not paths:
+        return None
+    title = ""
+    if len(paths) > MOST_LINES:
+        title = f"The {MOST_LINES} of {len(paths)} that change the most"
+        moving = sorted(paths, key=lambda label: -np.ptp(window[paths[label]]))[:MOST_LINES]
+        paths = {label: path for label, path in paths.items() if label in moving}
+    axis = window.axis(name, next(iter(paths.values())))
+    return Panel(axis, lines(window, paths), height, title=title)
+
+
+def of_parts(
+    window: Window, name: str, signal: str, among: Sequence[str] | None = None, height: float = 65
+) -> Panel | None:
+    parts = [part for part in window.run.having(signal) if among is None or part in among]
+    return signals(window, name, {part: f"components/{part}/{signal}" for part in parts}, height)
+
+
+def shaft_speeds(window: Window, height: float = 120) -> Panel | None:
+    paths = {shaft: f"shafts/{shaft}/speed" for shaft in window.run.shafts}
+    return signals(window, "speed", paths, height)
+
+
+def speeds(window: Window, gears: Sequence[str] = ()) -> Panel | None:
+    """The gearbox's ends and what drives it, with the input speed that each of `gears` asks for."""
+    run = window.run
+    if not (run.ends and run.scenario):
+        return shaft_speeds(window)
+    driven = [getattr(run.scenario.components.get(n), "shaft", "") for n in run.having("throttle")]
+    shafts = dict.fromkeys(name for name in (*run.ends, *driven) if name in run.shafts)
+    paths = {shaft: f"shafts/{shaft}/speed" for shaft in shafts}
+    output, marks = paths[run.ends[1]], lines(window, paths)
+    guides = [
+        Line(window.time, ratio * window[output], GREY, f"in gear {gear}", dash, 0.8)
+        for gear, dash in zip(gears, _DASHES[1:], strict=False)
+        if math.isfinite(ratio := run.ratio(gear))
+    ]
+    return Panel(window.axis("speed", output), [*marks, *guides], 115)
+
+
+def element_torques(window: Window) -> Panel | None:
+    run, marks = window.run, list[Line]()
+    work = dict(zip(run.elements, run.result["elements/slip_work"], strict=True))
+    names = sorted(window.working, key=lambda name: -work[name])[:MOST_LINES]
+    cones = run.result["synchronizations/component"]
+    for name in (name for name in run.elements if name in names):
+        group, color = f"components/{name}", run.colors[name]
+        # Once its dogs are in, a synchronizer carries a torque that would dwarf its cones'.
+        on_dogs = window[f"{group}/state"] == Engagement.ENGAGED
+        shown = np.where(on_dogs & (name in cones), np.nan, 1.0)
+        label = f"{name} cones" if name in cones else name
+        marks.append(Line(window.time, shown * abs(window[f"{group}/torque"]), color, label))
+        if f"{group}/capacity" in run.result:
+            capacity, label = shown * window[f"{group}/capacity"], f"{name} capacity"
+            marks.append(Line(window.time, capacity, color, label, "dashed", 0.8, listed=False))
+    if any(not line.listed for line in marks):
+        marks.append(Line([], [], GREY, "capacity", "dashed", 0.8))
+    title = f"The {MOST_LINES} with the most slip work" * (len(window.working) > MOST_LINES)
+    return Panel(Axis("element |torque|", "N·m"), marks, 105, title=title) if marks else None
+
+
+def output_torque(window: Window) -> Panel | None:
+    """Without a gearbox, the torques of whatever is not an element."""
+    run, path = window.run, "gearbox/output_torque"
+    if path in run.result:
+        line = Line(window.time, window[path], INK, "output torque", listed=False)
+        return Panel(window.axis("output torque", path), [line], 80)
+    return of_parts(window, "torque", "torque", [n for n in run.parts if n not in run.colors], 90)
+
+
+def slip_work(window: Window, names: Sequence[str]) -> Panel | None:
+    """Counted from the start of the window."""
+    panel = of_parts(window, "slip work", "slip_work", names)
+    if panel is None:
+        return None
+    marks = [mark for mark in panel.marks if isinstance(mark, Line)]
+    return replace(panel, marks=[replace(m, y=m.y - np.asarray(m.y)[:1]) for m in marks])
+
+
+def state_strip(window: Window, names: Sequence[str]) -> Panel | None:
+    """A row for each part: a full bar while it holds, a pale one while it slips."""
+    title = ""
+    if len(names) > MOST_ROWS:
+        title = f"The {MOST_ROWS} of {len(names)} that change the most"
+        busiest = sorted(names, key=lambda name: -len(window.spells(name)))[:MOST_ROWS]
+        names = [name for name in names if name in busiest]
+    marks, states, seen = list[Mark](), [], set()
+    for row, name in enumerate(names):
+        spells, color = window.spells(name), window.run.colors.get(name, GREY)
+        marks.append(Area(boxes(window.start, window.end, row - 0.03, row + 0.03), RULE))
+        holds = [s[:2] for s in spells if s.state not in (*_RESTING, "slipping")]
+        slips = [s[:2] for s in spells if s.state == "slipping"]
+        for spans, look in ((holds, Area([], color)), (slips, _slipping(color))):
+            if spans:
+                starts, ends = np.clip(spans, window.start, window.end).T
+                marks.append(replace(look, polygons=boxes(starts, ends, row - 0.34, row + 0.34)))
+        states.append(States(name, [s.start for s in spells], [s.state for s in spells]))
+        seen |= {spell.state for spell in spells}
+    holding = [state for state in ("stuck", "engaged", "contact", "stalled") if state in seen]
+    marks += [Area([], GREY, ", ".join(holding))] * bool(holding)
+    marks += [replace(_slipping(GREY), label="slipping")] * ("slipping" in seen)
+    axis = Axis("", "", (len(names) - 0.4, -0.6), dict(enumerate(names)))
+    height = 10 * len(names) + 4
+    return Panel(axis, marks, height, title=title, states=states) if names else None
+
+
+def _slipping(color: str) -> Area:
+    return Area([], pale(color, 0.2), edge=color, hatch="/")
+
+
+def coded(window: Window, name: str, path: str, height: float = 0) -> Panel:
+    """A signal whose values are states or counts, with a level for each that occurs."""
+    codes, levels = np.unique(window[path].astype(int), return_inverse=True)
+    names = window.run.result._dataset(path).states
+    ticks = {float(i): names[code] if names else str(code) for i, code in enumerate(codes)}
+    line = Line(window.time, levels, INK, name, width=1.1, step=True, listed=False)
+    axis = Axis(name, "", (-0.6, max(len(ticks), 1) - 0.4), ticks)
+    return Panel(axis, [line], max(height, 9 * len(ticks) + 6))
+
+
+def freedom(window: Window) -> Panel:
+    return coded(window, "degrees of freedom", "dof", 42)
+
+
+def gear(window: Window) -> Panel | None:
+    return (
+        coded(window, "gear", "gearbox/gear", 30) if "gearbox/gear" in window.run.result else None
+    )
+
+
+def road_speed(window: Window) -> Panel | None:
+    result = window.run.result
+    paths = {n: f"components/{n}/speed" for n in window.run.having("distance")}
+    paths |= {signal_name(path): path for path in result if path.endswith("/target_speed")}
+    return signals(window, "road speed", paths, 65)

@@ -1,0 +1,147 @@
+"""A result with what its charts need to know besides the signals."""
+
+import math
+from collections import defaultdict
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gdyn.control.layout import Layout
+from gdyn.errors import ScenarioError
+from gdyn.report.figure.colors import element_colors
+from gdyn.report.figure.model import Axis, Floats
+from gdyn.results.result import Result, Stored
+from gdyn.scenario.build import declare_parts, layout_of
+from gdyn.scenario.load import from_tree
+from gdyn.scenario.model import Scenario
+from gdyn.values.display import shown
+
+Shift = dict[str, Any]
+
+
+class Spell(NamedTuple):
+    start: float
+    end: float
+    state: str
+
+
+def signal_name(path: str) -> str:
+    """components/E/slip_work is "E slip work"."""
+    *owner, signal = path.removeprefix("components/").removeprefix("shafts/").split("/")
+    return " ".join([*owner, signal.replace("_", " ")])
+
+
+def mechanism_of(stored: Stored) -> Scenario | None:
+    """The stored scenario, less the Python functions that no file can hold."""
+    tree = stored._document
+    tree.pop("controllers", None)
+    parts = tree.get("components", {}).items()
+    tree["components"] = {name: part for name, part in parts if part["type"] != "custom_torque"}
+    try:
+        return from_tree(tree)
+    except ScenarioError:  # such as a component class of the user's own
+        return None
+
+
+class Run:
+    def __init__(self, result: Result) -> None:
+        self.result = result
+        self.end = float(result.attributes["end_time"])
+        self.shifts: list[Shift] = result.shifts
+        self.elements: list[str] = result["elements/element"].tolist()
+        self.colors = element_colors(self.elements)
+        self.shafts, self.parts = result._members("shafts"), result._members("components")
+        self.scenario = mechanism_of(result)
+
+    @cached_property
+    def _layout(self) -> Layout | None:
+        return self.scenario and layout_of(self.scenario, declare_parts(self.scenario))
+
+    def ratio(self, gear: str) -> float:
+        return self._layout.ratio(gear) if self._layout else math.nan
+
+    @property
+    def ends(self) -> tuple[str, str] | None:
+        """The gearbox's input and output shaft."""
+        gearbox = self.scenario and self.scenario.gearbox
+        return (gearbox.input, gearbox.output) if gearbox else None
+
+    def having(self, signal: str) -> list[str]:
+        return [name for name in self.parts if f"components/{name}/{signal}" in self.result]
+
+    @property
+    def warning(self) -> str:
+        if self.result.complete:
+            return ""
+        return f"INCOMPLETE: the run stopped at {self.end:.6g} s."
+
+    @cached_property
+    def spells(self) -> dict[str, list[Spell]]:
+        """Each part's states in turn, at their exact times."""
+        changes = defaultdict(list)
+        for event in self.result.events:
+            changes[event.component].append(event)
+        return {
+            name: [
+                Spell(event.at, end, event.state)
+                for event, end in zip(events, [*(e.at for e in events[1:]), self.end], strict=True)
+            ]
+            for name, events in changes.items()
+        }
+
+    def shift_end(self, shift: Shift) -> float:
+        """One that never completed lasts until the next begins, or the run ends."""
+        if math.isfinite(shift["duration"]):
+            return float(shift["start"] + shift["duration"])
+        return min(
+            (s["start"] for s in self.shifts if s["start"] > shift["start"]), default=self.end
+        )
+
+    def window(self, start: float | None = None, end: float | None = None) -> "Window":
+        start, end = max(start or 0.0, 0.0), self.end if end is None else min(end, self.end)
+        return Window(self, start, end if end > start else start + 1e-3)
+
+    def around(self, shift: Shift) -> "Window":
+        start, end = shift["start"], self.shift_end(shift)
+        length = max(end - start, 0.1)
+        return self.window(start - min(0.25 * length, 0.5), end + min(0.8 * length, 0.8))
+
+
+class Window:
+    """A span of a run, whose signals come in engineers' units."""
+
+    def __init__(self, run: Run, start: float, end: float) -> None:
+        self.run, self.start, self.end = run, start, end
+        time = run.result.time
+        # With the samples just outside, so that the lines reach the edges.
+        first = max(0, int(time.searchsorted(start, "right")) - 1)
+        self.samples = slice(first, int(time.searchsorted(end)) + 1)
+        self.time = time[self.samples]
+
+    @property
+    def time_axis(self) -> Axis:
+        return Axis("time", "s", (self.start, self.end))
+
+    def __getitem__(self, path: str) -> Floats:
+        result = self.run.result
+        return shown(result.unit(path), path)(np.asarray(result[path][self.samples], float))
+
+    def axis(self, name: str, path: str) -> Axis:
+        return Axis(name, shown(self.run.result.unit(path), path).unit)
+
+    @property
+    def shifts(self) -> list[Shift]:
+        begun = (shift for shift in self.run.shifts if shift["start"] < self.end)
+        return [shift for shift in begun if self.run.shift_end(shift) >= self.start]
+
+    def spells(self, name: str) -> list[Spell]:
+        spells = self.run.spells.get(name, ())
+        return [spell for spell in spells if spell.end > self.start and spell.start <= self.end]
+
+    @cached_property
+    def working(self) -> list[str]:
+        """The elements that slip or change state; failing that, those that are closed."""
+        states = {n: {spell.state for spell in self.spells(n)} for n in self.run.elements}
+        busy = [name for name, seen in states.items() if len(seen) > 1 or "slipping" in seen]
+        return busy or [name for name, seen in states.items() if seen - {"open"}]
