@@ -34,6 +34,10 @@ from gdyn.errors import GdynError, ResultError, ScenarioError, ScenarioWarning, 
 from gdyn.results.result import Result
 from gdyn.scenario.model import Run, Scenario, Shaft
 from gdyn.simulation import load, read, simulate
+from gdyn.studies.synthesis import synthesize
+from gdyn.results.sweep import SweepResult
+from gdyn.studies.sweep import sweep
+from gdyn.studies.tune import tune
 from gdyn.version import __version__
 
 __all__ = [
@@ -79,4 +83,8 @@ __all__ = [
     "read",
     "simulate",
     "steady",
+    "sweep",
+    "tune",
+    "SweepResult",
+    "synthesize",
 ]

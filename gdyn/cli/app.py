@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from gdyn.cli import check, modes, new, run, schema, steady
+from gdyn.cli import check, modes, new, report, run, schema, steady, sweep, synth, tune
 from gdyn.cli.terminal import complain, say
 from gdyn.errors import GdynError, OutputError, ScenarioWarning, SimulationError
 from gdyn.version import __version__
@@ -20,6 +20,10 @@ app = typer.Typer(
 )
 for command in (new.new, check.check, run.run, steady.steady, modes.modes, schema.schema):
     app.command()(command)
+for command in (sweep.sweep, tune.tune, synth.synth):
+    app.command()(command)
+for reader in (report.report,):
+    app.command()(reader)
 
 
 def _print_version(asked: bool) -> None:

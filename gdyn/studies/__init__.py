@@ -1,0 +1,1 @@
+"""Many analyses or runs for one question."""
