@@ -5,6 +5,7 @@ from collections.abc import Iterable
 INK = "#1a1a1a"
 GREY = "#777777"
 RULE = "#d9d9d9"
+SHADE = "#f3f3f3"
 WHITE = "#ffffff"
 ALARM = "#b2182b"
 TORQUE_PHASE = "#fdf0c4"

@@ -52,10 +52,11 @@ class Layout(NamedTuple):
     frames: list[Frame]
     key: list[tuple[float, float, Entry]]  # the legend for all panels, above them
     texts: list[Text]
+    flags: dict[float, Text]  # by time
     height: float
 
 
-def lay_out(chart: Chart, width: float) -> Layout:
+def lay_out(chart: Chart, width: float, legend_line: float = LINE) -> Layout:
     warning = wrapped(chart.warning, width, bold=True) if chart.warning else []
     texts = [
         Text(0, (i + 0.5) * LINE, line, "left", bold=True, color=ALARM)
@@ -70,7 +71,7 @@ def lay_out(chart: Chart, width: float) -> Layout:
     cell, frames = width / chart.columns, []
     for first in range(0, len(chart.panels), chart.columns):
         row = range(first, min(first + chart.columns, len(chart.panels)))
-        height = max(max(chart.panels[i].height, LINE * len(legends[i])) for i in row)
+        height = max(max(chart.panels[i].height, legend_line * len(legends[i])) for i in row)
         top += (LINE + 3) * any(chart.panels[i].title for i in row)
         numbered = chart.time is None or row.stop == len(chart.panels)
         for index in row:
@@ -84,7 +85,7 @@ def lay_out(chart: Chart, width: float) -> Layout:
                 title = shortened(panel.title, place[2] + right, bold=True)
                 texts.append(Text(place[0], top - 8, title, "left", bold=True))
         top += height + _GAP + 2.4 * LINE * numbered
-    return Layout(frames, key, [*texts, *(_flags(chart, frames[0]) if frames else ())], top - 4)
+    return Layout(frames, key, texts, dict(_flags(chart, frames[0])) if frames else {}, top - 4)
 
 
 def legend_entry(x: float, y: float, entry: Entry) -> list[Mark]:
@@ -100,11 +101,15 @@ def legend_entry(x: float, y: float, entry: Entry) -> list[Mark]:
     return [sample, Text(x + SWATCH, y, entry.label, "left")]
 
 
+def is_listed(mark: Entry) -> bool:
+    return bool(mark.label) and (mark.listed if isinstance(mark, Line) else True)
+
+
 def _entries(marks: Sequence[object]) -> list[Entry]:
     listed = {
         mark.label: replace(mark, label=shortened(mark.label, LONGEST_NAME))
         for mark in marks
-        if isinstance(mark, Line | Points | Area) and mark.label and getattr(mark, "listed", True)
+        if isinstance(mark, Entry) and is_listed(mark)
     }
     return list(listed.values())
 
@@ -116,9 +121,10 @@ def _tick_room(axis: Axis) -> float:
 
 
 def _right_margin(chart: Chart, legends: list[list[Entry]]) -> float:
-    widths = [SWATCH + 12 + text_width(entry.label) for legend in legends for entry in legend]
+    widths = [SWATCH + 14 + text_width(entry.label) for legend in legends for entry in legend]
     heat = any(isinstance(mark, Heat) for panel in chart.panels for mark in panel.marks)
-    return max(widths, default=12.0) + COLOR_BAR * heat
+    # Charts over time get the same margin if they can, so that their axes line up on a page.
+    return max([*widths, 92.0 if chart.time else 12.0]) + COLOR_BAR * heat
 
 
 def _key(
@@ -133,17 +139,17 @@ def _key(
         if x + needed > width and x > left:
             x, y = left, y + LINE
         yield x, y, entry
-        x += needed + 14
+        x += needed + 16
 
 
-def _flags(chart: Chart, frame: Frame) -> Iterator[Text]:
+def _flags(chart: Chart, frame: Frame) -> Iterator[tuple[float, Text]]:
     """Those that have room."""
     assert frame.x.limits
     (start, end), taken = frame.x.limits, -math.inf
     for time, words in chart.flags.items():
         x, half = frame.left + frame.width * (time - start) / (end - start), text_width(words) / 2
         if start <= time <= end and x - half > taken:
-            yield Text(x, frame.top - 7, words)
+            yield time, Text(x, frame.top - 7, words)
             taken = x + half + FONT
 
 

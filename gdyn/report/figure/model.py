@@ -4,7 +4,7 @@ Every text here is plain text. Escaping it is the renderer's job.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -18,6 +18,7 @@ Symbol = Literal["dot", "ring", "cross", "star"]
 Align = Literal["left", "center", "right"]
 
 FONT = 8.0
+DASHES: tuple[Dash, ...] = ("solid", "dashed", "dotted")
 
 
 @dataclass(frozen=True)
@@ -160,3 +161,15 @@ def boxes(left: ArrayLike, right: ArrayLike, low: ArrayLike, high: ArrayLike) ->
     """Rectangles, as the polygons of an Area."""
     x0, x1, y0, y1 = np.broadcast_arrays(*(np.atleast_1d(v) for v in (left, right, low, high)))
     return np.stack([x0, y0, x1, y0, x1, y1, x0, y1], axis=-1).reshape(-1, 4, 2).astype(float)
+
+
+def moved(mark: Mark, x: float, y: float) -> Mark:
+    if isinstance(mark, Area):
+        return (
+            replace(mark, polygons=np.add(mark.polygons, (x, y)))
+            if np.size(mark.polygons)
+            else mark
+        )
+    if isinstance(mark, Text):
+        return replace(mark, x=mark.x + x, y=mark.y + y)
+    return replace(mark, x=np.add(mark.x, x), y=np.add(mark.y, y))

@@ -37,7 +37,7 @@ from gdyn.report.figure.thinning import thinned
 
 WIDTH = 620.0
 STRETCHES = 1500  # more than a panel has pixels
-_MARGIN, _TITLE = 10.0, 11.0
+MARGIN, _TITLE = 10.0, 11.0
 _DASHES = {"solid": "-", "dashed": (0, (4, 2)), "dotted": (0, (1, 1.6))}
 _SYMBOLS = {"dot": "o", "ring": "o", "cross": "x", "star": "*"}
 _STYLE: Any = {
@@ -104,8 +104,9 @@ class Sheet:
             for frame in layout.frames
             for row, entry in enumerate(frame.legend)
         ]
+        legends = [mark for entry in entries for mark in legend_entry(*entry)]
         canvas = self.canvas(width, layout.height)
-        for mark in [*layout.texts, *(m for entry in entries for m in legend_entry(*entry))]:
+        for mark in [*layout.texts, *layout.flags.values(), *legends]:
             self.mark(canvas, mark)
 
     def _panel(self, chart: Chart, frame: Frame) -> Axes:
@@ -194,13 +195,13 @@ def to_figure(picture: Picture, titled: bool = True) -> Figure:
     lines = wrapped(picture.title, width, _TITLE, bold=True) if titled and picture.title else []
     head = 1.35 * _TITLE * len(lines) + 3 * bool(lines)
     with house_style():
-        size = (width + 2 * _MARGIN) / 72, (head + height + 2 * _MARGIN) / 72
+        size = (width + 2 * MARGIN) / 72, (head + height + 2 * MARGIN) / 72
         figure = Figure(size, dpi=120, facecolor=WHITE)
         if lines:
-            x, y = Sheet(figure).fractions(_MARGIN, _MARGIN)
+            x, y = Sheet(figure).fractions(MARGIN, MARGIN)
             title = _literal("\n".join(lines))
             figure.suptitle(title, x=x, y=y, ha="left", size=_TITLE, weight="bold")
-        Sheet(figure, _MARGIN, _MARGIN + head).picture(picture, width)
+        Sheet(figure, MARGIN, MARGIN + head).picture(picture, width)
     return figure
 
 

@@ -7,13 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from gdyn.report.figure.colors import GREY, INK, RULE, SERIES, pale
-from gdyn.report.figure.model import Area, Axis, Dash, Line, Mark, Panel, States, boxes
+from gdyn.report.figure.model import DASHES, Area, Axis, Line, Mark, Panel, States, boxes
 from gdyn.report.run.view import Window, signal_name
 from gdyn.system.primitives import Engagement
 
 MOST_LINES = 12
 MOST_ROWS = 40
-_DASHES: tuple[Dash, ...] = ("solid", "dashed", "dotted")
 _RESTING = ("open", "rolling", "running")
 
 
@@ -29,7 +28,7 @@ def lines(window: Window, paths: Mapping[str, str]) -> list[Line]:
         color = colors.get(rest.partition("/")[0]) if group == "components" else None
         if color is None:
             color, others = free[others % len(free)], others + 1
-        dash = _DASHES[taken.count(color) % len(_DASHES)]
+        dash = DASHES[taken.count(color) % len(DASHES)]
         taken.append(color)
         found.append(Line(window.time, window[path], color, label, dash))
     return found
@@ -73,7 +72,7 @@ def speeds(window: Window, gears: Sequence[str] = ()) -> Panel | None:
     output, marks = paths[run.ends[1]], lines(window, paths)
     guides = [
         Line(window.time, ratio * window[output], GREY, f"in gear {gear}", dash, 0.8)
-        for gear, dash in zip(gears, _DASHES[1:], strict=False)
+        for gear, dash in zip(gears, DASHES[1:], strict=False)
         if math.isfinite(ratio := run.ratio(gear))
     ]
     return Panel(window.axis("speed", output), [*marks, *guides], 115)

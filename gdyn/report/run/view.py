@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gdyn.control.layout import Layout
-from gdyn.errors import ScenarioError
+from gdyn.errors import ScenarioError, refusal
 from gdyn.report.figure.colors import element_colors
 from gdyn.report.figure.model import Axis, Floats
 from gdyn.results.result import Result, Stored
@@ -56,7 +56,7 @@ class Run:
 
     @cached_property
     def _layout(self) -> Layout | None:
-        return self.scenario and layout_of(self.scenario, declare_parts(self.scenario))
+        return layout_of(self.scenario, declare_parts(self.scenario)) if self.scenario else None
 
     def ratio(self, gear: str) -> float:
         return self._layout.ratio(gear) if self._layout else math.nan
@@ -89,6 +89,15 @@ class Run:
             ]
             for name, events in changes.items()
         }
+
+    def shift(self, number: int) -> Shift:
+        """Counted from 1."""
+        if not 1 <= number <= len(self.shifts):
+            have = f"shifts 1 to {len(self.shifts)}" if self.shifts[1:] else "one shift"
+            raise refusal(
+                f"there is no shift {number}: this run has {have if self.shifts else 'none'}."
+            )
+        return self.shifts[number - 1]
 
     def shift_end(self, shift: Shift) -> float:
         """One that never completed lasts until the next begins, or the run ends."""

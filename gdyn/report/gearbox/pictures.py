@@ -1,0 +1,66 @@
+"""The pictures of a drivetrain by name, and all of them as sections of a report."""
+
+from collections.abc import Callable
+
+from gdyn.errors import refusal, suggestion
+from gdyn.report.document import Section, section
+from gdyn.report.figure.model import Drawing
+from gdyn.report.figure.tiling import in_rows, joined
+from gdyn.report.gearbox import levers, power_flow
+from gdyn.report.gearbox.connections import connections
+from gdyn.report.gearbox.mechanism import Mechanism
+from gdyn.report.gearbox.shift_table import shift_table
+from gdyn.scenario.model import Scenario
+from gdyn.values.display import show
+
+MOST_PARTS = 60  # a page with more could not be read
+_POSTER = 800.0
+
+
+def _together(title: str, drawings: list[Drawing]) -> Drawing | None:
+    return joined(in_rows(title, drawings, _POSTER)) if drawings else None
+
+
+# Each with the reason why a drivetrain may not have it.
+PICTURES: dict[str, tuple[Callable[[Mechanism], Drawing | None], str]] = {
+    "connections": (connections, "it has no components"),
+    "lever": (
+        lambda mechanism: _together("Lever diagram", levers.lever_diagrams(mechanism)),
+        "it has no planetary sets",
+    ),
+    "shift_table": (shift_table, "it has no gearbox section"),
+    "power_flow": (
+        lambda mechanism: _together(
+            "Power flow, in per cent of the input power", power_flow.power_flows(mechanism)
+        ),
+        "that needs a gearbox section with a gear that drives",
+    ),
+}
+
+
+def gearbox_picture(scenario: Scenario, name: str) -> Drawing:
+    if name.replace("-", "_") not in PICTURES:
+        raise refusal(f'there is no picture "{name}". {suggestion(name, PICTURES)}')
+    draw, reason = PICTURES[name.replace("-", "_")]
+    if (drawing := draw(Mechanism(scenario))) is None:
+        raise refusal(f'this drivetrain has no picture "{name}": {reason}.')
+    return drawing
+
+
+def gearbox_sections(scenario: Scenario, speeds: levers.Speeds | None = None) -> list[Section]:
+    """`speeds`, in rpm, go on the levers of a train that has no gears to put there."""
+    if len(scenario.components) > MOST_PARTS:
+        return section("The drivetrain", f"With over {MOST_PARTS} components, it is not drawn.")
+    mechanism = Mechanism(scenario)
+    steady = mechanism.steady
+    diagrams = in_rows("", levers.lever_diagrams(mechanism, None if steady["gears"] else speeds))
+    flows = in_rows("", power_flow.power_flows(mechanism))
+    load = ""
+    if steady["gears"]:
+        point = f"{show(steady['torque'], 'N m')} at {show(steady['speed'], 'rad/s')}"
+        load = f"Efficiencies and power flows are the steady ones, with {point} on the input."
+    return [
+        *section("The drivetrain", connections(mechanism), shift_table(mechanism), load),
+        *section("Lever diagram", levers.EXPLANATION * bool(diagrams), *diagrams),
+        *section("Power flow in each gear", power_flow.EXPLANATION * bool(flows), *flows),
+    ]

@@ -1,0 +1,17 @@
+"""The report of a drivetrain that has not been run."""
+
+from gdyn import analyses
+from gdyn.report.document import Document, Notes, section
+from gdyn.report.gearbox.pictures import gearbox_sections
+from gdyn.report.steady_tables import detail_tables, gear_table, steady_notes
+from gdyn.scenario.model import Scenario
+
+
+def drivetrain_report(scenario: Scenario) -> Document:
+    sections = gearbox_sections(scenario)
+    if scenario.gearbox:
+        steady = analyses.steady(scenario)
+        tables = gear_table(steady), Notes(list(steady_notes(steady))), *detail_tables(steady)
+        sections += section("Steady state in each gear", *tables)
+    subtitle = "The model alone. For a transient, run it and report on the result file."
+    return Document(scenario.title or "Drivetrain", subtitle, sections)

@@ -1,0 +1,70 @@
+"""A document as one HTML file that needs nothing else, and asks the network for nothing."""
+
+import base64
+import gzip
+import json
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+import jinja2
+
+from gdyn.report.document import Block, Document, Notes
+from gdyn.report.figure.model import Chart, Drawing
+from gdyn.report.render.interactive import PIXELS, to_plotly
+from gdyn.report.table import Table
+from gdyn.version import __version__
+
+
+@cache
+def _templates() -> jinja2.Environment:
+    return jinja2.Environment(
+        loader=jinja2.PackageLoader("gdyn.report.render", "page"),
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+
+
+def _packed(content: bytes) -> str:
+    """Compressed, for e-mail. In base64 no text of the user's can be taken for markup, either."""
+    return base64.b64encode(gzip.compress(content, 6, mtime=0)).decode()
+
+
+@cache
+def _plotly() -> str:
+    return _packed((files("plotly") / "package_data" / "plotly.min.js").read_bytes())
+
+
+def _prepared(block: Block) -> dict[str, Any]:
+    if isinstance(block, Chart):
+        plot = to_plotly(block)
+        packed = _packed(json.dumps(plot, separators=(",", ":"), allow_nan=False).encode())
+        size = {key: round(plot["layout"][key]) for key in ("width", "height")}
+        return {"kind": "chart", "title": block.title, "packed": packed, **size}
+    if isinstance(block, Drawing):
+        from gdyn.report.render.static import MARGIN, to_image
+
+        svg = base64.b64encode(to_image(block, "svg", titled=False)).decode()
+        width = round((block.width + 2 * MARGIN) * PIXELS)
+        return {"kind": "drawing", "title": block.title, "svg": svg, "width": width}
+    if isinstance(block, Table):
+        return {"kind": "table", **block._asdict()}
+    if isinstance(block, Notes):
+        return {"kind": "notes", "notes": block.items}
+    return {"kind": "paragraph", "text": block}
+
+
+def to_html(document: Document) -> str:
+    sections = [(s.title, [_prepared(block) for block in s.blocks]) for s in document.sections]
+    charts = any(block["kind"] == "chart" for _, blocks in sections for block in blocks)
+    page = _templates().get_template("page.html")
+    return page.render(
+        document=document, sections=sections, plotly=charts and _plotly(), version=__version__
+    )
+
+
+def to_fragment(document: Document) -> str:
+    """Its texts and tables without a page around them, for a notebook."""
+    blocks = [_prepared(block) for section in document.sections for block in section.blocks]
+    return _templates().get_template("fragment.html").render(document=document, blocks=blocks)

@@ -1,0 +1,78 @@
+"""Where the energy of a run came from and went, and the power that ran in circles."""
+
+import numpy as np
+
+from gdyn.report.figure.bars import Bar, bars
+from gdyn.report.figure.colors import GREY, INK
+from gdyn.report.figure.model import DASHES, Axis, Chart, Floats, Line, Panel
+from gdyn.report.run.charts import stacked
+from gdyn.report.run.view import Run
+from gdyn.report.summary import energy_flows
+from gdyn.report.table import Field, Table, tabulate
+
+_MOST_BARS = 16
+
+
+def energy_bars(run: Run) -> Chart:
+    supplied, stored, lost = energy_flows(run.result)
+    terms = [Bar(f"work of {name}", -work, INK) for name, work in supplied.items()]
+    terms += [Bar(f"{kind} energy", gain, INK) for kind, gain in stored.items()]
+    for name, loss in lost.items():
+        words = f"slip of {name}" if name in run.colors else f"lost in {name}"
+        terms.append(Bar(words, loss, run.colors.get(name, GREY)))
+    largest = max(abs(term.value) for term in terms)
+    sides = {}
+    for title, sign in (("Where it came from", -1), ("Where it went", 1)):
+        own = [
+            t._replace(value=sign * t.value / 1e3) for t in terms if sign * t.value > 1e-6 * largest
+        ]
+        own.sort(key=lambda term: -term.value)
+        if rest := own[_MOST_BARS:]:
+            own[_MOST_BARS:] = [Bar(f"{len(rest)} others", sum(t.value for t in rest), GREY)]
+        sides[title] = own
+    axis = Axis("energy", "kJ", (0, 1.15e-3 * largest))
+    return Chart(
+        "", [bars(title, axis, own) for title, own in sides.items() if own and largest > 1e-9]
+    )
+
+
+def energy_over_time(run: Run) -> Chart:
+    window = run.window()
+
+    def change(key: str) -> Floats:
+        return window[f"energy/{key}"] - window[f"energy/{key}"][:1]
+
+    marks = [
+        Line(window.time, change("input"), INK, "work put in"),
+        Line(window.time, change("kinetic"), GREY, "kinetic"),
+        Line(window.time, change("potential"), GREY, "potential", "dotted"),
+        Line(window.time, change("dissipated"), INK, "dissipated", "dashed"),
+    ]
+    return stacked(window, "", [Panel(Axis("energy since the start", "kJ"), marks, 105)])
+
+
+def circulation(run: Run) -> tuple[Chart, Table] | tuple[str]:
+    result, window = run.result, run.window()
+    power, loops = result["circulation/power"], result["circulation/loop"]
+    if not power.any():
+        return ("No power circulated in this run.",)
+    marks = [Line(window.time, window["circulation/power"], INK, "circulating")]
+    for name, dash in zip(run.having("work"), DASHES, strict=False):
+        if (path := f"components/{name}/power") in result:
+            marks.append(Line(window.time, window[path], GREY, f"from {name}", dash, 0.9))
+    intervals = np.diff(result.time, append=result.time[-1])
+    rows = [
+        {"loop": path, "peak": power[inside].max(), "time": intervals[inside].sum()}
+        | {"first": result.time[inside.argmax()]}
+        for number, path in enumerate(result["circulation/loops/path"])
+        if number and (inside := loops == number).any()
+    ]
+    table = tabulate(
+        "The strongest loop at any time",
+        sorted(rows, key=lambda row: -row["time"]),
+        Field("loop", "loop"),
+        Field("first", "first at", "s", 4),
+        Field("time", "for", "s"),
+        Field("peak", "peak", "W"),
+    )
+    return stacked(window, "", [Panel(Axis("power", "kW"), marks, 95)]), table

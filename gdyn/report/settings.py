@@ -1,0 +1,109 @@
+"""A stored scenario and its solver settings as tables, with a unit on every value."""
+
+from collections.abc import Iterator, Mapping
+from typing import get_args
+
+from gdyn.report.table import Field, Table, tabulate
+from gdyn.results.result import Stored
+from gdyn.scenario.model import Scenario
+from gdyn.values.display import shown
+from gdyn.values.functions import Curve, CurveOf, Sine
+from gdyn.values.measures import NUMBER, Measure
+from gdyn.values.model import Model
+
+_MOST_POINTS, _MOST_ITEMS = 8, 30
+
+
+def _measures(annotation: object) -> Iterator[Measure | CurveOf]:
+    if isinstance(annotation, Measure | CurveOf):
+        yield annotation
+    for inner in get_args(annotation):
+        yield from _measures(inner)
+
+
+def _quantity(value: float, measure: Measure) -> str:
+    display = shown(measure.unit.replace("^", ""), "" if measure.on_scale else "rise")
+    return f"{display(value):.6g} {display.unit.replace('2', '²').replace('3', '³')}".strip()
+
+
+def _function(function: Curve | Sine, y: Measure, over: Measure) -> str:
+    if isinstance(function, Sine):
+        swing = f"{_quantity(function.offset, y)} ± {_quantity(function.amplitude, y)}"
+        return f"sine of {swing} at {function.frequency:g} Hz, phase {function.phase:g} rad"
+    if function.is_constant:
+        return _quantity(function.y[0], y)
+    if len(function.x) > _MOST_POINTS:
+        ys, xs = (
+            f"{_quantity(min(values), measure)} to {_quantity(max(values), measure)}"
+            for values, measure in ((function.y, y), (function.x, over))
+        )
+        return f"[{len(function.x)} points from {xs}, with values of {ys}]"
+    points = zip(function.x, function.y, strict=True)
+    return f"[{', '.join(f'{_quantity(b, y)} at {_quantity(a, over)}' for a, b in points)}]"
+
+
+def _value(value: object, measure: Measure | CurveOf) -> str:
+    y, over = (measure.y, measure.over) if isinstance(measure, CurveOf) else (measure, NUMBER)
+    if isinstance(value, Model):
+        return f"({_keys(value)})"
+    if isinstance(value, Curve | Sine):
+        return _function(value, y, over)
+    if isinstance(value, Mapping):
+        return f"({', '.join(f'{key}: {_value(item, measure)}' for key, item in value.items())})"
+    if isinstance(value, list | tuple):
+        more = [f"and {len(value) - _MOST_ITEMS} more"] * (len(value) > _MOST_ITEMS)
+        return f"[{', '.join([*(_value(item, measure) for item in value[:_MOST_ITEMS]), *more])}]"
+    return _quantity(value, y) if isinstance(value, float) else str(value)
+
+
+def _given(model: Model) -> Iterator[tuple[str, str]]:
+    for key, field in type(model).model_fields.items():
+        if key in model.given_keys and key != "type":
+            found = (m for note in (*field.metadata, field.annotation) for m in _measures(note))
+            yield key, _value(getattr(model, key), next(found, NUMBER))
+
+
+def _keys(model: Model) -> str:
+    return ", ".join(f"{key}: {value}" for key, value in _given(model))
+
+
+def _pairs(title: str, pairs: Mapping[str, object], heading: str = "key") -> Table:
+    rows = [{"key": key, "value": str(value)} for key, value in pairs.items()]
+    return tabulate(title, rows, Field("key", heading), Field("value", "value"))
+
+
+def scenario_tables(stored: Stored, scenario: Scenario | None) -> list[Table]:
+    """Whatever `scenario` lacks, having been Python code, is shown as the file has it."""
+    tree = stored._document
+    parts = scenario.components if scenario else {}
+    components = [
+        {"name": name, "type": part.get("type")}
+        | {"keys": _keys(parts[name]) if name in parts else _value(part, NUMBER)}
+        for name, part in tree.get("components", {}).items()
+    ]
+    fields = Field("name", "component"), Field("type", "type"), Field("keys", "values")
+    tables = [_pairs("Parameters", tree.get("parameters", {}), "parameter")]
+    if scenario:
+        shafts = [{"name": name, **dict(shaft)} for name, shaft in scenario.shafts.items()]
+        inertia = Field("inertia", "inertia", "kg*m²")
+        speed = Field("speed", "given speed", "rad/s", 4)
+        tables.append(tabulate("Shafts", shafts, Field("name", "shaft"), inertia, speed))
+    tables.append(tabulate("Components", components, *fields))
+    for key in ("gearbox", "driver", "run"):
+        if model := getattr(scenario, key, None):
+            tables.append(_pairs(key.capitalize(), dict(_given(model))))
+    controllers = {str(i): _value(c, NUMBER) for i, c in enumerate(tree.get("controllers", ()), 1)}
+    return [*tables, _pairs("Controllers in Python", controllers, "number")]
+
+
+def solver_table(stored: Stored) -> Table:
+    words = {
+        "gdyn_version": "gdyn version",
+        "method": "method asked for",
+        "methods_used": "methods used",
+        "rtol": "relative tolerance",
+        "steps": "steps",
+        "sampling": "sampling",
+    }
+    facts = {name: stored.attributes[key] for key, name in words.items() if key in stored.attributes}
+    return _pairs("Solver", facts, "setting")
