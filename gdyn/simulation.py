@@ -13,6 +13,7 @@ from gdyn.analysis.collect import collect
 from gdyn.errors import ScenarioWarning, SimulationError, refusal
 from gdyn.results import store
 from gdyn.results.result import Result
+from gdyn.results.sweep import SweepResult
 from gdyn.scenario.build import build, pointing_at
 from gdyn.scenario.load import document, from_tree, read_scenario
 from gdyn.scenario.model import Run, Scenario, method_named
@@ -54,9 +55,7 @@ def simulate(scenario: Scenario, method: str | None = None) -> Result:
 
     Raises SimulationError if the run cannot go on; its `result` holds what was computed.
     """
-    if method is not None:
-        run = scenario.run.model_copy(update={"method": method_named(method)})
-        scenario = scenario.model_copy(update={"run": run})
+    scenario = with_method(scenario, method)
     system, layout = build(scenario)
     with pointing_at(scenario):
         times = sample_times(scenario.run, len(system.arrays.sampled))
@@ -79,8 +78,16 @@ def simulate(scenario: Scenario, method: str | None = None) -> Result:
     return result
 
 
+def with_method(scenario: Scenario, method: str | None) -> Scenario:
+    if method is None:
+        return scenario
+    run = scenario.run.model_copy(update={"method": method_named(method)})
+    return scenario.model_copy(update={"run": run})
+
+
 def settings_of(run: Run, default_method: str = "auto") -> Settings:
-    return Settings(run.method or default_method, run.rtol, run.max_step or math.inf)
+    method = run.method or default_method
+    return Settings(method, run.rtol, run.max_step or math.inf, may_switch=run.method is None)
 
 
 def provenance(kind: str, scenario: Scenario, settings: Settings) -> dict[str, object]:
@@ -115,6 +122,7 @@ def sample_times(run: Run, signals: int) -> Floats:
     return times
 
 
-def read(file: str | Path) -> Result:
-    """Read a result file. Raises ResultError if it is damaged, foreign or from a newer gdyn."""
-    return Result(*store.read(Path(file)))
+def read(file: str | Path) -> Result | SweepResult:
+    """Read a run, a sweep or a tuning. Raises ResultError if it is damaged, foreign or too new."""
+    attributes, datasets = store.read(Path(file))
+    return (Result if attributes.get("kind") == "run" else SweepResult)(attributes, datasets)

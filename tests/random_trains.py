@@ -103,10 +103,11 @@ def broken_laws(result, keys):
             yield f"{name} gives energy back"
         if part["type"] in ("clutch", "one_way_clutch"):
             stuck = own["state"] == 2
+            stuck[0] = False  # after a jam at time zero, this sample shows the speeds before it
             if (abs(own["slip"][stuck]) > 1e-9 * top_speed).any():
                 yield f"{name} slips while stuck"
         if part["type"] == "clutch":
-            bound = own["capacity"] * np.where(stuck, part["static_factor"], 1.0)
+            bound = own["capacity"] * np.where(own["state"] == 2, part["static_factor"], 1.0)
             if (abs(own["torque"]) > bound + 1e-6 * part["capacity"]).any():
                 yield f"{name} passes its bound"
         if part["type"] == "one_way_clutch" and (

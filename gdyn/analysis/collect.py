@@ -37,7 +37,7 @@ def collect(
     started = run.steps > 0
     rows = shifts.measure_shifts(layout, history, run.trace) if layout and started else []
     datasets.update(
-        _table("shifts/shift", rows, shifts.shift_units(run.trace), ("from_gear", "to_gear"))
+        _table("shifts/shift", rows, shifts.shift_units(run.trace.names), ("from_gear", "to_gear"))
     )
     for name in system.declared.elements if rows else ():
         for key in shifts.PER_ELEMENT:

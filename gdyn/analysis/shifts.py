@@ -1,6 +1,7 @@
 """The metrics of each shift, from the solver's own steps so that the sampling has no say."""
 
 import math
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any
 
@@ -36,14 +37,14 @@ ROUNDING = 1e-6
 _FRACTIONS = np.linspace(0, 1, SCAN)
 
 
-def felt_acceleration(trace: Trace) -> str:
+def felt_acceleration(traced: Iterable[str]) -> str:
     """The first vehicle's, or else the output shaft's."""
-    vehicles = (name for name in trace.names if name.endswith("/acceleration"))
+    vehicles = (name for name in traced if name.endswith("/acceleration"))
     return next(vehicles, f"{GEARBOX}/output_acceleration")
 
 
-def shift_units(trace: Trace) -> dict[str, str]:
-    if felt_acceleration(trace).startswith(GEARBOX):
+def shift_units(traced: Iterable[str]) -> dict[str, str]:
+    if felt_acceleration(traced).startswith(GEARBOX):
         return UNITS | {"peak_jerk": "rad/s3", "vibration_dose": "rad/s1.75"}
     return UNITS
 
@@ -108,7 +109,7 @@ class _Shift:
         rises = [e["temperature_rise"] for e in elements.values() if e["temperature_rise"] >= 0]
         torque = names[f"{GEARBOX}/output_torque"]
         hole = high[torque] - first[torque] if self.ratios[0] < 0 else first[torque] - low[torque]
-        felt = felt_acceleration(self.trace)
+        felt = felt_acceleration(names)
         jerk, dose = comfort(self.trace, felt, self.start, self.end, self.history.end)
         return {
             "start": self.start,

@@ -5,10 +5,12 @@ import typer
 
 from gdyn.cli.options import Method, ScenarioFile, Settings, output_path, pairs
 from gdyn.cli.terminal import complain, print_notes, print_tables, say
-from gdyn.errors import SimulationError
+from gdyn.errors import SimulationError, refusal
 from gdyn.report.summary import headline, summary_tables
 from gdyn.results.result import Result
 from gdyn.results.store import is_hdf5
+from gdyn.results import store
+from gdyn.results.sweep import SweepResult
 from gdyn.simulation import open_scenario, simulate
 
 
@@ -17,13 +19,15 @@ def run(
     output: Annotated[Path | None, typer.Option("--output", "-o", help="The result file.")] = None,
     settings: Settings = None,
     method: Method = None,
+    row: Annotated[int | None, typer.Option(help="If FILE is a sweep: the row to run.")] = None,
     plot: Annotated[
         bool, typer.Option("--plot", help="Draw the run as a PNG beside the result.")
     ] = False,
 ) -> None:
     """Run a scenario, write the result as HDF5 and print a summary."""
-    scenario = open_scenario(file, pairs(settings, "--set"))
-    output = output_path(output, file, "_rerun.h5" if is_hdf5(Path(file)) else ".h5", scenario)
+    scenario = open_scenario(file, _row_settings(file, row) | pairs(settings, "--set"))
+    ending = f"_row{row}" if row is not None else "_rerun" if is_hdf5(Path(file)) else ""
+    output = output_path(output, file, f"{ending}.h5", scenario)
     picture = output_path(output.with_suffix(".png"), str(output), "", scenario) if plot else None
     try:
         result = simulate(scenario, method)
@@ -42,6 +46,17 @@ def run(
     if picture:
         _draw(result, picture)
         say(f"Plot:   {picture}")
+
+
+def _row_settings(file: str, row: int | None) -> dict[str, object]:
+    if row is None:
+        return {}
+    runs = SweepResult(*store.read(Path(file), leave_out="traces"))
+    if "error" not in runs:
+        raise refusal(f"{file} is a single run, so it has no rows.")
+    if not 0 <= row < len(runs.errors):
+        raise refusal(f"{file} has the rows 0 to {len(runs.errors) - 1}.")
+    return runs.settings(row)
 
 
 def _keep(result: Result | None, path: Path) -> None:

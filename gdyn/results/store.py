@@ -109,15 +109,16 @@ def attributes_of(file: Any) -> dict[str, Any]:
     return {k: v.item() if isinstance(v, np.generic) else v for k, v in file.attrs.items()}
 
 
-def read(path: Path) -> tuple[dict[str, Any], dict[str, Dataset]]:
+def read(path: Path, leave_out: str = "") -> tuple[dict[str, Any], dict[str, Dataset]]:
     with opening(path) as file:
-        return attributes_of(file), dict(_datasets(file))
+        return attributes_of(file), dict(_datasets(file, leave_out))
 
 
-def _datasets(group: Any) -> Iterator[tuple[str, Dataset]]:
+def _datasets(group: Any, leave_out: str) -> Iterator[tuple[str, Dataset]]:
     for member in group.values():
         if isinstance(member, h5py.Group):
-            yield from _datasets(member)
+            if member.name[1:] != leave_out:
+                yield from _datasets(member, leave_out)
         else:
             values = member.asstr()[...] if member.dtype == object else member[...]
             scales = [member] if member.is_scale else [axis[0] for axis in member.dims]

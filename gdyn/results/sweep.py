@@ -55,7 +55,11 @@ class SweepResult(Stored):
 
     def settings(self, row: int) -> dict[str, Any]:
         """What to pass as `set` to `load` to run a row again."""
-        return {name: values[row : row + 1].tolist()[0] for name, values in self.parameters.items()}
+        settings = {}
+        for name, values in self.parameters.items():
+            value, unit = values[row : row + 1].tolist()[0], self.unit(f"parameters/{name}")
+            settings[name] = value if unit == "1" else f"{value!r} {unit}"
+        return settings
 
     def __repr__(self) -> str:
         failed = int((self.errors != "").sum())

@@ -1,11 +1,13 @@
 """Reading a scenario file, and writing a scenario down so that it can be read again."""
 
+import io
 import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
+from ruamel.yaml import YAML
 
 from gdyn.errors import KeyPath, Problem, ScenarioError
 from gdyn.scenario.merge import PREFIX, Includes, library_file
@@ -89,14 +91,21 @@ def explained(error: ValidationError, tree: Keys, above: KeyPath = ()) -> list[P
     return problems(error, subject, above)
 
 
-def document(scenario: Scenario) -> dict[str, Any]:
+def document(scenario: Scenario, keep_functions: bool = False) -> dict[str, Any]:
     """The scenario in SI, with its includes and tables written in and its parameters kept."""
-    written: dict[str, Any] = plain(scenario)
+    written: dict[str, Any] = plain(scenario, keep_functions)
     return _with_parameters(written, scenario._source.tree) if scenario._source else written
 
 
+def as_yaml(scenario: Scenario) -> str:
+    writer, text = YAML(typ="safe", pure=True), io.StringIO()
+    writer.width, writer.representer.sort_base_mapping_type_on_output = 100, False
+    writer.dump(document(scenario), text)
+    return text.getvalue()
+
+
 def _with_parameters(written: Any, typed_in: Any) -> Any:
-    if not _uses_parameters(typed_in):
+    if not uses_parameters(typed_in):
         return written
     if (
         isinstance(typed_in, dict)
@@ -109,11 +118,11 @@ def _with_parameters(written: Any, typed_in: Any) -> Any:
     return plain(typed_in)
 
 
-def _uses_parameters(node: Any) -> bool:
+def uses_parameters(node: Any) -> bool:
     if isinstance(node, dict) and "csv" in node:
         return False
     if isinstance(node, dict | list):
-        return any(map(_uses_parameters, node.values() if isinstance(node, dict) else node))
+        return any(map(uses_parameters, node.values() if isinstance(node, dict) else node))
     return isinstance(node, str) and "$" in node
 
 

@@ -70,7 +70,7 @@ class Run(Model):
             raise refusal(f"this would take over the limit of {limits.STEPS} steps.", "max_step")
 
 
-def _component(given: object) -> Component:
+def read_component(given: object) -> Component:
     if isinstance(given, Component):
         return given
     if not isinstance(given, Mapping):
@@ -104,7 +104,7 @@ class Scenario(Model):
     """Named values, used as `$name`."""
     shafts: dict[StoredName, Shaft]
     """By name. `ground`, the housing, is always there."""
-    components: dict[StoredName, Annotated[Component, PlainValidator(_component)]] = {}  # noqa: RUF012
+    components: dict[StoredName, Annotated[Component, PlainValidator(read_component)]] = {}  # noqa: RUF012
     """By name, each with its `type`."""
     gearbox: Gearbox | None = None
     """Gears and shifts."""

@@ -56,7 +56,7 @@ def _change_status(run: Run, index: int) -> None:
 def _broken_row(run: Run, worst_first: bool) -> int:
     """A row whose guard is broken, or −1."""
     found, worst = -1, BROKEN
-    for index in range(len(run.frictions)):
+    for index in run.order:
         above, below, inside = room(run, index, True)
         friction = run.frictions[index]
         if run.rows[index].status == HOLDING:  # an infinite bound cannot be reached
@@ -66,14 +66,14 @@ def _broken_row(run: Run, worst_first: bool) -> int:
             below = 0.0
         distance = min(above, below, inside)
         if distance < worst:
-            found, worst = index, distance if worst_first else -math.inf
+            found, worst = index, distance * (1 + 1e-9) if worst_first else -math.inf
     return found
 
 
 @jit
 def _scramble(run: Run, seed: int) -> int:
     """Another starting guess, the same one on every machine."""
-    for index in range(len(run.frictions)):
+    for index in run.order:
         row, friction = run.rows[index], run.frictions[index]
         seed = (seed * 1103515245 + 12345) % 2**31
         draw = seed >> 12
@@ -107,11 +107,13 @@ def choose_mode(run: Run, built: bool) -> bool:
     """Pivot until no guard is broken: with static bounds first, then with sliding ones.
 
     Taking the worst row is quick and ignores the order of the parts; taking the first cannot cycle
-    unless losses grow with load. Where they do, the search starts again from other guesses.
+    unless losses grow with load. Where they do, the search starts again from other guesses, and
+    at last drops the rule by which redundant locks share, which a wedged train may not allow.
     """
     count = len(run.frictions)
     seed, turn, restarts = count, 0, 0
     while restarts < RESTARTS:
+        run.progress[0].wedged = restarts > RESTARTS // 2
         if turn > 20 + 8 * count or not (built or build_mode(run)):
             seed, turn, restarts = _scramble(run, seed), 0, restarts + 1
             continue

@@ -75,7 +75,8 @@ def room(run: Run, index: int, at_event: bool) -> tuple[float, float, float]:
         inside = -FAR
     sign = 1.0 if row.status == AT_UPPER else -1.0
     if row.resting if at_event else row.saturated:
-        pressed = sign * (values[friction.excess] + forced) / progress.torque_margin
+        excess = 0.0 if progress.wedged and row.redundant else values[friction.excess]
+        pressed = sign * (excess + forced) / progress.torque_margin
         return pressed, DRIFT - sign * slip, inside
     return FAR if at_event else sign * slip, FAR, inside
 

@@ -19,20 +19,22 @@ _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 @cache
-def cache_folder() -> Path:
-    """A writable folder named after the kernel's source.
-
-    Numba notices a change only in a function's own file, not in those of the functions it calls.
-    """
-    package = Path(__file__).parents[1]
-    digest = hashlib.sha256(f"{package}{sys.version}{numba.__version__}".encode())
+def kernel_digest() -> str:
+    """Numba notices a change only in a function's own file, not in those of the functions it calls."""
+    package, digest = Path(__file__).parents[1], hashlib.sha256()
     layout = [package / "system" / name for name in ("expression.py", "system.py", "tape.py")]
     for file in [*sorted((package / "solver").glob("*.py")), *layout]:
         digest.update(file.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+@cache
+def cache_folder() -> Path:
+    """A writable folder named after the kernel's source, also where the install is read-only."""
     for root in (os.environ.get("GDYN_CACHE"), user_cache_path("gdyn")):
         with suppress(OSError):
             if root:
-                folder = Path(root) / digest.hexdigest()[:16]
+                folder = Path(root) / f"{kernel_digest()}-{numba.__version__}"
                 folder.mkdir(parents=True, exist_ok=True)
                 tempfile.TemporaryFile(dir=folder).close()
                 return folder

@@ -18,7 +18,7 @@ from gdyn.system.system import System
 
 STIFF_METHOD = "LSODA"
 # How many more explicit steps a stiff model may need before they stop being the best way.
-STIFF_STEPS = {"auto": 300.0, "compiled": float(limits.STEPS)}
+STIFF_STEPS = {"auto": 300.0, "compiled": 20_000.0}
 CHATTER_EVENTS, CHATTER_TIME = 1000, 1e-4  # so many events in so short a time never end
 CRAWLING_BUFFERS = 10  # trace buffers in a row at a pace that would pass the limit on steps
 
@@ -27,7 +27,7 @@ class Settings(NamedTuple):
     method: str
     rtol: float
     longest_step: float = math.inf
-    stiff_steps: float | None = None
+    may_switch: bool = False  # to STIFF_METHOD, as "auto" always may
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,6 @@ class Trajectory:
     jams: tuple[float, ...]
     failure: str = ""
     cause: BaseException | None = None
-    stiff: bool = False
 
 
 def integrate(system: System, sample_times: Floats, settings: Settings) -> Trajectory:
@@ -72,24 +71,22 @@ def integrate(system: System, sample_times: Floats, settings: Settings) -> Traje
         tuple(loop.jams),
         failure and f"The run stopped at {end:.9g} s: {failure}",
         cause or loop.kernel.error,
-        loop.stiff,
     )
 
 
 class _Loop:
     def __init__(self, system: System, sample_times: Floats, settings: Settings) -> None:
         self.kernel = Kernel(system, sample_times)
-        self.settings = settings
+        self.may_switch = settings.may_switch or settings.method == "auto"
         self.methods = ["DOP853" if settings.method == "auto" else settings.method]
         self.trace = Trace({name: i for i, name in enumerate(system.declared.traces)})
         self.log_times: list[float] = []
         self.logs: list[Floats] = []
         self.jams: list[float] = []
-        self.stiff = False
         progress = self.kernel.progress
         progress["end"], progress["rtol"], progress["step"] = sample_times[-1], settings.rtol, 1e-2
         progress["longest_step"] = min(settings.longest_step, system.declared.longest_step)
-        patience = settings.stiff_steps or STIFF_STEPS.get(settings.method, limits.STEPS / 20)
+        patience = STIFF_STEPS[settings.method] if self.may_switch else limits.STEPS / 2
         progress["stiff_steps"] = (
             math.inf if settings.method in scipy_stepper.IMPLICIT else patience
         )
@@ -106,11 +103,10 @@ class _Loop:
                 self._log(time)
                 outcome = self._advance(time, end)
                 time = float(progress["time"])
-            if outcome == Outcome.STIFF and self.settings.method == "auto":
+            if outcome == Outcome.STIFF and self.may_switch:
                 self.methods.append(STIFF_METHOD)
                 progress["stiff_steps"] = math.inf
             elif outcome > Outcome.FULL or kernel.error:
-                self.stiff = outcome == Outcome.STIFF
                 return failures.explain(kernel, Outcome(outcome))
             elif outcome == Outcome.EVENT:
                 events += 1

@@ -21,7 +21,7 @@ def _find_basis(run: Run) -> int:
     axes, recipes = np.zeros((free + 1, free)), np.zeros((free + 1, count))
     rank = 0
     for turn in range(2 * count):
-        index = run.by_weight[turn % count]
+        index = run.order[turn % count]
         row = run.rows[index]
         if (row.status == HOLDING) != (turn < count):
             continue

@@ -4,6 +4,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gdyn.errors import refusal
 from gdyn.system.builder import Builder
@@ -21,6 +22,8 @@ class Mechanics(NamedTuple):
     motion: Floats
     mesh_loads: Floats
     slips: Floats
+    # Of each friction row, rounded: it orders them without regard to names or listing.
+    mobility: NDArray[np.float32]
 
 
 def assemble(declared: Builder, *, outputs: bool = True) -> System:
@@ -40,6 +43,7 @@ def assemble(declared: Builder, *, outputs: bool = True) -> System:
     tape.all([*declared.speeds, *declared.rates])
     registers = _compile(declared, tape, names)
     frictions, pieces = _friction_records(declared, tape)
+    losses = [f.pieces[-1].upper_slope if f.pieces else 0.0 for f in declared.frictions]
     logged = _indices(tape.all(log.value for log in declared.logs.values()))
     arrays = Arrays(
         *tape.code(),
@@ -50,7 +54,7 @@ def assemble(declared: Builder, *, outputs: bool = True) -> System:
         mechanics.slips,
         frictions,
         pieces,
-        np.argsort(-frictions["weight"], kind="stable").astype(np.int64),
+        np.lexsort((losses, mechanics.mobility, -frictions["weight"])).astype(np.int64),
         **registers,
     )
     initial = np.array(tape.values, float)
@@ -135,7 +139,8 @@ def _mechanics(
     motion[abs(motion) < 1e-13 * (abs(free.basis.T) @ abs(balance))] = 0.0
     count = free.basis.shape[1]
     rows = np.ascontiguousarray(motion[:, count : count + len(frictions)].T)
-    return Mechanics(free, mass, motion, mesh_loads, rows)
+    mobility = np.einsum("ij,ij->i", rows @ np.linalg.pinv(motion[:, :count]), rows)
+    return Mechanics(free, mass, motion, mesh_loads, rows, mobility.astype(np.float32))
 
 
 def _require_inertia(declared: Builder) -> None:

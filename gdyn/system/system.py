@@ -48,7 +48,7 @@ class Arrays(NamedTuple):
     slips: Floats  # the friction rows over v
     frictions: Records
     pieces: Records
-    by_weight: NDArray[np.int64]  # friction rows, the strongest first
+    order: NDArray[np.int64]  # friction rows, the strongest first, and of equals the least mobile
 
     # Register numbers
     law_torques: Indices

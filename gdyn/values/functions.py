@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from pydantic_core import core_schema
@@ -80,7 +80,7 @@ class CurveOf:
             return Curve.constant(self.y.read(given))
         if "points" in given:
             _only(given, "points", "units")
-            return self._points(given["points"], _units(given))
+            return self._points_once(given)
         if "csv" in given:
             _only(given, "csv", "column", "units", "decimal")
             return self._csv(given)
@@ -89,6 +89,16 @@ class CurveOf:
             return self._sine(given["sine"])
         _only(given, "points", "csv", *["sine"] * self.is_signal)
         raise refusal("a number, points or a csv file is needed here.")
+
+    def _points_once(self, given: Mapping[str, Any]) -> Curve:
+        context = current()
+        if id(given) in context.curves:
+            return cast(Curve, context.curves[id(given)][1])
+        lookups = context.lookups
+        curve = self._points(given["points"], _units(given))
+        if context.lookups == lookups and context.keeps_curves:
+            context.curves[id(given)] = given, curve
+        return curve
 
     def _points(self, points: object, units: tuple[str, str]) -> Curve:
         if isinstance(points, np.ndarray):

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar, Self
 
+import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
 
 from gdyn.errors import KeyPath, Problem, ScenarioError, refusal, suggestion
@@ -81,7 +82,9 @@ def plain(value: object, keep_functions: bool = False) -> Any:
         return written(value)
     if isinstance(value, Mapping):
         return {str(key): plain(item, keep_functions) for key, item in value.items()}
-    if isinstance(value, list | tuple):
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    if isinstance(value, list | tuple | range):
         return [plain(item, keep_functions) for item in value]
     if isinstance(value, str):
         return str(value)
@@ -126,6 +129,8 @@ def problems(error: ValidationError, subject: Any, above: KeyPath = ()) -> list[
 
 
 def _name(given: object) -> str:
+    if isinstance(given, float) and given.is_integer():  # a gear's number, from a sweep
+        given = int(given)
     if isinstance(given, bool) or not isinstance(given, str | int):
         raise refusal("must be a name.")
     name = str(given).strip()

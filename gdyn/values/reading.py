@@ -19,10 +19,15 @@ class Reading:
     shafts: Collection[str] | None = None
     warnings: list[Problem] = field(default_factory=list)
     tables: set[Path] = field(default_factory=set)
+    # Curves that use no parameter, by their source's id: a sweep reads each only once.
+    curves: dict[int, tuple[object, object]] = field(default_factory=dict)
+    keeps_curves: bool = False
+    lookups: int = 0
     _values: dict[str, Quantity] = field(default_factory=dict)
     _pending: list[str] = field(default_factory=list)
 
     def parameter(self, name: str) -> Quantity:
+        self.lookups += 1
         if name in self._values:
             return self._values[name]
         if name not in self.parameters:

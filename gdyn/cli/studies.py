@@ -1,0 +1,43 @@
+"""What the commands for many runs share."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Annotated
+
+import typer
+
+from gdyn.cli.terminal import complain, console
+
+Jobs = Annotated[int | None, typer.Option("--jobs", "-j", help="Processes; by default one per core.")]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+]
+Seed = Annotated[int | None, typer.Option(help="The same seed gives the same runs.")]
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[int, int], None]]:
+    from rich import progress
+
+    columns = progress.BarColumn(), progress.MofNCompleteColumn(), progress.TimeRemainingColumn()
+    screen = console(errors=True)
+    with progress.Progress(*columns, console=screen, transient=True, disable=not screen.is_terminal) as bar:
+        task = bar.add_task("", total=None)
+
+        def show(done: int, total: int) -> None:
+            bar.update(task, completed=done, total=total)
+
+        yield show
+
+
+def announcing_resume(show: Callable[[int, int], None]) -> Callable[[int, int], None]:
+    first = True
+
+    def report(done: int, total: int) -> None:
+        nonlocal first
+        if first and done:
+            complain(f"Resuming: {done} of {total} runs are done already.")
+        first = False
+        show(done, total)
+
+    return report

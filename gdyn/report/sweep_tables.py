@@ -1,0 +1,86 @@
+"""A sweep or a tuning in a few lines."""
+
+import json
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from gdyn.errors import refusal, suggestion
+from gdyn.report.table import Field, Table, tabulate
+from gdyn.results.sweep import SweepResult
+
+SHOWN = ("duration", "flare", "tie_up", "peak_jerk", "slip_work", "peak_power")
+MOST_ROWS = 10
+
+
+def _metrics(result: SweepResult, *first: str) -> list[str]:
+    return [name for name in dict.fromkeys((*first, *SHOWN)) if name in result.metrics]
+
+
+def _runs_table(title: str, result: SweepResult, runs: Any, metrics: list[str]) -> Table:
+    paths = {f"parameters/{name}": name for name in result.parameters}
+    paths |= {f"metrics/{name}": name.replace("_", " ") for name in metrics}
+    fields = [
+        Field(path, name, None if result[path].dtype == object else result.unit(path), 4 if path[0] == "p" else 3)
+        for path, name in paths.items()
+    ]
+    rows = [{"row": str(run), **{path: result[path][run] for path in paths}} for run in runs]
+    return tabulate(title, rows, Field("row", "row"), *fields)
+
+
+def ranking_metric(known: Any, wanted: str | None) -> str:
+    if wanted and wanted not in known:
+        raise refusal(f'there is no metric "{wanted}". {suggestion(wanted, known)}')
+    return wanted or ("peak_jerk" if "peak_jerk" in known else "slip_work")
+
+
+def best_runs(result: SweepResult, by: str | None) -> Table:
+    """Those with the least of a metric. A shift that never completed comes after all others."""
+    metric = ranking_metric(result.metrics, by)
+    if not by and np.isnan(result.metrics[metric]).all():
+        metric = "slip_work"
+    unfinished = np.isnan(result.metrics.get("duration", np.zeros(len(result.errors))))
+    order = np.lexsort((result.metrics[metric], unfinished))
+    runs = order[result.errors[order] == ""][:MOST_ROWS]
+    return _runs_table(f"Least {metric.replace('_', ' ')}", result, runs, _metrics(result, metric))
+
+
+def spread(result: SweepResult) -> Table:
+    """How each main metric scatters over the runs."""
+    names = [name for name in _metrics(result) if not np.isnan(result.metrics[name]).all()]
+    measures = {"least": np.nanmin, "mean": np.nanmean, "standard deviation": np.nanstd, "most": np.nanmax}
+    rows = [{"": word, **{n: float(f(result.metrics[n])) for n in names}} for word, f in measures.items()]
+    fields = (Field(name, name.replace("_", " "), result.unit(f"metrics/{name}")) for name in names)
+    return tabulate("Over all runs", rows, Field("", ""), *fields)
+
+
+def optimal_runs(result: SweepResult) -> list[int]:
+    """The best run; of a Pareto front, an even choice from one end to the other."""
+    first = json.loads(result.attributes["goals"])[0][0]
+    runs = np.flatnonzero(result["optimal"])
+    runs = runs[np.argsort(result.metrics[first][runs])]
+    if len(runs) > MOST_ROWS:
+        values = result.metrics[first][runs]
+        steps = np.linspace(values[0], values[-1], MOST_ROWS)
+        runs = runs[np.unique(abs(values - steps[:, None]).argmin(axis=1))]
+    return list(runs.tolist())
+
+
+def optimum(result: SweepResult) -> Table:
+    goals = [name for name, _ in json.loads(result.attributes["goals"])]
+    title = "The best run" if len(goals) == 1 else "From the Pareto front"
+    return _runs_table(title, result, optimal_runs(result), _metrics(result, *goals))
+
+
+def failure_notes(result: SweepResult) -> Iterator[str]:
+    failed = np.flatnonzero(result.errors != "")
+    if len(failed):
+        reason, _ = Counter(result.errors[failed]).most_common(1)[0]
+        row = failed[result.errors[failed] == reason][0]
+        yield f"{len(failed)} of {len(result.errors)} runs failed. Row {row}: {reason}"
+    if "duration" in result.metrics:
+        never = int((np.isnan(result.metrics["duration"]) & (result.metrics["shifts"] > 0)).sum())
+        if never:
+            yield f"In {never} runs a shift never completed."

@@ -1,0 +1,165 @@
+"""What a study varies, and which values each run gets."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, get_args, get_origin
+
+import numpy as np
+from scipy.special import ndtri
+
+from gdyn import limits
+from gdyn.errors import KeyPath, ScenarioError, refusal
+from gdyn.scenario.load import reading_of, tree_of
+from gdyn.scenario.model import Scenario
+from gdyn.scenario.overrides import origin, resolve
+from gdyn.scenario.schema import field_types, unwrapped
+from gdyn.system.kinematics import Floats
+from gdyn.values import measures
+from gdyn.values.expressions import Quantity
+from gdyn.values.functions import CurveOf
+from gdyn.values.measures import Measure
+from gdyn.values.model import Model
+from gdyn.values.reading import Reading
+from gdyn.values.text import place_of
+from gdyn.values.units import Dimension
+
+_BASE_UNITS = ("m", "kg", "s", "K", "rad")
+
+
+@dataclass(frozen=True)
+class Variation:
+    """`numbers` are the listed values, the two bounds, or the mean and standard deviation.
+
+    With `words`, a value is the index of one of them.
+    """
+
+    name: str
+    form: Literal["list", "range", "normal"]
+    numbers: tuple[float, ...]
+    dimension: Dimension | None = None
+    words: tuple[str, ...] = ()
+
+    @property
+    def unit(self) -> str:
+        if not self.dimension or not any(self.dimension):
+            return "1"
+        known = (m for m in vars(measures).values() if isinstance(m, Measure))
+        unit = next((m.unit for m in known if m.dimension == self.dimension), "")
+        powers = zip(_BASE_UNITS, self.dimension, strict=False)
+        return unit or "*".join(f"{base}^{power:g}" for base, power in powers if power)
+
+    def setting(self, value: float) -> object:
+        """What takes the old value's place in the scenario."""
+        if self.words:
+            return self.words[round(value)]
+        return value if self.unit == "1" else Quantity(value, self.dimension)
+
+    def stored(self, values: Floats) -> Any:
+        return np.array(self.words, object)[values.astype(int)] if self.words else values
+
+    def drawn(self, shares: Floats) -> Floats:
+        """Values from shares that are spread evenly between 0 and 1."""
+        if self.form == "list":
+            return np.array(self.numbers)[(shares * len(self.numbers)).astype(int)]
+        first, second = self.numbers
+        if self.form == "range":
+            return first + (second - first) * shares
+        return np.asarray(first + second * ndtri(shares.clip(1e-12, 1 - 1e-12)))
+
+
+def read_variations(scenario: Scenario, vary: Mapping[str, object]) -> list[Variation]:
+    if not vary:
+        raise refusal("nothing is varied. Give --vary NAME=FROM:TO:COUNT, or a section in the file.")
+    tree = tree_of(scenario)
+    context, found, paths = reading_of(tree), [], set()
+    for name, given in vary.items():
+        path = resolve(tree, name, Scenario.model_fields)
+        try:
+            if path in paths or "/" in name or name == "time":
+                raise refusal('it is varied twice, or cannot be stored by this name ("time", "/").')
+            paths.add(path)
+            found.append(_variation(str(name), given, context, _dimension(scenario, context, path)))
+        except ScenarioError as error:
+            place = place_of(given) or origin(name)
+            raise refusal(f"{name}: {error.problems[0].message}", place=place) from None
+    return found
+
+
+def _dimension(scenario: Scenario, context: Reading, path: KeyPath) -> Dimension | None:
+    """That of the value to be replaced, for values that are given as bare numbers."""
+    if path[0] == "parameters":
+        return context.parameter(str(path[1])).dimension
+    kind: Any = Scenario
+    for depth, step in enumerate(path):
+        if path[0] == "components" and depth == 1:
+            kind = type(scenario.components.get(str(step)))
+        elif get_origin(kind) in (dict, tuple):
+            kind = unwrapped(get_args(kind)[get_origin(kind) is dict])
+        elif isinstance(kind, type) and issubclass(kind, Model):
+            kind = unwrapped(field_types(kind).get(str(step)))
+        else:
+            return None
+    kind = kind.y if isinstance(kind, CurveOf) else kind
+    return kind.dimension if isinstance(kind, Measure) else None
+
+
+def _variation(name: str, given: object, context: Reading, usual: Dimension | None) -> Variation:
+    def numbers(items: Sequence[object]) -> tuple[tuple[float, ...], Dimension | None]:
+        quantities = [context.quantity(item) for item in items]
+        dimensions = {q.dimension for q in quantities if q.dimension or q.value}
+        if len(dimensions) > 1:
+            raise refusal("give every value its unit, and the same kind of unit.")
+        return tuple(q.value + q.zero for q in quantities), next(iter(dimensions), None) or usual
+
+    if isinstance(given, str) and len(parts := re.split(r"±|\+/?-", given)) == 2:
+        mean, spread = (context.quantity(part) for part in parts)
+        if spread.unit == "%" and mean.unit != "%":
+            spread = mean._replace(value=abs(mean.value) * spread.value)
+        values, dimension = numbers([mean, spread._replace(zero=0.0)])
+        return Variation(name, "normal", values, dimension)
+    if isinstance(given, str) and ":" in given:
+        first, last, *count = given.split(":")
+        ends, dimension = numbers([first, last])
+        if not count:
+            return Variation(name, "range", ends, dimension)
+        if len(count) > 1 or not re.fullmatch(r"\s*0*[1-9][0-9]{0,6}\s*", count[0]):
+            raise refusal(f"FROM:TO:COUNT needs a whole count, from 1 to {limits.SWEEP_RUNS - 1}.")
+        return Variation(name, "list", tuple(np.linspace(*ends, int(count[0])).tolist()), dimension)
+    if isinstance(given, str):
+        given = [item.strip() for item in given.split(";" if ";" in given else ",")]
+    items = list(given) if isinstance(given, Sequence | np.ndarray) else [given]
+    if not items:
+        raise refusal("the list of values is empty.")
+    if not usual and any(isinstance(item, str) and item[:1].isalpha() for item in items):
+        return Variation(name, "list", tuple(range(len(items))), words=tuple(map(str, items)))
+    return Variation(name, "list", *numbers(items))
+
+
+class Plan:
+    """Every run's values: a full grid with the last variation fastest, or seeded draws."""
+
+    def __init__(self, variations: list[Variation], samples: int | None, sampling: str, seed: int) -> None:
+        self.variations = variations
+        self.sampling = sampling if samples else "grid"
+        self.shape = (samples,) if samples else tuple(len(v.numbers) for v in variations)
+        self.runs = math.prod(self.shape)
+        if self.runs > limits.SWEEP_RUNS:
+            raise refusal(f"{self.runs} runs are over the limit of {limits.SWEEP_RUNS}.")
+        if not samples and (loose := [v.name for v in variations if v.form != "list"]):
+            raise refusal(f"{loose[0]} needs a count, as FROM:TO:COUNT, or else give --samples.")
+        self._columns = [np.array(variation.numbers, float) for variation in variations]
+        if samples:
+            # Drawn here rather than by scipy.stats.qmc, whose import takes longer than most sweeps.
+            random = np.random.default_rng(seed)
+            for side, variation in enumerate(variations):
+                shares = random.random(samples)
+                if sampling == "latin":
+                    shares = (random.permutation(samples) + shares) / samples
+                self._columns[side] = variation.drawn(shares)
+
+    def values(self, runs: Any) -> Floats:
+        """One row for each of these run numbers."""
+        indices = np.unravel_index(runs, self.shape) if self.sampling == "grid" else [runs] * len(self._columns)
+        return np.column_stack([column[at] for column, at in zip(self._columns, indices, strict=True)])

@@ -1,0 +1,150 @@
+"""Spreading runs over this machine's cores or over a Dask cluster."""
+
+import signal
+import time
+from collections import deque
+from collections.abc import Iterator
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from typing import Any, Protocol, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gdyn.errors import SimulationError, refusal
+from gdyn.studies.job import Batch, Job
+from gdyn.system.kinematics import Floats
+
+Runs = NDArray[np.int64]
+
+BATCH_SECONDS = 0.4  # long enough to hide the messaging, short enough to lose little to a kill
+START_SECONDS = 2.0  # about what a worker process needs to start
+BATCH_NUMBERS = 2_000_000
+IDLE_SECONDS = 20  # after which a worker whose parent was killed ends itself
+DEATHS = 2  # of its worker, after which a single run is recorded as failed
+
+
+class Values(Protocol):
+    def __call__(self, runs: Runs, /) -> Floats: ...
+
+
+def _timed(job: Job, rows: Floats) -> tuple[Batch, float]:
+    began = time.perf_counter()
+    return job.run(rows), time.perf_counter() - began
+
+
+def _ignore_interrupts() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+class Workers:
+    """Works in this process until more of them would pay for their start."""
+
+    def __init__(self, job: Job, jobs: int | None = None, scheduler: str | None = None) -> None:
+        from loky import cpu_count
+
+        if jobs is not None and jobs < 1:
+            raise refusal("the number of jobs must be at least 1.")
+        self.job, self.count = job, jobs or cpu_count()
+        self._pool: Any = None
+        self._client = _connect(scheduler) if scheduler else None
+        self._answered = False
+        self._seconds = 0.0  # per run
+        self._runs_here = 0
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._client:
+            self._client.close()
+        elif self._pool:
+            self._pool.shutdown(kill_workers=True)
+
+    def _start(self) -> None:
+        if self._client:
+            self._pool = self._client.get_executor(pure=False)
+            return
+        from loky import ProcessPoolExecutor
+
+        # Fresh processes, not forks, and with no need for a main guard in the user's script.
+        threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+        self._pool = ProcessPoolExecutor(
+            self.count, initializer=_ignore_interrupts, env=threads, timeout=IDLE_SECONDS
+        )
+
+    def _size(self, left: int) -> int:
+        """Batches shrink towards the end, so that the workers finish together."""
+        by_time = BATCH_SECONDS / self._seconds if self._seconds else 1
+        fair = left / self.count if self._pool else left
+        return max(1, int(min(by_time, fair, BATCH_NUMBERS / self.job.width)))
+
+    def map(self, runs: Runs, values: Values, expected: int = 0) -> Iterator[tuple[Runs, Batch]]:
+        """Each run's outcome, in batches and in any order. `expected` counts later calls' runs too."""
+        flying: dict[Future[tuple[Batch, float]], tuple[Runs, int]] = {}
+        again: deque[tuple[Runs, int]] = deque()
+        while len(runs) or flying or again:
+            worthwhile = self._seconds * max(len(runs), expected) > 2 * START_SECONDS
+            if not self._pool and (self._client or (self.count > 1 and (worthwhile or again))):
+                self._start()
+            if self._client:
+                self.count = max(1, sum(self._client.nthreads().values()))
+            # Runs that were under way when a worker died go one at a time, to find the cause.
+            while self._pool and (not flying if again else len(runs) and len(flying) < 2 * self.count):
+                if not again:
+                    size = self._size(len(runs))
+                    again.append((runs[:size], 0))
+                    runs = runs[size:]
+                task = again.popleft()
+                flying[self._submit(values(task[0]))] = task
+            # Until a worker has answered, this process makes itself useful.
+            if len(runs) and not self._client and not (self._pool and self._answered):
+                size = self._size(len(runs))
+                part, runs = runs[:size], runs[size:]
+                yield part, self._run_here(values(part))
+            patience = 1.0 if self._answered or self._client or not len(runs) else 0.0
+            for future in wait(flying, patience, FIRST_COMPLETED).done if flying else ():
+                yield from self._collect(future, *flying.pop(future), again)
+
+    def _submit(self, rows: Floats) -> "Future[tuple[Batch, float]]":
+        try:
+            future: Future[tuple[Batch, float]] = self._pool.submit(_timed, self.job, rows)
+        except BrokenExecutor:
+            self._pool.shutdown(kill_workers=True)
+            self._start()
+            return self._submit(rows)
+        return future
+
+    def _run_here(self, rows: Floats) -> Batch:
+        batch, seconds = _timed(self.job, rows)
+        if self._runs_here:  # the first run also loads or compiles the kernel
+            self._seconds = seconds / len(rows)
+        self._runs_here += len(rows)
+        return batch
+
+    def _collect(
+        self, future: "Future[tuple[Batch, float]]", part: Runs, deaths: int, again: deque[tuple[Runs, int]]
+    ) -> Iterator[tuple[Runs, Batch]]:
+        try:
+            batch, seconds = future.result()
+        except Exception as error:
+            if not (isinstance(error, BrokenExecutor) or type(error).__name__ == "KilledWorker"):
+                raise SimulationError(f"The workers failed: {error!r}") from error
+            if len(part) > 1 or deaths < DEATHS:
+                halves = np.array_split(part, 2) if deaths and len(part) > 1 else [part]
+                again.extend((half, deaths + 1) for half in halves)
+            else:
+                yield part, Batch(np.full((1, self.job.width), np.nan), ["Its worker died."], [False])
+        else:
+            self._answered, self._seconds = True, seconds / len(part)
+            yield part, batch
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise refusal("a scheduler needs Dask: install gdyn with its extra, gdyn[cluster].") from None
+    try:
+        return Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise refusal(f"no Dask scheduler answers at {address}: {error}") from None
