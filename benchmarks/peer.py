@@ -21,10 +21,14 @@ class Peer:
         sets = {n: p for n, p in parts.items() if p.type == "planetary"}
         clutches = {n: p for n, p in parts.items() if p.type in ("clutch", "brake")}
         friction = f'frictionloss="1" solreffriction={HARD[0]} solimpfriction={HARD[1]}'
-        tendons = [_tendon(n, zip(c.shafts, (1, -1), strict=True), friction) for n, c in clutches.items()]
+        tendons = [
+            _tendon(n, zip(c.shafts, (1, -1), strict=True), friction) for n, c in clutches.items()
+        ]
         for name, gears in sets.items():
             k = gears.teeth.ring / gears.teeth.sun
-            tendons.append(_tendon(name, [(gears.sun, 1), (gears.ring, k), (gears.carrier, -1 - k)]))
+            tendons.append(
+                _tendon(name, [(gears.sun, 1), (gears.ring, k), (gears.carrier, -1 - k)])
+            )
         axle = parts["axle"]
         spring = f'stiffness="{axle.stiffness}" damping="{axle.damping}"'
         tendons.append(_tendon("axle", zip(axle.between, (1, -1), strict=True), spring))
@@ -46,7 +50,10 @@ class Peer:
         self.input, self.car = shafts.index(self.drive.shaft), shafts.index(self.road.shaft)
         middles = (np.arange(round(scenario.run.duration / STEP)) + 0.5) * STEP
         self.capacities = np.column_stack(
-            [np.interp(middles, reference.time, reference[f"components/{n}/capacity"]) for n in clutches]
+            [
+                np.interp(middles, reference.time, reference[f"components/{n}/capacity"])
+                for n in clutches
+            ]
         )
 
     def run(self):

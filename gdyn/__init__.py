@@ -32,11 +32,11 @@ from gdyn.control.gearbox import Gearbox
 from gdyn.control.schedules import Shift
 from gdyn.errors import GdynError, ResultError, ScenarioError, ScenarioWarning, SimulationError
 from gdyn.results.result import Result
+from gdyn.results.sweep import SweepResult
 from gdyn.scenario.model import Run, Scenario, Shaft
 from gdyn.simulation import load, read, simulate
-from gdyn.studies.synthesis import synthesize
-from gdyn.results.sweep import SweepResult
 from gdyn.studies.sweep import sweep
+from gdyn.studies.synthesis import synthesize
 from gdyn.studies.tune import tune
 from gdyn.version import __version__
 
@@ -72,6 +72,7 @@ __all__ = [
     "Speed",
     "Spring",
     "SteppedPlanetary",
+    "SweepResult",
     "Synchronizer",
     "Torque",
     "TorqueConverter",
@@ -84,7 +85,6 @@ __all__ = [
     "simulate",
     "steady",
     "sweep",
-    "tune",
-    "SweepResult",
     "synthesize",
+    "tune",
 ]

@@ -46,7 +46,7 @@ def load(file: str | Path, set: Mapping[str, object] | None = None) -> Scenario:
     Raises ScenarioError, with the file and line of each problem.
     """
     scenario = open_scenario(file, set)
-    build(scenario, outputs=False)
+    build(scenario)
     return scenario
 
 
@@ -113,7 +113,8 @@ def sample_times(run: Run, signals: int) -> Floats:
     duration, interval = duration_of(run), run.interval
     count = math.ceil(duration / interval - 1e-6)
     if count * signals > limits.SAMPLED_VALUES:
-        message = f"{count} samples of {signals} signals are over the limit of {limits.SAMPLED_VALUES} values."
+        limit = f"the limit of {limits.SAMPLED_VALUES} values"
+        message = f"{count} samples of {signals} signals are over {limit}."
         raise refusal(f"{message} Use a longer sample interval.", "run", "sample")
     steps, rate = np.arange(max(count, 1) + 1.0), round(1 / interval)
     # 300 / 1000 is the 0.3 that was typed elsewhere in the file; 300 * 0.001 need not be.

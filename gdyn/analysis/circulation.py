@@ -39,7 +39,7 @@ def circulation(ports: Sequence[Port], torques: Floats, speeds: Floats) -> Circu
     powers = torques * speeds
     floor = NOISE * abs(powers).max(axis=0) + 1e-12
     same = abs(speeds - speeds[_firsts(ports)]) <= NOISE * abs(speeds).max(axis=0)
-    # Samples alike in which way each port's power runs, and in what is locked, have the same cycles.
+    # Samples with the same directions of power and the same locks have the same cycles.
     patterns = (
         (powers > floor).view(np.int8) - (powers < -floor).view(np.int8) + 4 * same.view(np.int8)
     )

@@ -59,9 +59,7 @@ def findings(
         )
     found += _circulation(result)
     if (error := result.energy_error) > LOOSE_BALANCE:
-        found.append(
-            f"The energy balance is off by {error:.1e} of the energy turned over. Lower run.rtol."
-        )
+        found.append(f"The energy balance is off by {error:.1e} of the turnover. Lower run.rtol.")
     return found
 
 
@@ -76,7 +74,9 @@ def _shifts(result: Result) -> Iterator[str]:
         ("tie_up", "Tie-up", "N m", 0.0),
     ):
         if key == "tie_up" and shifts:
-            least = NOTABLE_TIE_UP * max((abs(t).max() for t in _source_torques(result)), default=0.0)
+            least = NOTABLE_TIE_UP * max(
+                (abs(t).max() for t in _source_torques(result)), default=0.0
+            )
         if notable := [shift for shift in shifts if shift[key] > least]:
             worst = max(notable, key=lambda shift: shift[key])
             more = f", and less in {len(notable) - 1} more" if len(notable) > 1 else ""
@@ -156,7 +156,11 @@ def _gear(name: str, result: Result, history: History) -> Iterator[str]:
 
 def _circulation(result: Result) -> Iterator[str]:
     power = result["circulation/power"]
-    supplied = [abs(result[path]).max() for path in result if path.endswith("/power") and "components/" in path]
+    supplied = [
+        abs(result[path]).max()
+        for path in result
+        if path.endswith("/power") and "components/" in path
+    ]
     if (power > 0.05 * max(supplied, default=0.0)).mean() > 0.2:
         at = int(power.argmax())
         loop = result["circulation/loops/path"][result["circulation/loop"][at]]

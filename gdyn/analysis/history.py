@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from gdyn.results.result import Event
 from gdyn.solver.loop import Trajectory
 from gdyn.system.builder import Builder
@@ -22,7 +20,7 @@ class History:
         return self._values[:, self._columns[name]]
 
     def at(self, name: str, time: float) -> float:
-        return float(self[name][max(0, np.searchsorted(self.times, time + INSTANT) - 1)])
+        return float(self[name][max(0, int(self.times.searchsorted(time + INSTANT)) - 1)])
 
     def changes(self, name: str) -> list[tuple[float, int]]:
         """The value at time zero and at each change."""

@@ -50,7 +50,7 @@ def shift_units(traced: Iterable[str]) -> dict[str, str]:
 
 
 def measure_shifts(layout: Layout, history: History, trace: Trace) -> list[dict[str, Any]]:
-    """One row per shift, with `from_gear`, `to_gear` and, under `elements`, each element's share."""
+    """One row per shift: its gears, its metrics and, under `elements`, each element's share."""
     names = list(layout.gearbox.gears)
     count, gear, shifting = (
         history[f"{GEARBOX}/{n}"].tolist() for n in ("count", "gear", "shifting")
@@ -193,7 +193,8 @@ class _Shift:
         seen = [
             lever * self.traced(f"{n}/torque") for n, lever in zip(changing, levers, strict=True)
         ]
-        leaving, coming = sum(seen[: len(self.offgoing)]), sum(seen[len(self.offgoing) :])
+        split = len(self.offgoing)
+        leaving, coming = sum(seen[1:split], seen[0]), sum(seen[split + 1 :], seen[split])
         fight = float((np.minimum(abs(leaving), abs(coming)) * (leaving * coming < 0)).max())
         return fight if fight > ROUNDING else 0.0
 

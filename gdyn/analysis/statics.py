@@ -159,7 +159,7 @@ class Rig:
     def _solve(
         self, columns: Floats, applied: Floats, rolling: Sequence[tuple[int, Mesh]]
     ) -> tuple[Floats, Floats] | None:
-        """columns·x = applied, where each rolling mesh adds the loss of the piece its load is in."""
+        """columns·x = applied, with each rolling mesh losing as its load's piece says."""
         weights = np.ones(self.count)
         frictions = [mesh.friction for _, mesh in rolling if mesh.friction]
         places, rows = (

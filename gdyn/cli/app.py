@@ -7,7 +7,21 @@ from typing import Annotated, Any
 
 import typer
 
-from gdyn.cli import check, modes, new, report, run, schema, steady, sweep, synth, tune
+from gdyn.cli import (
+    check,
+    compare,
+    export,
+    modes,
+    new,
+    plot,
+    report,
+    run,
+    schema,
+    steady,
+    sweep,
+    synth,
+    tune,
+)
 from gdyn.cli.terminal import complain, say
 from gdyn.errors import GdynError, OutputError, ScenarioWarning, SimulationError
 from gdyn.version import __version__
@@ -22,7 +36,7 @@ for command in (new.new, check.check, run.run, steady.steady, modes.modes, schem
     app.command()(command)
 for command in (sweep.sweep, tune.tune, synth.synth):
     app.command()(command)
-for reader in (report.report,):
+for reader in (report.report, plot.plot, compare.compare, export.export):
     app.command()(reader)
 
 

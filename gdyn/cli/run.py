@@ -7,9 +7,9 @@ from gdyn.cli.options import Method, ScenarioFile, Settings, output_path, pairs
 from gdyn.cli.terminal import complain, print_notes, print_tables, say
 from gdyn.errors import SimulationError, refusal
 from gdyn.report.summary import headline, summary_tables
+from gdyn.results import store
 from gdyn.results.result import Result
 from gdyn.results.store import is_hdf5
-from gdyn.results import store
 from gdyn.results.sweep import SweepResult
 from gdyn.simulation import open_scenario, simulate
 

@@ -8,7 +8,9 @@ import typer
 
 from gdyn.cli.terminal import complain, console
 
-Jobs = Annotated[int | None, typer.Option("--jobs", "-j", help="Processes; by default one per core.")]
+Jobs = Annotated[
+    int | None, typer.Option("--jobs", "-j", help="Processes; by default one per core.")
+]
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
 ]
@@ -21,7 +23,9 @@ def progress_bar() -> Iterator[Callable[[int, int], None]]:
 
     columns = progress.BarColumn(), progress.MofNCompleteColumn(), progress.TimeRemainingColumn()
     screen = console(errors=True)
-    with progress.Progress(*columns, console=screen, transient=True, disable=not screen.is_terminal) as bar:
+    with progress.Progress(
+        *columns, console=screen, transient=True, disable=not screen.is_terminal
+    ) as bar:
         task = bar.add_task("", total=None)
 
         def show(done: int, total: int) -> None:

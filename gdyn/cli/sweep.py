@@ -21,14 +21,23 @@ def sweep(
     file: ScenarioFile,
     vary: Annotated[
         list[str] | None,
-        typer.Option(metavar="NAME=VALUES", help="FROM:TO:COUNT or A,B,C; with --samples also FROM:TO or MEAN+-DEVIATION."),
+        typer.Option(
+            metavar="NAME=VALUES",
+            help="FROM:TO:COUNT or A,B,C; with --samples also FROM:TO or MEAN+-DEVIATION.",
+        ),
     ] = None,
     output: Annotated[Path | None, typer.Option("--output", "-o", help="The result file.")] = None,
-    samples: Annotated[int | None, typer.Option(help="Draw so many runs instead of a grid.")] = None,
+    samples: Annotated[
+        int | None, typer.Option(help="Draw so many runs instead of a grid.")
+    ] = None,
     sampling: Annotated[str | None, typer.Option(help="latin (the default) or random.")] = None,
     seed: Seed = None,
-    trace: Annotated[list[str] | None, typer.Option(metavar="SIGNAL", help="Store it for every run.")] = None,
-    best: Annotated[str | None, typer.Option(metavar="METRIC", help="List the runs with the least of it.")] = None,
+    trace: Annotated[
+        list[str] | None, typer.Option(metavar="SIGNAL", help="Store it for every run.")
+    ] = None,
+    best: Annotated[
+        str | None, typer.Option(metavar="METRIC", help="List the runs with the least of it.")
+    ] = None,
     settings: Settings = None,
     method: Method = None,
     jobs: Jobs = None,

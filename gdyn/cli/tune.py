@@ -18,14 +18,27 @@ Metrics = list[str] | None
 
 def tune(
     file: ScenarioFile,
-    vary: Annotated[list[str] | None, typer.Option(metavar="NAME=FROM:TO", help="A value and its bounds.")] = None,
-    minimize: Annotated[Metrics, typer.Option(metavar="METRIC", help="Two goals give the Pareto front.")] = None,
-    maximize: Annotated[Metrics, typer.Option(metavar="METRIC", help="A metric to make large.")] = None,
-    limit: Annotated[Metrics, typer.Option(metavar="'METRIC<=VALUE'", help="Such as 'slip_work<=15kJ'.")] = None,
-    output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="The runs go to its .h5, the tuned scenario to its .yaml.")
+    vary: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=FROM:TO", help="A value and its bounds.")
     ] = None,
-    runs: Annotated[int | None, typer.Option(help="About how many to spend; 2000 by default.")] = None,
+    minimize: Annotated[
+        Metrics, typer.Option(metavar="METRIC", help="Two goals give the Pareto front.")
+    ] = None,
+    maximize: Annotated[
+        Metrics, typer.Option(metavar="METRIC", help="A metric to make large.")
+    ] = None,
+    limit: Annotated[
+        Metrics, typer.Option(metavar="'METRIC<=VALUE'", help="Such as 'slip_work<=15kJ'.")
+    ] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output", "-o", help="The runs go to its .h5, the tuned scenario to its .yaml."
+        ),
+    ] = None,
+    runs: Annotated[
+        int | None, typer.Option(help="About how many to spend; 2000 by default.")
+    ] = None,
     seed: Seed = None,
     settings: Settings = None,
     method: Method = None,
@@ -59,9 +72,14 @@ def tune(
     print_notes(failure_notes(result))
     rows = optimal_runs(result)
     if not rows:
-        raise SimulationError(f"No run met the limits. Widen them or the bounds; the runs are in {table}.")
+        raise SimulationError(
+            f"No run met the limits. Widen them or the bounds; the runs are in {table}."
+        )
     print_tables([optimum(result)])
     row = rows[len(rows) // 2]
     best = open_scenario(file, {**changes, **result.settings(row), "tune": None})
-    write_text(tuned, f"# Row {row} of {table.name}, written by gdyn tune. Bare numbers are SI.\n{as_yaml(best)}")
+    write_text(
+        tuned,
+        f"# Row {row} of {table.name}, written by gdyn tune. Bare numbers are SI.\n{as_yaml(best)}",
+    )
     say(f"\nRuns:     {table}\nScenario: {tuned} (row {row})")

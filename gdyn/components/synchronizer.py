@@ -39,7 +39,7 @@ class Synchronizer(Component):
     command: Command | None = None
     """From 0 (the default) to 1."""
     travel_time: ShortTime = 0.0
-    """The sleeve's free flight from cones to teeth. Slip that drag builds up in it ends in a bump."""
+    """The sleeve's free flight to the teeth. Slip that drag builds meanwhile ends in a bump."""
 
     def declare(self, system: Builder) -> None:
         row, command = system.slip(*self.between), system.input("command", self.command)

@@ -63,8 +63,8 @@ class TorqueConverter(Component):
         if loss.min() < -1e-9 * abs(pump).max():
             at = int(np.argmin(loss))
             raise refusal(
-                f"these curves would create energy: at speed ratio {ratios[at]:.3g} the pump torque "
-                f"is {'positive' if pump[at] > 0 else 'negative'} while torque ratio times speed "
+                f"these curves would create energy: at speed ratio {ratios[at]:.3g} the pump "
+                f"torque is {'positive' if pump[at] > 0 else 'negative'} while torque ratio times speed "
                 f"ratio is {efficiency[at]:.4g}.",
                 "torque_ratio" if pump[at] > 0 and ratios[at] <= 1 else key,
             )
@@ -110,7 +110,7 @@ class TorqueConverter(Component):
         scale = maximum(pump, turbine / last)
         taken = lookup(capacity, ratio) * scale * scale
         given = lookup(self.torque_ratio, ratio) * taken
-        # What the turbine pumps against a pump at rest; the same both ways, so that it is continuous.
+        # What the turbine pumps against a pump at rest: the same both ways, for continuity.
         pumping = -capacity.y[-1] / last**2, -capacity.y[-1] / last**2 * self.torque_ratio(last)
         if last == 1:
             pumping = capacity(0.0), capacity(0.0)

@@ -24,7 +24,7 @@ class Controller(Model):
     reads: tuple[str, ...] = ()
     """Signals by their names in the result, such as `shafts/input/speed`."""
     sets: tuple[str, ...] = ()
-    """Inputs such as `K1.command`, `engine.throttle`, `car.brake`, `drive.torque`, `gearbox.gear`."""
+    """Such as `K1.command`, `engine.throttle`, `car.brake`, `drive.torque`, `gearbox.gear`."""
 
     def declare(self, system: Builder, signals: Mapping[str, Expr], gears: list[str]) -> None:
         for name in self.reads:

@@ -11,6 +11,7 @@ from gdyn.values.measures import FRACTION
 from gdyn.values.model import GROUND, Model, Name, ShaftName
 
 FIXED = "fixed"
+_INSTANT = Timing.model_construct()
 
 
 class Gearbox(Model):
@@ -44,6 +45,21 @@ class Gearbox(Model):
     @property
     def elements(self) -> list[str]:
         return list(dict.fromkeys(name for closed in self.gears.values() for name in closed))
+
+    @property
+    def timed_shifts(self) -> list[Shift]:
+        return [shift for shift in self.shifts if shift.to]
+
+    @property
+    def plans(self) -> list[Timing]:
+        """The usual timing, then that of each timed shift, then up and down for each map line."""
+        usual = self.timing or _INSTANT
+        plans = [usual, *(shift.over(usual) for shift in self.timed_shifts)]
+        for line in self.shift_map.lines if self.shift_map else ():
+            for key in ("upshift", "downshift"):
+                own, shared = (getattr(given, key) or _INSTANT for given in (line, self.shift_map))
+                plans.append(own.over(shared.over(usual)))
+        return plans
 
     def check(self) -> None:
         if not self.gears:

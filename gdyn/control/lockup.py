@@ -13,7 +13,8 @@ def declare_lockup(system: Builder, lockup: Lockup, selection: Selection, parts:
     path = "gearbox", "lockup"
     free = [n for (n, key), own in system.inputs.items() if key == "command" and not own.given]
     if lockup.clutch not in free:
-        message = f'"{lockup.clutch}" is not a clutch without a command. {suggestion(lockup.clutch, free)}'
+        hint = suggestion(lockup.clutch, free)
+        message = f'"{lockup.clutch}" is not a clutch without a command. {hint}'
         raise refusal(message, *path, "clutch")
     pedal = system.read(parts.engine(*path)[0], "throttle")
     speed = system.speeds[selection.layout.input]

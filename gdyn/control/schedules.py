@@ -22,7 +22,7 @@ def _require_gap(upper: Curve, lower: Curve, keys: tuple[str, str]) -> None:
 
 
 class Shift(Timing):
-    """A shift at a set time. One that starts during another ramps on from the commands as they are."""
+    """A shift at a set time. During another, it ramps on from the commands as they are."""
 
     at: Duration
     """When it starts."""

@@ -3,12 +3,26 @@
 import math
 from typing import NamedTuple
 
+from gdyn.control.gearbox import Gearbox
 from gdyn.control.layout import Layout
 from gdyn.control.parts import Parts
 from gdyn.control.schedules import ShiftMap
-from gdyn.control.timing import Timing
 from gdyn.system.builder import Builder
-from gdyn.system.expression import FALSE, NEVER, Expr, Value, Variable, equal, lookup, pick, where
+from gdyn.system.expression import (
+    FALSE,
+    NEVER,
+    Expr,
+    Op,
+    Operation,
+    Tables,
+    Value,
+    Variable,
+    equal,
+    lookup,
+    pick,
+    where,
+)
+from gdyn.values.functions import Curve
 
 PATIENCE = 3.0  # s after which a shift that never completes stops blocking the next
 
@@ -19,6 +33,10 @@ class Request(NamedTuple):
     plan: Value
 
 
+def _times(gearbox: Gearbox) -> list[Curve]:
+    return [Curve.through(*enumerate([*(shift.at for shift in gearbox.timed_shifts), NEVER]))]
+
+
 class Selection:
     """Gears are known by their index, timings by their index in `plans`."""
 
@@ -26,8 +44,7 @@ class Selection:
         self.system, self.layout, self.parts = system, layout, parts
         gearbox = layout.gearbox
         self.names = list(gearbox.gears)
-        self.usual = gearbox.timing or Timing.model_construct()
-        self.plans = [self.usual]
+        self.plans = gearbox.plans
         start = self.names.index(gearbox.start_gear)
         self.gear, self.previous = system.memory(start), system.memory(start)
         self.plan, self.shifting = system.memory(), system.memory()
@@ -62,23 +79,15 @@ class Selection:
         ratios = [self.layout.ratio(name) for name in self.names]
         return pick([ratio if math.isfinite(ratio) else 0.0 for ratio in ratios], gear)
 
-    def _plan(self, *timings: Timing | None) -> int:
-        """Add a timing, taking each value from the first that gives it."""
-        timing = self.usual
-        for given in reversed(timings):
-            timing = given.over(timing) if given else timing
-        self.plans.append(timing)
-        return len(self.plans) - 1
-
     def _timed(self) -> list[Request]:
-        shifts = [shift for shift in self.layout.gearbox.shifts if shift.to]
-        if not shifts:
+        gearbox = self.layout.gearbox
+        if not gearbox.timed_shifts:
             return []
         taken = self.system.memory()
-        due = self.system.reached(pick([*(shift.at for shift in shifts), NEVER], taken))
+        due = self.system.reached(Operation(Op.LOOKUP, Tables.made_by(_times, gearbox), taken))
         self.system.update(taken, taken + due)
-        gear = pick([self.names.index(str(shift.to)) for shift in shifts], taken)
-        return [Request(due, gear, pick([self._plan(shift) for shift in shifts], taken))]
+        gear = pick([self.names.index(str(shift.to)) for shift in gearbox.timed_shifts], taken)
+        return [Request(due, gear, taken + 1)]
 
     def _mapped(self, shift_map: ShiftMap) -> list[Request]:
         system, parts = self.system, self.parts
@@ -90,7 +99,7 @@ class Selection:
 
         free_at, was_shifting = system.memory(), system.memory()
         ready = system.reached(free_at)
-        requests = []
+        requests: list[Request] = []
         for line in shift_map.lines:
             low, high = (self.names.index(gear) for gear in line.between)
             in_low, in_high = ready & equal(self.gear, low), ready & equal(self.gear, high)
@@ -98,10 +107,8 @@ class Selection:
             engine_speed = output * self.ratio(FALSE + high)
             weak = fast * (load - engine.full_torque(engine_speed) * engine_speed) > 0
             slow = in_high * (lookup(line.down, pedal) - speed) > 0
-            requests.append(
-                Request(fast & ~weak, high, self._plan(line.upshift, shift_map.upshift))
-            )
-            requests.append(Request(slow, low, self._plan(line.downshift, shift_map.downshift)))
+            plan = 1 + len(self.layout.gearbox.timed_shifts) + len(requests)
+            requests += [Request(fast & ~weak, high, plan), Request(slow, low, plan + 1)]
         self._wait(free_at, was_shifting, shift_map.minimum_time, requests)
         return requests
 

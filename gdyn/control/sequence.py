@@ -47,7 +47,7 @@ class Sequence:
             gear = shift.to or gear
             if shift.preselect:
                 if not self.gearbox.shift_map and self._conflict(gear, shift.preselect):
-                    message = f"gear {shift.preselect} shares its clutch with gear {gear}, which is driving."
+                    message = f"gear {shift.preselect} shares its clutch with gear {gear}."
                     raise refusal(message, "gearbox", "shifts", number, "preselect")
                 times.append(shift.at)
                 gears.append(selection.names.index(shift.preselect))

@@ -1,5 +1,6 @@
 """The gearbox at work: from the gear asked for to each element's command."""
 
+from gdyn.control.gearbox import Gearbox
 from gdyn.control.inertia_phase import InertiaPhase
 from gdyn.control.layout import Layout
 from gdyn.control.lockup import declare_lockup
@@ -9,9 +10,21 @@ from gdyn.control.sequence import Sequence
 from gdyn.control.stages import Stage, curves
 from gdyn.errors import refusal
 from gdyn.system.builder import Builder
-from gdyn.system.expression import FALSE, TRUE, Expr, Tables, clip, equal, lookup, maximum, total, where
+from gdyn.system.expression import (
+    FALSE,
+    TRUE,
+    Expr,
+    Tables,
+    clip,
+    equal,
+    lookup,
+    maximum,
+    total,
+    where,
+)
 from gdyn.system.primitives import WANTED, Engagement
 from gdyn.system.start import Condition
+from gdyn.values.functions import Curve
 
 GEARBOX = "/gearbox"  # the owner's name; no component can have a slash in its own
 
@@ -102,12 +115,14 @@ class _Commands:
         return lookup(self.gearbox.line_pressure, self.system.read(engine, "throttle"))
 
     def _progress(self, element: str) -> tuple[Expr, Expr]:
-        pairs = [curves(plan, s, element) for plan in self.selection.plans for s in self.stages]
+        def tables(gearbox: Gearbox) -> list[Curve]:
+            return [
+                c for plan in gearbox.plans for s in self.stages for c in curves(plan, s, element)
+            ]
+
         index = self.selection.plan * len(self.stages) + self.stage
-        risen, left = (
-            self.system.schedule(Tables(*side) + index, self.since)[0]
-            for side in zip(*pairs, strict=True)
-        )
+        rising = Tables.made_by(tables, self.gearbox) + 2 * index
+        risen, left = (self.system.schedule(table, self.since)[0] for table in (rising, rising + 1))
         return risen, left
 
     def _reduce_torque(self, commands: list[Expr]) -> None:

@@ -23,7 +23,7 @@ def gear_table(steady: Facts) -> Table:
         status = "self-locking" if gear["self_locking"] else gear["status"].replace("drives", "")
         rows.append({**gear, "gear": name, "closed": " ".join(gear["closed"]), "status": status})
     return tabulate(
-        f"Gears, with {show(steady['torque'], 'N m')} at {show(steady['speed'], 'rad/s')} on the input",
+        f"Gears, with {show(steady['torque'], 'N m')} at {show(steady['speed'], 'rad/s')} going in",
         rows,
         Field("gear", "gear"),
         Field("closed", "closed"),
@@ -92,10 +92,11 @@ def steady_notes(steady: Facts) -> Iterator[str]:
             yield f"Gear {name} {EXPLANATIONS[gear['status']]}."
         if gear["self_locking"]:
             end = "output" if gear["efficiency"] else "input"
-            yield f"Gear {name} self-locks: driven from the {end}, its teeth would lose all the power."
+            yield f"Gear {name} self-locks: driven from the {end}, it would lose all the power."
         if gear["circulating_power"]:
             loop = " → ".join(gear["circulating_loop"])
-            yield f"In gear {name}, {gear['circulating_power']:.4g} times the input power circulates: {loop}."
+            share = gear["circulating_power"]
+            yield f"In gear {name}, {share:.4g} times the input power circulates: {loop}."
         if gear.get("unbalanced"):
             left = ", ".join(
                 f"{show(rest['torque'], 'N m')} ({show(rest['power'], 'W')}) on {shaft}"

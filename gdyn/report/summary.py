@@ -11,7 +11,8 @@ def headline(result: Result) -> str:
     changes = sum(event.at > 0 for event in result.events)
     state = "" if result.complete else "INCOMPLETE: "
     methods = facts["methods_used"].replace(" ", ", then ")
-    return f"{state}{facts['end_time']:g} s in {facts['steps']} steps of {methods}, {changes} changes of state"
+    run = f"{facts['end_time']:g} s in {facts['steps']} steps of {methods}"
+    return f"{state}{run}, {changes} changes of state"
 
 
 def shift_table(result: Result) -> Table:
@@ -46,7 +47,9 @@ def element_table(result: Result) -> Table:
     rows = [{**row, "state": last.get(row["element"])} for row in result._rows("elements")]
     for row in rows if len(result.time) else ():
         rises = result.get(f"shifts/elements/{row['element']}/temperature_rise", [math.nan])
-        row["drag_work"] = float(result.get(f"components/{row['element']}/drag_work", [math.nan])[-1])
+        row["drag_work"] = float(
+            result.get(f"components/{row['element']}/drag_work", [math.nan])[-1]
+        )
         row["temperature_rise"] = float(max(rises))
     return tabulate(
         "Elements",

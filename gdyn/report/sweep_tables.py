@@ -23,7 +23,12 @@ def _runs_table(title: str, result: SweepResult, runs: Any, metrics: list[str]) 
     paths = {f"parameters/{name}": name for name in result.parameters}
     paths |= {f"metrics/{name}": name.replace("_", " ") for name in metrics}
     fields = [
-        Field(path, name, None if result[path].dtype == object else result.unit(path), 4 if path[0] == "p" else 3)
+        Field(
+            path,
+            name,
+            None if result[path].dtype == object else result.unit(path),
+            4 if path[0] == "p" else 3,
+        )
         for path, name in paths.items()
     ]
     rows = [{"row": str(run), **{path: result[path][run] for path in paths}} for run in runs]
@@ -50,8 +55,16 @@ def best_runs(result: SweepResult, by: str | None) -> Table:
 def spread(result: SweepResult) -> Table:
     """How each main metric scatters over the runs."""
     names = [name for name in _metrics(result) if not np.isnan(result.metrics[name]).all()]
-    measures = {"least": np.nanmin, "mean": np.nanmean, "standard deviation": np.nanstd, "most": np.nanmax}
-    rows = [{"": word, **{n: float(f(result.metrics[n])) for n in names}} for word, f in measures.items()]
+    measures: dict[str, Any] = {
+        "least": np.nanmin,
+        "mean": np.nanmean,
+        "standard deviation": np.nanstd,
+        "most": np.nanmax,
+    }
+    rows = [
+        {"": word, **{n: float(f(result.metrics[n])) for n in names}}
+        for word, f in measures.items()
+    ]
     fields = (Field(name, name.replace("_", " "), result.unit(f"metrics/{name}")) for name in names)
     return tabulate("Over all runs", rows, Field("", ""), *fields)
 

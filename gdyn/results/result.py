@@ -40,7 +40,7 @@ class Stored(Mapping[str, NDArray[Any]]):
         return path in self._datasets
 
     def get(self, path: str, default: Any = None) -> Any:
-        return self[path] if path in self else default
+        return self._datasets[path].values if path in self else default
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._datasets)
@@ -75,6 +75,12 @@ class Stored(Mapping[str, NDArray[Any]]):
     def _document(self) -> dict[str, Any]:
         """The scenario that was run."""
         return dict(json.loads(self.attributes["scenario"]))
+
+    def _repr_html_(self) -> str:
+        """The summary, for a notebook."""
+        from gdyn.report.notebook import summary_html
+
+        return summary_html(self)
 
     def save(self, path: str | Path) -> None:
         """Write the HDF5 file. An existing one is replaced only once the new one is whole."""

@@ -63,7 +63,30 @@ def layout_of(scenario: Scenario, system: Builder) -> Layout | None:
         return Layout(system, scenario.gearbox) if scenario.gearbox else None
 
 
-def build(scenario: Scenario, *, outputs: bool = True) -> tuple[System, Layout | None]:
+Built = tuple[System, Layout | None]
+_last_built: list[tuple[object, Built]] = []
+
+
+def build(scenario: Scenario) -> Built:
+    """The last one is remembered, since `load` checks a scenario by building it."""
+    # Its parts are frozen and its dicts are copied, so an equal key means an equal System.
+    parts = list(scenario.shafts.items()), list(scenario.components.items())
+    key = (
+        parts,
+        scenario.gearbox,
+        list(scenario.gearbox.gears.items() if scenario.gearbox else ()),
+        scenario.driver,
+        scenario.run.start,
+    )
+    for known, built in _last_built:
+        if known == key and not scenario.controllers:
+            return built
+    built = build_afresh(scenario)
+    _last_built[:] = [] if scenario.controllers else [(key, built)]
+    return built
+
+
+def build_afresh(scenario: Scenario, *, outputs: bool = True) -> Built:
     with pointing_at(scenario):
         system = declare_parts(scenario)
         layout, parts = layout_of(scenario, system), Parts(scenario.components)

@@ -94,7 +94,9 @@ def explained(error: ValidationError, tree: Keys, above: KeyPath = ()) -> list[P
 def document(scenario: Scenario, keep_functions: bool = False) -> dict[str, Any]:
     """The scenario in SI, with its includes and tables written in and its parameters kept."""
     written: dict[str, Any] = plain(scenario, keep_functions)
-    return _with_parameters(written, scenario._source.tree) if scenario._source else written
+    if scenario._source and scenario.parameters:
+        written = _with_parameters(written, scenario._source.tree)
+    return written
 
 
 def as_yaml(scenario: Scenario) -> str:
@@ -105,25 +107,16 @@ def as_yaml(scenario: Scenario) -> str:
 
 
 def _with_parameters(written: Any, typed_in: Any) -> Any:
-    if not uses_parameters(typed_in):
-        return written
-    if (
-        isinstance(typed_in, dict)
-        and isinstance(written, dict)
-        and typed_in.keys() <= written.keys()
-    ):
-        return {key: _with_parameters(value, typed_in.get(key)) for key, value in written.items()}
+    """Put back each text that uses a parameter."""
+    if isinstance(typed_in, str):
+        return str(typed_in) if "$" in typed_in else written
     if isinstance(typed_in, list) and isinstance(written, list) and len(typed_in) == len(written):
         return [_with_parameters(*pair) for pair in zip(written, typed_in, strict=True)]
-    return plain(typed_in)
-
-
-def uses_parameters(node: Any) -> bool:
-    if isinstance(node, dict) and "csv" in node:
-        return False
-    if isinstance(node, dict | list):
-        return any(map(uses_parameters, node.values() if isinstance(node, dict) else node))
-    return isinstance(node, str) and "$" in node
+    if not isinstance(typed_in, dict) or isinstance(typed_in.get("csv"), str):
+        return written
+    if isinstance(written, dict) and typed_in.keys() <= written.keys():
+        return {key: _with_parameters(value, typed_in.get(key)) for key, value in written.items()}
+    return plain(typed_in) if "$" in repr(typed_in) else written
 
 
 def tree_of(scenario: Scenario) -> Keys:

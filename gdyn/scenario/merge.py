@@ -87,7 +87,7 @@ class Includes:
         return self._trees[file.resolve()]
 
     def _join(self, first: Any, second: Any, path: KeyPath, place: Place | None) -> Any:
-        if _has_parts(first) and _has_parts(second):
+        if _has_parts(first, path) and _has_parts(second, path):
             joined = like(first if first else second, first)
             for key, value in second.items():
                 joined[key] = (
@@ -103,9 +103,9 @@ class Includes:
         return first
 
 
-def _has_parts(node: Any) -> bool:
+def _has_parts(node: Any, path: KeyPath) -> bool:
     """True for what merges key by key; signals, curves and lists are taken whole."""
-    return isinstance(node, dict) and node.keys().isdisjoint(FORMS)
+    return isinstance(node, dict) and (len(path) < 2 or node.keys().isdisjoint(FORMS))
 
 
 def override(old: Any, new: Any, path: KeyPath) -> Any:
@@ -118,7 +118,7 @@ def override(old: Any, new: Any, path: KeyPath) -> Any:
         and isinstance(old, dict)
         and new.get("type", old.get("type")) != old.get("type")
     )
-    if not (_has_parts(old) and _has_parts(new)) or retyped:
+    if not (_has_parts(old, path) and _has_parts(new, path)) or retyped:
         old = {}
     displaced = set(ruled_out(old, new)) if is_component else set()
     # Keys keep the inherited order, and take the place of the file that last gave them.

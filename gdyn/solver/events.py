@@ -1,6 +1,5 @@
 """What happens at an event: switches flip, speeds may jump, and the next mode is chosen."""
 
-
 import numpy as np
 
 from gdyn.solver.evaluate import copy, evaluate, execute, load_state, read_rates

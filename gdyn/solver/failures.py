@@ -26,7 +26,8 @@ def explain(kernel: Kernel, outcome: Outcome) -> str:
     if outcome == Outcome.STEP_TOO_SMALL:
         return f"the step shrank to nothing, as {_list(_fastest(kernel))} changes without bound."
     if outcome == Outcome.STIFF:
-        return f"the model is too stiff for an explicit method around {_list(_fastest(kernel))}. {STIFF_HINT}"
+        names = _list(_fastest(kernel))
+        return f"the model is too stiff for an explicit method around {names}. {STIFF_HINT}"
     culprit = int(kernel.progress["culprit"])
     if outcome == Outcome.CONTRADICTION:
         struck = [f.owner for f in declared.frictions if kernel.system.registers[f.slip] == culprit]

@@ -20,7 +20,7 @@ _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 @cache
 def kernel_digest() -> str:
-    """Numba notices a change only in a function's own file, not in those of the functions it calls."""
+    """Numba notices a change in a function's own file, but not in those of what it calls."""
     package, digest = Path(__file__).parents[1], hashlib.sha256()
     layout = [package / "system" / name for name in ("expression.py", "system.py", "tape.py")]
     for file in [*sorted((package / "solver").glob("*.py")), *layout]:

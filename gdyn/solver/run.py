@@ -37,7 +37,10 @@ PROGRESS = np.dtype(
         *((name, np.float64) for name in ("time", "stop", "end", "step", "longest_step", "rtol")),
         *((name, np.float64) for name in ("speed_margin", "torque_margin", "stiff_steps")),
         *((name, np.int64) for name in ("samples", "traced", "steps", "modes", "jams", "dof")),
-        *((name, np.int64) for name in ("non_finite", "stiff_checks", "culprit", "callback", "wedged")),
+        *(
+            (name, np.int64)
+            for name in ("non_finite", "stiff_checks", "culprit", "callback", "wedged")
+        ),
     ]
 )
 

@@ -110,11 +110,12 @@ def advance(run: Run, work: Work, method: str) -> int:
         outcome = accept(run, solver.t_old, solver.t)
         if method in EXPLICIT:
             progress["step"] = max(solver.h_abs, progress["step"] if solver.t == stop else 0.0)
-        return outcome != Outcome.GOING
+        return bool(outcome != Outcome.GOING)
 
     options: dict[str, Any] = {"first_step": min(float(progress["step"]), stop - start)}
     if method in IMPLICIT:
         options = {"jac": lambda time, state: slopes(run, time, np.ascontiguousarray(state))}
+    options["report"] = report
     try:
         with np.errstate(all="ignore"):
             scipy.integrate.solve_ivp(
@@ -125,7 +126,6 @@ def advance(run: Run, work: Work, method: str) -> int:
                 rtol=float(progress["rtol"]),
                 atol=work.atol,
                 max_step=float(progress["longest_step"]),
-                report=report,
                 **options,
             )
     except (FloatingPointError, ValueError):

@@ -9,7 +9,7 @@ import numpy as np
 
 from gdyn.analysis.collect import signals
 from gdyn.errors import ScenarioError, refusal, suggestion
-from gdyn.scenario.build import build, pointing_at, signal_path
+from gdyn.scenario.build import Built, build, pointing_at, signal_path
 from gdyn.scenario.load import document
 from gdyn.scenario.model import Scenario
 from gdyn.scenario.template import Template
@@ -32,18 +32,24 @@ class Batch(NamedTuple):
 class Job:
     """All that runs need, with no reference to any file, so that it can go to another machine."""
 
-    def __init__(self, scenario: Scenario, variations: list[Variation], traces: Sequence[str] = ()) -> None:
+    def __init__(
+        self, scenario: Scenario, variations: list[Variation], traces: Sequence[str] = ()
+    ) -> None:
         self.variations, self.traces = variations, tuple(traces)
-        self.holds_python = bool(build(scenario, outputs=False)[0].calls)
+        self.holds_python = bool(build(scenario)[0].calls)
         self.default_method = "auto" if self.holds_python else "compiled"
         self.packed: bytes = cloudpickle.dumps(document(scenario, keep_functions=True))
         system, layout = build(scenario)
         self.units = {name: unit for name, unit, _ in metrics(scenario, system, layout, None)}
         with pointing_at(scenario):
-            self.times = sample_times(scenario.run, len(system.arrays.sampled)) if traces else np.zeros(0)
+            self.times = (
+                sample_times(scenario.run, len(system.arrays.sampled)) if traces else np.zeros(0)
+            )
             duration_of(scenario.run)
         known = {f"shafts/{name}/speed": "rad/s" for name in scenario.shafts} | {"dof": "1"}
-        known |= {signal_path(name): output.unit for name, output in system.declared.outputs.items()}
+        known |= {
+            signal_path(name): output.unit for name, output in system.declared.outputs.items()
+        }
         known |= {f"energy/{name}": "J" for name in ("kinetic", "potential", "input", "dissipated")}
         for name in traces:
             if name not in known:
@@ -56,9 +62,9 @@ class Job:
         # A Python controller may keep state, so each run gets a fresh copy of it.
         return (_unpack.__wrapped__ if self.holds_python else _unpack)(self.packed, names)
 
-    def scenario(self, values: Sequence[float]) -> Scenario:
+    def prepare(self, values: Sequence[float]) -> tuple[Scenario, Built]:
         settings = [v.setting(value) for v, value in zip(self.variations, values, strict=True)]
-        return self._template().with_values(settings)
+        return self._template().with_values(settings, outputs=bool(self.traces))
 
     def run(self, rows: Floats) -> Batch:
         batch = Batch(np.full((len(rows), self.width), np.nan), [], [])
@@ -72,8 +78,7 @@ class Job:
         return batch
 
     def _run_one(self, values: Sequence[float], numbers: Floats) -> tuple[str, bool]:
-        scenario = self.scenario(values)
-        system, layout = build(scenario, outputs=bool(self.traces))
+        scenario, (system, layout) = self.prepare(values)
         times = np.array([duration_of(scenario.run)])
         if self.traces:
             times = sample_times(scenario.run, len(system.arrays.sampled))
@@ -87,7 +92,9 @@ class Job:
             numbers[: len(self.units)] = [found.get(name, np.nan) for name in self.units]
             if self.traces:
                 sampled = dict(signals(scenario, system, run))
-                numbers[len(self.units) :] = np.concatenate([sampled[name].values for name in self.traces])
+                numbers[len(self.units) :] = np.concatenate(
+                    [sampled[name].values for name in self.traces]
+                )
         return run.failure, len(run.methods) > 1
 
 

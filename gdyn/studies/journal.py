@@ -51,7 +51,9 @@ class Journal:
         try:
             with self.path.open("r+b" if self._sound else "wb") as stream:
                 stream.seek(self._sound)
-                stream.write(_HEAD.pack(len(words), len(body) - len(words), zlib.crc32(body)) + body)
+                stream.write(
+                    _HEAD.pack(len(words), len(body) - len(words), zlib.crc32(body)) + body
+                )
                 self._sound = stream.tell()
         except OSError as error:
             raise OutputError(f"{self.path} cannot be written: {error.strerror}.") from None

@@ -32,12 +32,20 @@ def metrics(
         units = shifts.shift_units(declared.traces)
         for key in WORST_OF_SHIFTS:
             values = [row[key] for row in rows if key == "duration" or not math.isnan(row[key])]
-            yield key, units[key], math.nan if not values or math.isnan(sum(values)) else max(values)
+            yield (
+                key,
+                units[key],
+                math.nan if not values or math.isnan(sum(values)) else max(values),
+            )
         yield "shifts", "1", len(rows)
         timed = sum(shift.to is not None for shift in layout.gearbox.shifts)
         for number in range(timed if timed > 1 else 0):
             for key in OF_EACH_SHIFT:
-                yield f"shift{number + 1}_{key}", units[key], rows[number][key] if number < len(rows) else math.nan
+                yield (
+                    f"shift{number + 1}_{key}",
+                    units[key],
+                    rows[number][key] if number < len(rows) else math.nan,
+                )
     for name in declared.elements:
         yield f"slip_work_{name}", "J", works[name]
         yield f"peak_power_{name}", "W", powers[name]

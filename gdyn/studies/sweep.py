@@ -14,7 +14,6 @@ from gdyn.errors import ScenarioError, ScenarioWarning
 from gdyn.results import store
 from gdyn.results.files import check_writable, refuse_overwriting
 from gdyn.results.sweep import SweepResult
-from gdyn.scenario.build import build
 from gdyn.scenario.model import Scenario
 from gdyn.scenario.studies import Sweep
 from gdyn.simulation import provenance, scenario_from, settings_of, with_method
@@ -52,13 +51,21 @@ def sweep(
     scenario = with_method(scenario_from(scenario), method)
     given = {"samples": samples, "sampling": sampling, "seed": seed, "traces": traces}
     with destination(scenario, output) as path:
-        run_sweep(scenario, section(Sweep, scenario.sweep, vary, given), path, jobs, scheduler, progress)
+        run_sweep(
+            scenario, section(Sweep, scenario.sweep, vary, given), path, jobs, scheduler, progress
+        )
         return SweepResult(*store.read(path))
 
 
-def section(kind: Any, own: Any, vary: Mapping[str, object] | None, given: Mapping[str, object]) -> Any:
+def section(
+    kind: Any, own: Any, vary: Mapping[str, object] | None, given: Mapping[str, object]
+) -> Any:
     """The scenario's own section with what is given instead. New `vary` starts a new section."""
-    keys = {"vary": vary or {}} if vary or own is None else {key: getattr(own, key) for key in own.given_keys}
+    keys = (
+        {"vary": vary or {}}
+        if vary or own is None
+        else {key: getattr(own, key) for key in own.given_keys}
+    )
     return kind(**{**keys, **{key: value for key, value in given.items() if value is not None}})
 
 
@@ -74,12 +81,19 @@ def destination(scenario: Scenario, output: str | Path | None) -> Iterator[Path]
 
 
 def run_sweep(
-    scenario: Scenario, study: Sweep, output: Path, jobs: int | None, scheduler: str | None, progress: Progress | None
+    scenario: Scenario,
+    study: Sweep,
+    output: Path,
+    jobs: int | None,
+    scheduler: str | None,
+    progress: Progress | None,
 ) -> None:
     plan = Plan(read_variations(scenario, study.vary), study.samples, study.sampling, study.seed)
     job = Job(scenario, plan.variations, study.traces)
     require_some_valid(job, plan.values(np.unique(np.linspace(0, plan.runs - 1, 50).astype(int))))
-    attributes = describe("sweep", scenario.model_copy(update={"sweep": study}), job) | {"sampling": plan.sampling}
+    attributes = describe("sweep", scenario.model_copy(update={"sweep": study}), job) | {
+        "sampling": plan.sampling
+    }
     facts = repr((attributes, plan.variations, kernel_digest())).encode()
     # Two Python functions of one name can differ, so such a model is known by its code and data.
     journal = Journal(output, hashlib.sha256(facts + job.packed * job.holds_python).hexdigest())
@@ -108,15 +122,17 @@ def describe(kind: str, scenario: Scenario, job: Job) -> dict[str, Any]:
 
 def warn_of_stiffness(runs: int) -> None:
     if runs:
-        message = f"the model is stiff, so {runs} runs fell back to solve_ivp's LSODA, which is slower."
+        message = (
+            f"the model is stiff, so {runs} runs fell back to solve_ivp's LSODA, which is slower."
+        )
         warnings.warn(message, ScenarioWarning, stacklevel=4)
 
 
 def require_some_valid(job: Job, rows: Floats) -> None:
-    """A wrong unit or key spoils every run, and is refused at once rather than recorded for each."""
+    """A wrong unit or key spoils every run, so it is refused at once."""
     for number, values in enumerate(rows.tolist(), 1):
         try:
-            build(job.scenario(values), outputs=False)
+            job.prepare(values)
             return
         except ScenarioError:
             if number == len(rows):

@@ -31,7 +31,11 @@ def write_table(
         runs = np.arange(count)
         store.add(file, "run", Dataset(runs, "1", ROWS))
         for variation, column in zip(job.variations, values(runs).T, strict=True):
-            store.add(file, f"parameters/{variation.name}", Dataset(variation.stored(column), variation.unit, ROWS))
+            store.add(
+                file,
+                f"parameters/{variation.name}",
+                Dataset(variation.stored(column), variation.unit, ROWS),
+            )
         for name, mark in (marks or {}).items():
             store.add(file, name, Dataset(np.asarray(mark, np.int8), "1", ROWS))
         columns = [
@@ -43,7 +47,12 @@ def write_table(
         if job.traces:
             store.add(file, "time", Dataset(job.times, "s"))
         traces = [
-            store.add(file, f"traces/{name}", Dataset(np.zeros(0), unit, (*ROWS, "time")), (count, len(job.times)))
+            store.add(
+                file,
+                f"traces/{name}",
+                Dataset(np.zeros(0), unit, (*ROWS, "time")),
+                (count, len(job.times)),
+            )
             for name, unit in zip(job.traces, job.trace_units, strict=True)
         ]
         gathered: list[tuple[Any, ...]] = []
@@ -51,7 +60,14 @@ def write_table(
             for number, trace in enumerate(traces):
                 first = len(job.units) + number * len(job.times)
                 _put(trace, part, batch.numbers[:, first : first + len(job.times)])
-            gathered.append((part, *batch.numbers[:, : len(job.units)].T.copy(), texts(batch.errors), batch.stiff))
+            gathered.append(
+                (
+                    part,
+                    *batch.numbers[:, : len(job.units)].T.copy(),
+                    texts(batch.errors),
+                    batch.stiff,
+                )
+            )
             if sum(len(block[0]) for block in gathered) * len(columns) > BLOCK:
                 _flush(columns, gathered)
         _flush(columns, gathered)

@@ -18,7 +18,14 @@ from gdyn.scenario.model import Scenario
 from gdyn.scenario.studies import Tune
 from gdyn.simulation import scenario_from, with_method
 from gdyn.studies.job import Batch, Job
-from gdyn.studies.sweep import Progress, describe, destination, require_some_valid, section, warn_of_stiffness
+from gdyn.studies.sweep import (
+    Progress,
+    describe,
+    destination,
+    require_some_valid,
+    section,
+    warn_of_stiffness,
+)
 from gdyn.studies.table import write_table
 from gdyn.studies.variation import Plan, read_variations
 from gdyn.studies.workers import Runs, Workers
@@ -71,19 +78,33 @@ def tune(
         if variation.form != "range" or not variation.numbers[0] < variation.numbers[1]:
             raise refusal(f"{variation.name} needs bounds, as FROM:TO with FROM the smaller.")
     if study.runs > bounds.SWEEP_RUNS // 10:
-        raise refusal(f"{study.runs} runs are over the limit of {bounds.SWEEP_RUNS // 10} for a search.")
+        raise refusal(
+            f"{study.runs} runs are over the limit of {bounds.SWEEP_RUNS // 10} for a search."
+        )
     job = Job(scenario, variations)
     goals = [(name, "min") for name in study.minimize] + [(name, "max") for name in study.maximize]
     if len(goals) not in (1, 2):
         raise refusal("name one metric to minimize or maximize, or two for a Pareto front.")
     require_some_valid(job, Plan(variations, 50, "latin", 0).values(np.arange(50)))
     attributes = describe("tune", scenario.model_copy(update={"tune": study}), job)
-    attributes |= {"sampling": "search", "goals": json.dumps(goals), "limits": json.dumps(study.limits)}
+    attributes |= {
+        "sampling": "search",
+        "goals": json.dumps(goals),
+        "limits": json.dumps(study.limits),
+    }
     with destination(scenario, output) as path, Workers(job, jobs, scheduler) as workers:
         search = _Search(study, workers, goals, progress or (lambda *_: None))
         search.run()
         values = np.array(list(search.tried))
-        write_table(path, attributes, job, (len(values),), values.__getitem__, search.batches(), search.marks())
+        write_table(
+            path,
+            attributes,
+            job,
+            (len(values),),
+            values.__getitem__,
+            search.batches(),
+            search.marks(),
+        )
         warn_of_stiffness(sum(search.stiff))
         return SweepResult(*store.read(path))
 
@@ -110,10 +131,14 @@ def _limit(job: Job, text: str) -> Limit:
 
 
 class _Search:
-    def __init__(self, study: Tune, workers: Workers, goals: list[tuple[str, str]], progress: Progress) -> None:
+    def __init__(
+        self, study: Tune, workers: Workers, goals: list[tuple[str, str]], progress: Progress
+    ) -> None:
         self.study, self.workers, self.progress = study, workers, progress
         job = workers.job
-        self.goals = [(_column(job, name), 1.0 if sense == "min" else -1.0) for name, sense in goals]
+        self.goals = [
+            (_column(job, name), 1.0 if sense == "min" else -1.0) for name, sense in goals
+        ]
         self.limits = [_limit(job, text) for text in study.limits]
         # A shift that never completes has little jerk and little slip work, but is no answer.
         self.needed = [column for column, _ in self.goals]
@@ -144,10 +169,16 @@ class _Search:
         if self.tried:  # go on from the best so far
             scores = self._scores(np.array(self.numbers), goal, limits)
             spread = np.linspace(0, len(scores) - 1, size // 2).astype(int)
-            start = np.array(list(self.tried))[[*np.argsort(scores, kind="stable")[: size // 2], *spread]]
+            start = np.array(list(self.tried))[
+                [*np.argsort(scores, kind="stable")[: size // 2], *spread]
+            ]
+
+        def scores_of(members: Floats) -> Any:
+            return self._scores(self._evaluate(members.T), goal, limits)
+
         differential_evolution(
-            lambda members: self._scores(self._evaluate(members.T), goal, limits),
-            [variation.numbers for variation in variations],
+            scores_of,
+            [(variation.numbers[0], variation.numbers[1]) for variation in variations],
             maxiter=max(1, budget // size - 1),
             popsize=POPULATION,
             init=start,
@@ -161,8 +192,10 @@ class _Search:
     def _evaluate(self, members: Floats) -> Floats:
         keys = [tuple(member) for member in members.tolist()]
         fresh = np.array(list(dict.fromkeys(key for key in keys if key not in self.tried)))
-        outcomes = {}
-        for runs, batch in self.workers.map(np.arange(len(fresh)), fresh.__getitem__, self.study.runs):
+        outcomes: dict[int, Any] = {}
+        for runs, batch in self.workers.map(
+            np.arange(len(fresh)), fresh.__getitem__, self.study.runs
+        ):
             outcomes.update(zip(runs.tolist(), zip(*batch, strict=True), strict=True))
         for number, (numbers, error, stiff) in sorted(outcomes.items()):
             self.tried[tuple(fresh[number].tolist())] = len(self.numbers)

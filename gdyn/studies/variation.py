@@ -62,7 +62,7 @@ class Variation:
     def drawn(self, shares: Floats) -> Floats:
         """Values from shares that are spread evenly between 0 and 1."""
         if self.form == "list":
-            return np.array(self.numbers)[(shares * len(self.numbers)).astype(int)]
+            return np.take(np.array(self.numbers, float), (shares * len(self.numbers)).astype(int))
         first, second = self.numbers
         if self.form == "range":
             return first + (second - first) * shares
@@ -71,7 +71,9 @@ class Variation:
 
 def read_variations(scenario: Scenario, vary: Mapping[str, object]) -> list[Variation]:
     if not vary:
-        raise refusal("nothing is varied. Give --vary NAME=FROM:TO:COUNT, or a section in the file.")
+        raise refusal(
+            "nothing is varied. Give --vary NAME=FROM:TO:COUNT, or a section in the file."
+        )
     tree = tree_of(scenario)
     context, found, paths = reading_of(tree), [], set()
     for name, given in vary.items():
@@ -126,7 +128,9 @@ def _variation(name: str, given: object, context: Reading, usual: Dimension | No
             return Variation(name, "range", ends, dimension)
         if len(count) > 1 or not re.fullmatch(r"\s*0*[1-9][0-9]{0,6}\s*", count[0]):
             raise refusal(f"FROM:TO:COUNT needs a whole count, from 1 to {limits.SWEEP_RUNS - 1}.")
-        return Variation(name, "list", tuple(np.linspace(*ends, int(count[0])).tolist()), dimension)
+        return Variation(
+            name, "list", tuple(np.linspace(ends[0], ends[1], int(count[0])).tolist()), dimension
+        )
     if isinstance(given, str):
         given = [item.strip() for item in given.split(";" if ";" in given else ",")]
     items = list(given) if isinstance(given, Sequence | np.ndarray) else [given]
@@ -140,7 +144,9 @@ def _variation(name: str, given: object, context: Reading, usual: Dimension | No
 class Plan:
     """Every run's values: a full grid with the last variation fastest, or seeded draws."""
 
-    def __init__(self, variations: list[Variation], samples: int | None, sampling: str, seed: int) -> None:
+    def __init__(
+        self, variations: list[Variation], samples: int | None, sampling: str, seed: int
+    ) -> None:
         self.variations = variations
         self.sampling = sampling if samples else "grid"
         self.shape = (samples,) if samples else tuple(len(v.numbers) for v in variations)
@@ -161,5 +167,11 @@ class Plan:
 
     def values(self, runs: Any) -> Floats:
         """One row for each of these run numbers."""
-        indices = np.unravel_index(runs, self.shape) if self.sampling == "grid" else [runs] * len(self._columns)
-        return np.column_stack([column[at] for column, at in zip(self._columns, indices, strict=True)])
+        indices = (
+            np.unravel_index(runs, self.shape)
+            if self.sampling == "grid"
+            else [runs] * len(self._columns)
+        )
+        return np.column_stack(
+            [column[at] for column, at in zip(self._columns, indices, strict=True)]
+        )

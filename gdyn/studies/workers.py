@@ -79,7 +79,7 @@ class Workers:
         return max(1, int(min(by_time, fair, BATCH_NUMBERS / self.job.width)))
 
     def map(self, runs: Runs, values: Values, expected: int = 0) -> Iterator[tuple[Runs, Batch]]:
-        """Each run's outcome, in batches and in any order. `expected` counts later calls' runs too."""
+        """Each run's outcome, in batches and in any order. `expected` counts later calls too."""
         flying: dict[Future[tuple[Batch, float]], tuple[Runs, int]] = {}
         again: deque[tuple[Runs, int]] = deque()
         while len(runs) or flying or again:
@@ -89,7 +89,9 @@ class Workers:
             if self._client:
                 self.count = max(1, sum(self._client.nthreads().values()))
             # Runs that were under way when a worker died go one at a time, to find the cause.
-            while self._pool and (not flying if again else len(runs) and len(flying) < 2 * self.count):
+            while self._pool and (
+                not flying if again else len(runs) and len(flying) < 2 * self.count
+            ):
                 if not again:
                     size = self._size(len(runs))
                     again.append((runs[:size], 0))
@@ -122,7 +124,11 @@ class Workers:
         return batch
 
     def _collect(
-        self, future: "Future[tuple[Batch, float]]", part: Runs, deaths: int, again: deque[tuple[Runs, int]]
+        self,
+        future: "Future[tuple[Batch, float]]",
+        part: Runs,
+        deaths: int,
+        again: deque[tuple[Runs, int]],
     ) -> Iterator[tuple[Runs, Batch]]:
         try:
             batch, seconds = future.result()
@@ -133,7 +139,10 @@ class Workers:
                 halves = np.array_split(part, 2) if deaths and len(part) > 1 else [part]
                 again.extend((half, deaths + 1) for half in halves)
             else:
-                yield part, Batch(np.full((1, self.job.width), np.nan), ["Its worker died."], [False])
+                yield (
+                    part,
+                    Batch(np.full((1, self.job.width), np.nan), ["Its worker died."], [False]),
+                )
         else:
             self._answered, self._seconds = True, seconds / len(part)
             yield part, batch
@@ -143,7 +152,9 @@ def _connect(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
-        raise refusal("a scheduler needs Dask: install gdyn with its extra, gdyn[cluster].") from None
+        raise refusal(
+            "a scheduler needs Dask: install gdyn with its extra, gdyn[cluster]."
+        ) from None
     try:
         return Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -1,7 +1,7 @@
 """From declarations to a System."""
 
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +13,7 @@ from gdyn.system.kinematics import Floats, Freedom, freedom, matrix
 from gdyn.system.primitives import IMPOSED_WEIGHT, LossPiece, Row
 from gdyn.system.start import Condition
 from gdyn.system.system import FRICTION, PIECE, Arrays, Records, System
-from gdyn.system.tape import STATE, Indices, Section, Tape
+from gdyn.system.tape import STATE, Indices, Section, Tape, flatten
 
 
 class Mechanics(NamedTuple):
@@ -43,11 +43,11 @@ def assemble(declared: Builder, *, outputs: bool = True) -> System:
     tape.all([*declared.speeds, *declared.rates])
     registers = _compile(declared, tape, names)
     frictions, pieces = _friction_records(declared, tape)
-    losses = [f.pieces[-1].upper_slope if f.pieces else 0.0 for f in declared.frictions]
+    losses = np.array([f.pieces[-1].upper_slope if f.pieces else 0.0 for f in declared.frictions])
     logged = _indices(tape.all(log.value for log in declared.logs.values()))
     arrays = Arrays(
         *tape.code(),
-        *tape.tables(),
+        *flatten(table.curves for table in tape.tables),
         *mechanics.freedom,
         mechanics.motion,
         mechanics.mesh_loads,
@@ -62,7 +62,16 @@ def assemble(declared: Builder, *, outputs: bool = True) -> System:
     initial[STATE : STATE + shafts] = declared.start.speeds(gears, declared.inertias, shafts)
     scales = np.array([1.0] * shafts + list(declared.scales.values()))
     return System(
-        arrays, declared, initial, scales, mechanics.mass, names, logged, tape.calls, tape.registers
+        arrays,
+        declared,
+        initial,
+        scales,
+        mechanics.mass,
+        names,
+        logged,
+        tape.calls,
+        tape.registers,
+        tape.tables,
     )
 
 
@@ -70,7 +79,7 @@ def _indices(registers: list[int]) -> Indices:
     return np.array(registers, np.uint32)
 
 
-def _compile(declared: Builder, tape: Tape, outputs: tuple[str, ...]) -> dict[str, Indices]:
+def _compile(declared: Builder, tape: Tape, outputs: tuple[str, ...]) -> dict[str, Any]:
     """Emit every formula into its section, and return the registers that the kernel reads."""
     found: dict[str, list[int]] = {}
     tape.begin(Section.LAWS)

@@ -4,10 +4,13 @@ An `Expr` is a node of a graph, built with ordinary operators. A comparison give
 integration stops at the moment it changes, so `where(speed < limit, a, b)` is an exact event.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from enum import IntEnum
+from typing import Any
 
 from gdyn.values.functions import Curve
+
+Recipe = Callable[[Any], Sequence[Curve]]
 
 
 class Op(IntEnum):
@@ -175,11 +178,19 @@ class Input(Expr):
 class Tables(Expr):
     """The number of the first of some curves; add to it to choose among them during the run."""
 
-    __slots__ = ("curves",)
+    __slots__ = ("curves", "recipe")
 
     def __init__(self, *curves: Curve) -> None:
         self.curves = curves
+        self.recipe: Recipe | None = None
         self.held = True
+
+    @staticmethod
+    def made_by(recipe: Recipe, source: object) -> "Tables":
+        """Curves that a finished System can make again from another source."""
+        tables = Tables(*recipe(source))
+        tables.recipe = recipe
+        return tables
 
 
 class Call(Expr):

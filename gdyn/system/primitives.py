@@ -78,7 +78,7 @@ class Mesh(NamedTuple):
 
 
 class Link(NamedTuple):
-    """A connection that the analyses and the start treat as a shaft. A fluid one has no stiffness."""
+    """A connection that analyses and the start treat as a shaft. A fluid one has no stiffness."""
 
     owner: str
     row: Row

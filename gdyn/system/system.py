@@ -1,16 +1,16 @@
 """A drivetrain as flat arrays: all that the solver gets to see."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gdyn.system.builder import Builder
-from gdyn.system.expression import Expr
+from gdyn.system.expression import Expr, Tables
 from gdyn.system.kinematics import Floats
 from gdyn.system.primitives import LossPiece
-from gdyn.system.tape import STATE, Indices
+from gdyn.system.tape import STATE, Indices, flatten
 
 Records = NDArray[Any]
 
@@ -77,7 +77,13 @@ class System:
     logged: Indices
     calls: list[tuple[Any, list[int]]]
     registers: dict[Expr, int]
+    tables: list[Tables]
 
     @property
     def initial_state(self) -> Floats:
         return self.initial[STATE : STATE + len(self.scales)]
+
+    def with_tables_from(self, source: object) -> "System":
+        """The same System with each table that has a recipe made again. Nothing is compiled."""
+        points, starts = flatten(t.recipe(source) if t.recipe else t.curves for t in self.tables)
+        return replace(self, arrays=self.arrays._replace(tables=points, table_starts=starts))

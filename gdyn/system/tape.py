@@ -1,6 +1,6 @@
 """Formulas compiled to a flat list of instructions on one array of registers."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from enum import IntEnum
 from typing import Any
 
@@ -49,7 +49,8 @@ class Tape:
         self.levels: list[int] = [_HELD, _HELD]
         self.registers: dict[Expr, int] = {}
         self.crossings: list[tuple[int, Expr]] = []
-        self.curves: list[Curve] = []
+        self.tables: list[Tables] = []
+        self._curves = 0
         self.calls: list[tuple[Any, list[int]]] = []
         self._constants = {0.0: ZERO, 1.0: ONE}
         self._sections: list[list[int]] = [[] for _ in Section]
@@ -119,8 +120,9 @@ class Tape:
             self.crossings.append((self.new(0.0, _HELD), node.argument))
             return self.crossings[-1][0]
         if type(node) is Tables:
-            self.curves += node.curves
-            return self.new(len(self.curves) - len(node.curves), _HELD)
+            self.tables.append(node)
+            self._curves += len(node.curves)
+            return self.new(self._curves - len(node.curves), _HELD)
         if type(node) is Input:
             if node in self._open_inputs:
                 raise refusal("a control input depends on itself.")
@@ -143,13 +145,15 @@ class Tape:
             starts.append(len(words) // 5)
         return np.array(words, np.uint32).reshape(-1, 5), np.array(starts, np.uint32)
 
-    def tables(self) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
-        """All curves' x and y as two rows, and where each curve begins."""
-        x: list[float] = []
-        y: list[float] = []
-        starts = [0]
-        for curve in self.curves:
+
+def flatten(tables: Iterable[Sequence[Curve]]) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
+    """All curves' x and y as two rows, and where each curve begins."""
+    x: list[float] = []
+    y: list[float] = []
+    starts = [0]
+    for curves in tables:
+        for curve in curves:
             x += curve.x
             y += curve.y
             starts.append(len(x))
-        return np.array([x, y], float), np.array(starts, np.int64)
+    return np.array([x, y], float), np.array(starts, np.int64)

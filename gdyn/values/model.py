@@ -1,7 +1,7 @@
 """The base of every part of a scenario: at once its file schema and its Python class."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
@@ -15,7 +15,13 @@ from gdyn.values.text import place_of
 GROUND = "ground"
 
 
-class _RaisesScenarioError(type(BaseModel)):  # type: ignore[misc]
+if TYPE_CHECKING:
+    from pydantic._internal._model_construction import ModelMetaclass
+else:
+    ModelMetaclass = type(BaseModel)
+
+
+class _RaisesScenarioError(ModelMetaclass):
     """Calling the class raises gdyn's error; pydantic's own validation does not pass here."""
 
     def __call__(cls, **keys: Any) -> Any:

@@ -89,7 +89,7 @@ def read_unit(text: str) -> Unit:
     if not re.fullmatch(UNIT, text):
         raise refusal(f'"{text[:40]}" is not a unit.')
     text = _POUND_LEVER.sub(lambda lever: f"lb{lever[1] or lever[2]}".lower(), text)
-    parts = []
+    parts: list[str] = []
     for atom, power, sign in re.findall(rf"({_ATOM})({_POWER})|([/()])", text):
         if atom and parts and parts[-1] not in "/(":
             parts.append("*")
@@ -99,7 +99,7 @@ def read_unit(text: str) -> Unit:
         parts.append(sign or f"{_known(atom)}**({exponent})")
     formula = ("1" if parts[0] == "/" else "") + "".join(parts)
     try:
-        base = _registry().parse_expression(formula).to_root_units()
+        base: Any = _registry().parse_expression(formula).to_root_units()
         factor = float(base.magnitude)
     except (ArithmeticError, AttributeError):
         raise refusal(f'"{text[:40]}" is not a unit.') from None

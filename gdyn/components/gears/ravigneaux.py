@@ -29,7 +29,7 @@ class RavigneauxTeeth(Model):
 
 
 class Ravigneaux(Gearing):
-    """Long planets between the large sun and the ring; short ones between those and the small sun."""
+    """Long planets between the large sun and the ring, and short ones on the small sun."""
 
     type: Literal["ravigneaux"] = "ravigneaux"
     large_sun: ShaftName
