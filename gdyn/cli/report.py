@@ -7,7 +7,8 @@ import typer
 from gdyn.cli.options import output_path
 from gdyn.cli.terminal import complain, say
 from gdyn.errors import refusal
-from gdyn.results.result import Result, Stored
+from gdyn.results.result import Result
+from gdyn.results.sweep import SweepResult
 from gdyn.simulation import open_scenario, read
 
 
@@ -23,16 +24,19 @@ def report(
     ] = None,
     shifts: Annotated[
         str | None,
-        typer.Option(help="Which shifts get a page: all, none, or such as 1,4-6. Default: 12."),
+        typer.Option(
+            help="Which shifts get a page: all, none, or such as 1,4-6. Default: the 12 worst."
+        ),
     ] = None,
 ) -> None:
     """Write a report, as one HTML file that works offline or as PDF."""
     from gdyn.report.gearbox.report import drivetrain_report
     from gdyn.report.render.output import DOCUMENT_FORMATS, format_of, save_document
     from gdyn.report.run.report import run_report
+    from gdyn.report.sweep.report import sweep_report
 
     source = open_scenario(file) if is_scenario(file) else read(file)
-    scenario = None if isinstance(source, Stored) else source
+    scenario = None if isinstance(source, Result | SweepResult) else source
     output = output_path(output, file, ".html", scenario)
     format_of(output, DOCUMENT_FORMATS)
     if isinstance(source, Result):
@@ -40,6 +44,8 @@ def report(
         document = run_report(source, numbers)
     elif shifts is not None:
         raise refusal(f"--shifts is for the result of a run, which {file} is not.")
+    elif isinstance(source, SweepResult):
+        document = sweep_report(source)
     else:
         document = drivetrain_report(source)
     save_document(document, output)

@@ -1,5 +1,6 @@
 """A stored scenario and its solver settings as tables, with a unit on every value."""
 
+import zlib
 from collections.abc import Iterator, Mapping
 from typing import get_args
 
@@ -56,11 +57,16 @@ def _value(value: object, measure: Measure | CurveOf) -> str:
     return _quantity(value, y) if isinstance(value, float) else str(value)
 
 
-def _given(model: Model) -> Iterator[tuple[str, str]]:
+def _measured(model: Model) -> Iterator[tuple[str, Measure | CurveOf]]:
+    """The keys that were given, and what each measures."""
     for key, field in type(model).model_fields.items():
         if key in model.given_keys and key != "type":
             found = (m for note in (*field.metadata, field.annotation) for m in _measures(note))
-            yield key, _value(getattr(model, key), next(found, NUMBER))
+            yield key, next(found, NUMBER)
+
+
+def _given(model: Model) -> Iterator[tuple[str, str]]:
+    return ((key, _value(getattr(model, key), measure)) for key, measure in _measured(model))
 
 
 def _keys(model: Model) -> str:
@@ -89,7 +95,7 @@ def scenario_tables(stored: Stored, scenario: Scenario | None) -> list[Table]:
         speed = Field("speed", "given speed", "rad/s", 4)
         tables.append(tabulate("Shafts", shafts, Field("name", "shaft"), inertia, speed))
     tables.append(tabulate("Components", components, *fields))
-    for key in ("gearbox", "driver", "run"):
+    for key in ("gearbox", "driver", "run", "sweep", "tune"):
         if model := getattr(scenario, key, None):
             tables.append(_pairs(key.capitalize(), dict(_given(model))))
     controllers = {str(i): _value(c, NUMBER) for i, c in enumerate(tree.get("controllers", ()), 1)}
@@ -105,5 +111,34 @@ def solver_table(stored: Stored) -> Table:
         "steps": "steps",
         "sampling": "sampling",
     }
-    facts = {name: stored.attributes[key] for key, name in words.items() if key in stored.attributes}
+    facts = {
+        name: stored.attributes[key] for key, name in words.items() if key in stored.attributes
+    }
     return _pairs("Solver", facts, "setting")
+
+
+def scenario_values(stored: Stored, scenario: Scenario | None) -> dict[str, str]:
+    """Each parameter and key by its path, in words that are equal if the values are."""
+    values = {
+        str(name): str(value) for name, value in stored._document.get("parameters", {}).items()
+    }
+    values |= {key: str(stored.attributes[key]) for key in ("method", "gdyn_version")}
+    for key in ("shafts", "components", "gearbox", "driver", "run"):
+        values.update(_leaves(key, getattr(scenario, key, None), NUMBER))
+    return values
+
+
+def _leaves(path: str, value: object, measure: Measure | CurveOf) -> Iterator[tuple[str, str]]:
+    if isinstance(value, Model):
+        for key, inner in _measured(value):
+            yield from _leaves(f"{path}.{key}", getattr(value, key), inner)
+    elif isinstance(value, Mapping):
+        for key, item in value.items():
+            yield from _leaves(f"{path}.{key}", item, measure)
+    elif isinstance(value, tuple) and any(isinstance(item, Model) for item in value):
+        yield from _leaves(path, dict(enumerate(value)), measure)
+    elif isinstance(value, Curve) and len(value.x) > _MOST_POINTS:
+        # Two long tables can differ within the same range.
+        yield path, f"{_value(value, measure)} #{zlib.crc32(repr(value).encode()):08x}"
+    elif value is not None:
+        yield path, _value(value, measure)

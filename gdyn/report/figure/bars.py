@@ -20,7 +20,7 @@ def bars(title: str, axis: Axis, rows: Sequence[Bar], room: float = 0.15) -> Pan
     marks: list[Mark] = []
     for row, (_, value, color) in enumerate(rows):
         marks.append(Area(boxes(0, value, row - 0.36, row + 0.36), color))
-        marks.append(Text(max(value, 0) + 0.015 * span, row, figure(value), "left", size=7.5))
+        marks.append(Text(max(value, 0), row, f"\u00a0{figure(value)}", "left", size=7.5))
     limits = axis.limits or (1.03 * min(values), max(values) + room * span)
     names = {float(row): bar.name for row, bar in enumerate(rows)}
     y = Axis(limits=(len(rows) - 0.35, -0.65), ticks=names)

@@ -1,6 +1,6 @@
 """Colours that stay apart for colour-blind readers: Okabe and Ito's, then some of Paul Tol's."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 INK = "#1a1a1a"
 GREY = "#777777"
@@ -23,6 +23,13 @@ def series(number: int) -> str:
 def element_colors(elements: Iterable[str]) -> dict[str, str]:
     """By the order of the scenario, so that an element has its colour in every figure."""
     return {name: series(number) for number, name in enumerate(elements)}
+
+
+def free_colors(taken: Collection[str]) -> list[str]:
+    """For what is not an element: inks, and the colours that no element has."""
+    if not taken:
+        return [*SERIES[:6], INK, GREY]
+    return [INK, GREY, *(color for color in SERIES[::-1] if color not in taken)]
 
 
 def pale(color: str, strength: float = 0.3) -> str:

@@ -64,7 +64,9 @@ def lay_out(chart: Chart, width: float, legend_line: float = LINE) -> Layout:
     ]
     legends = [_entries(panel.marks) if chart.columns == 1 else [] for panel in chart.panels]
     offset = max((_tick_room(panel.y) for panel in chart.panels), default=0.0)
-    left, right = offset + 2 * LINE + 3, _right_margin(chart, legends)
+    labels = [_y_label(panel.y, panel.height + _GAP - 2) for panel in chart.panels]
+    depth = 2 if chart.time else max((len(label.splitlines()) for label in labels), default=0)
+    left, right = offset + depth * LINE + 3, _right_margin(chart, legends)
     key = list(_key(chart, left, width, len(texts) * LINE))
     top = max((y + LINE for _, y, _ in key), default=len(texts) * LINE + 4)
     top += LINE * bool(chart.flags)
@@ -77,10 +79,9 @@ def lay_out(chart: Chart, width: float, legend_line: float = LINE) -> Layout:
         for index in row:
             panel = chart.panels[index]
             place = (index - first) * cell + left, top, cell - left - right, height
-            x, y = _settled(panel.x or chart.time or Axis(), panel, 0), _settled(panel.y, panel, 1)
-            x = replace(x, name=shortened(x.name, place[2] - text_width(f" [{x.unit}]")))
-            label = _y_label(y, height + _GAP - 2)
-            frames.append(Frame(panel, *place, x, y, label, offset, legends[index], numbered))
+            x = _x_axis(panel.x or chart.time or Axis(), panel, place[2])
+            y, legend = _settled(panel.y, panel, 1, LONGEST_NAME), legends[index]
+            frames.append(Frame(panel, *place, x, y, labels[index], offset, legend, numbered))
             if panel.title:
                 title = shortened(panel.title, place[2] + right, bold=True)
                 texts.append(Text(place[0], top - 8, title, "left", bold=True))
@@ -162,8 +163,17 @@ def _y_label(axis: Axis, height: float) -> str:
     return f"{first}\n{shortened(' '.join(rest), height - text_width(unit))}{unit}"
 
 
-def _settled(axis: Axis, panel: Panel, side: int) -> Axis:
-    ticks = axis.ticks and {at: shortened(name, LONGEST_NAME) for at, name in axis.ticks.items()}
+def _x_axis(axis: Axis, panel: Panel, width: float) -> Axis:
+    """Of names along it, as many as can be read."""
+    if axis.ticks:
+        every = math.ceil(len(axis.ticks) * 30 / width)
+        axis = replace(axis, ticks=dict(list(axis.ticks.items())[::every]))
+    axis = _settled(axis, panel, 0, width / max(len(axis.ticks or ()), 1) - 4)
+    return replace(axis, name=shortened(axis.name, width - text_width(f" [{axis.unit}]")))
+
+
+def _settled(axis: Axis, panel: Panel, side: int, room: float) -> Axis:
+    ticks = axis.ticks and {at: shortened(name, room) for at, name in axis.ticks.items()}
     return replace(axis, ticks=ticks, limits=axis.limits or _extent(panel, side))
 
 

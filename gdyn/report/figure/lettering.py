@@ -61,7 +61,8 @@ def wrapped(text: str, width: float, size: float = FONT, bold: bool = False) -> 
     for rest in text.split("\n"):
         while (count := _fitting(rest, width, size, bold)) < len(rest):
             space = rest.rfind(" ", 0, count + 1)
-            cut = space if space > 0 and rest[:space].strip() else count
+            joint = max(rest.rfind(mark, 0, count) for mark in "._/") + 1
+            cut = space if space > 0 and rest[:space].strip() else joint or count
             lines.append(rest[:cut])
             rest = rest[cut:].lstrip(" ")
         lines.append(rest)

@@ -15,6 +15,7 @@ from gdyn.report.figure.colors import INK
 Floats = NDArray[np.float64]
 Dash = Literal["solid", "dashed", "dotted"]
 Symbol = Literal["dot", "ring", "cross", "star"]
+Hatch = Literal["", "/", "\\"]
 Align = Literal["left", "center", "right"]
 
 FONT = 8.0
@@ -54,7 +55,7 @@ class Area:
     fill: str | None
     label: str = ""
     edge: str | None = None
-    hatch: Literal["", "/", "\\", "x"] = ""  # drawn in the edge's colour
+    hatch: Hatch = ""  # drawn in the edge's colour
     width: float = 0.6
 
 

@@ -11,7 +11,7 @@ def drivetrain_report(scenario: Scenario) -> Document:
     sections = gearbox_sections(scenario)
     if scenario.gearbox:
         steady = analyses.steady(scenario)
-        tables = gear_table(steady), Notes(list(steady_notes(steady))), *detail_tables(steady)
-        sections += section("Steady state in each gear", *tables)
+        notes, details = Notes(list(steady_notes(steady))), detail_tables(steady)
+        sections += section("Steady state in each gear", gear_table(steady), notes, *details)
     subtitle = "The model alone. For a transient, run it and report on the result file."
     return Document(scenario.title or "Drivetrain", subtitle, sections)

@@ -133,7 +133,7 @@ class Sheet:
         sides = (axes.xaxis, frame.x, frame.width / 48), (axes.yaxis, frame.y, frame.height / 13)
         for side, axis, most in sides:
             if axis.ticks is None:
-                side.set_major_locator(MaxNLocator(max(3, int(most)), steps=[1, 2, 5, 10]))
+                side.set_major_locator(MaxNLocator(max(4, int(most)), steps=[1, 2, 5, 10]))
                 side.set_major_formatter(FuncFormatter(_number))
                 side.grid(color=INK, alpha=0.1, linewidth=0.5)
             else:
@@ -150,8 +150,9 @@ class Sheet:
     def _heat(self, axes: Axes, heat: Heat, frame: Frame) -> None:
         low, high = heat.limits
         cells = np.ma.masked_invalid(heat.values)
+        # As an image: PDF viewers show seams between vector cells.
         mesh = axes.pcolormesh(
-            heat.x, heat.y, cells, cmap="viridis", vmin=low, vmax=high, rasterized=cells.size > 2500
+            heat.x, heat.y, cells, cmap="viridis", vmin=low, vmax=high, rasterized=True
         )
         place = self.axes(frame.left + frame.width + 5, frame.top, 7, frame.height)
         bar = self.figure.colorbar(mesh, place, format=FuncFormatter(_number))

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gdyn.report.figure.colors import GREY, INK, RULE, SERIES, pale
+from gdyn.report.figure.colors import GREY, INK, RULE, free_colors, pale
 from gdyn.report.figure.model import DASHES, Area, Axis, Line, Mark, Panel, States, boxes
 from gdyn.report.run.view import Window, signal_name
 from gdyn.system.primitives import Engagement
@@ -19,9 +19,7 @@ _RESTING = ("open", "rolling", "running")
 def lines(window: Window, paths: Mapping[str, str]) -> list[Line]:
     """A line for each label's path. Only an element's own lines get its colour."""
     colors = window.run.colors
-    free = [INK, GREY, *(color for color in SERIES[::-1] if color not in colors.values())]
-    if not colors:
-        free = [*SERIES[:6], INK, GREY]
+    free = free_colors(colors.values())
     found, taken, others = [], list[str](), 0
     for label, path in paths.items():
         group, _, rest = path.partition("/")

@@ -16,6 +16,7 @@ from gdyn.scenario.build import declare_parts, layout_of
 from gdyn.scenario.load import from_tree
 from gdyn.scenario.model import Scenario
 from gdyn.values.display import shown
+from gdyn.values.measures import TIME
 
 Shift = dict[str, Any]
 
@@ -30,6 +31,11 @@ def signal_name(path: str) -> str:
     """components/E/slip_work is "E slip work"."""
     *owner, signal = path.removeprefix("components/").removeprefix("shafts/").split("/")
     return " ".join([*owner, signal.replace("_", " ")])
+
+
+def incompleteness(result: Result) -> str:
+    end = result.attributes["end_time"]
+    return "" if result.complete else f"INCOMPLETE: the run stopped at {end:.6g} s."
 
 
 def mechanism_of(stored: Stored) -> Scenario | None:
@@ -52,7 +58,7 @@ class Run:
         self.elements: list[str] = result["elements/element"].tolist()
         self.colors = element_colors(self.elements)
         self.shafts, self.parts = result._members("shafts"), result._members("components")
-        self.scenario = mechanism_of(result)
+        self.scenario, self.warning = mechanism_of(result), incompleteness(result)
 
     @cached_property
     def _layout(self) -> Layout | None:
@@ -69,12 +75,6 @@ class Run:
 
     def having(self, signal: str) -> list[str]:
         return [name for name in self.parts if f"components/{name}/{signal}" in self.result]
-
-    @property
-    def warning(self) -> str:
-        if self.result.complete:
-            return ""
-        return f"INCOMPLETE: the run stopped at {self.end:.6g} s."
 
     @cached_property
     def spells(self) -> dict[str, list[Spell]]:
@@ -110,6 +110,16 @@ class Run:
     def window(self, start: float | None = None, end: float | None = None) -> "Window":
         start, end = max(start or 0.0, 0.0), self.end if end is None else min(end, self.end)
         return Window(self, start, end if end > start else start + 1e-3)
+
+    def between(self, start: float | str | None, end: float | str | None) -> "Window":
+        """For times that a user gave."""
+        first = 0.0 if start is None else TIME.read(start)
+        last = self.end if end is None else TIME.read(end)
+        if (start, end) != (None, None) and max(first, 0.0) >= min(last, self.end):
+            raise refusal(
+                f"there is nothing from {first:g} s to {last:g} s in a run of {self.end:g} s."
+            )
+        return self.window(first, last)
 
     def around(self, shift: Shift) -> "Window":
         start, end = shift["start"], self.shift_end(shift)

@@ -1,0 +1,124 @@
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, cast
+
+import typer
+
+from gdyn.cli.options import output_path, pairs
+from gdyn.cli.terminal import complain, print_notes, print_tables, say
+from gdyn.errors import refusal
+from gdyn.results.files import refuse_overwriting
+from gdyn.results.result import Result
+from gdyn.results.store import is_hdf5
+from gdyn.simulation import read
+from gdyn.values.measures import TIME
+from gdyn.values.numbers import Decimal
+
+if TYPE_CHECKING:
+    from gdyn.report.compare.measured import Validation
+    from gdyn.report.compare.runs import Comparison
+
+Texts = list[str] | None
+
+
+def compare(
+    files: Annotated[
+        list[Path],
+        typer.Argument(metavar="FILES", help="Two or more results, or a result and a CSV."),
+    ],
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", help="An .html (the default), .pdf, .png or .svg file."),
+    ] = None,
+    signal: Annotated[Texts, typer.Option(help="A signal to overlay, such as E/torque.")] = None,
+    mapping: Annotated[
+        Texts, typer.Option("--map", metavar="COLUMN=SIGNAL", help="What a CSV column measures.")
+    ] = None,
+    unit: Annotated[
+        Texts, typer.Option(metavar="COLUMN=UNIT", help="For a column whose header has none.")
+    ] = None,
+    time: Annotated[
+        str | None,
+        typer.Option(metavar="COLUMN", help="The CSV's time. Default: the first column."),
+    ] = None,
+    offset: Annotated[
+        str | None, typer.Option(metavar="TIME|auto", help="Added to the measured times.")
+    ] = None,
+    decimal: Annotated[
+        str | None, typer.Option(metavar=",|.", help="The CSV's decimal mark, if it is in doubt.")
+    ] = None,
+) -> None:
+    """Overlay runs, or a run and a measurement, and say how they differ."""
+    from gdyn.report.compare.runs import Comparison
+    from gdyn.report.render.output import PICTURE_FORMATS, format_of
+
+    if len(files) < 2:
+        raise refusal("name two or more results, or a result and a measured CSV file.")
+    output = output_path(output, str(files[0]), "_compared.html")
+    refuse_overwriting(output, files)
+    kind = format_of(output, PICTURE_FORMATS)
+    compared: Comparison | Validation
+    if len(files) == 2 and _is_table(files[1]) != _is_table(files[0]):
+        if signal:
+            raise refusal("against a CSV, choose signals with --map COLUMN=SIGNAL.")
+        columns = pairs(mapping, "--map"), pairs(unit, "--unit")
+        compared = _validation(sorted(files, key=_is_table), *columns, time, offset, decimal)
+        print_notes(compared.notes)
+        print_tables([compared.errors()])
+    elif mapping or unit or (time, offset, decimal) != (None, None, None):
+        raise refusal("--map, --unit, --time, --offset and --decimal are for one run and one CSV.")
+    else:
+        compared = Comparison(dict(zip(_names(files), map(_run, files), strict=True)), signal or ())
+        tables = compared.changes(), compared.metrics(), *compared.deviations()
+        print_tables(table for table in tables if table.rows)
+    _save(compared, output, kind)
+
+
+def _is_table(file: Path) -> bool:
+    return file.suffix.lower() not in (".h5", ".hdf5") and not is_hdf5(file)
+
+
+def _run(file: Path) -> Result:
+    if not isinstance(result := read(file), Result):
+        raise refusal(
+            f"{file} is a sweep. Run one of its rows with gdyn run --row, and compare that."
+        )
+    return result
+
+
+def _names(files: list[Path]) -> list[str]:
+    """The shortest that tell the files apart."""
+    for name in (lambda f: f.stem, lambda f: f"{f.parent.name}/{f.stem}"):
+        if len(set(names := [name(file) for file in files])) == len(files):
+            return names
+    return [f"{file.stem} ({number})" for number, file in enumerate(files, 1)]
+
+
+def _validation(
+    files: list[Path],
+    mapping: dict[str, str],
+    units: dict[str, str],
+    time: str | None,
+    offset: str | None,
+    decimal: str | None,
+) -> "Validation":
+    from gdyn.report.compare.measured import Measurement, Validation
+
+    if decimal not in (None, ".", ","):
+        raise refusal(f'--decimal takes "." or ",", not "{decimal}".')
+    result = _run(files[0])
+    measurement = Measurement(result, files[1], mapping, units, time, cast(Decimal | None, decimal))
+    return Validation(result, measurement, None if offset == "auto" else TIME.read(offset or 0))
+
+
+def _save(compared: "Comparison | Validation", output: Path, kind: str) -> None:
+    from gdyn.report.render.output import DOCUMENT_FORMATS, save_document, save_picture
+
+    document = compared.document()
+    if kind in DOCUMENT_FORMATS:
+        save_document(document, output)
+    else:
+        save_picture(replace(compared.chart(), title=document.title), output)
+    if document.warning:
+        complain(document.warning, "yellow")
+    say(f"\nComparison: {output}")

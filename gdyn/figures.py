@@ -1,0 +1,59 @@
+"""Results and drivetrains as matplotlib figures.
+
+They do not belong to pyplot: a notebook shows one that a cell returns, and `savefig` writes it.
+"""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Literal
+
+from matplotlib.figure import Figure
+
+from gdyn.errors import refusal
+from gdyn.report.compare.runs import Comparison
+from gdyn.report.gearbox.pictures import gearbox_picture
+from gdyn.report.render.static import to_figure
+from gdyn.report.run.charts import shift_chart
+from gdyn.report.run.signals import chosen_chart
+from gdyn.report.run.view import Run
+from gdyn.report.sweep.report import sweep_chart
+from gdyn.report.sweep.view import Study
+from gdyn.results.result import Result
+from gdyn.results.sweep import SweepResult
+from gdyn.scenario.model import Scenario
+from gdyn.simulation import scenario_from
+
+__all__ = ["compare", "gearbox", "run", "shift", "sweep"]
+
+
+def run(
+    result: Result, *signals: str, start: float | str | None = None, end: float | str | None = None
+) -> Figure:
+    """The transient, or only the named signals, such as "input/speed" or "*/slip_work"."""
+    return to_figure(chosen_chart(Run(result).between(start, end), signals))
+
+
+def shift(result: Result, number: int = 1) -> Figure:
+    """One shift in detail. The first is number 1."""
+    view = Run(result)
+    return to_figure(shift_chart(view, view.shift(number)))
+
+
+def compare(results: Mapping[str, Result], *signals: str) -> Figure:
+    """Runs overlaid, under the names that they have in `results`."""
+    if not results:
+        raise refusal("there are no runs to compare.")
+    return to_figure(Comparison(results, signals).chart())
+
+
+def sweep(result: SweepResult, *metrics: str) -> Figure:
+    """Curves for one varied parameter, heat maps for two, sensitivities for more."""
+    return to_figure(sweep_chart(Study(result), metrics))
+
+
+def gearbox(
+    scenario: Scenario | str | Path,
+    picture: Literal["connections", "lever", "shift_table", "power_flow"] = "connections",
+) -> Figure:
+    """A picture of a scenario, a `library:` model, or the drivetrain in a result file."""
+    return to_figure(gearbox_picture(scenario_from(scenario), picture))
