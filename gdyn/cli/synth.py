@@ -37,10 +37,13 @@ def synth(
     output: Annotated[
         Path | None, typer.Option("--output", "-o", help="Write the scheme as a scenario.")
     ] = None,
+    report: Annotated[
+        Path | None, typer.Option(help="Compare the best schemes in an .html or .pdf file.")
+    ] = None,
     scheme: Annotated[str, typer.Option(metavar="RANK|NAME", help="Which to show or write.")] = "1",
     torque: Annotated[str, typer.Option(help="The input torque to size for.")] = DESIGN_TORQUE,
     reserve: Annotated[str, typer.Option(help="Capacity over steady torque.")] = str(RESERVE),
-    top: Annotated[int, typer.Option(min=1, help="How many schemes to list and compare.")] = 10,
+    top: Annotated[int, typer.Option(min=1, help="How many schemes to list and compare.")] = 5,
     as_json: AsJson = False,
     stepped: Annotated[bool, typer.Option("--stepped", help="Use stepped planets too.")] = False,
     compact: Annotated[bool, typer.Option(help="Use attached rows too.")] = True,
@@ -75,11 +78,13 @@ def synth(
     sizing = read_sizing(torque, reserve)
     if output:
         _check_output(output, (".yaml", ".yml"))
+    if report:
+        _check_output(report, (".html", ".pdf"))
     given = {k: v for k, v in context.params.items() if k in Brief.model_fields and v is not None}
     with _progress() as progress:
         found = synthesize(**given, weights=pairs(weight, "--weight"), progress=progress)
     facts = found.facts()
-    chosen = found.scheme(scheme) if found.schemes or output else None
+    chosen = found.scheme(scheme) if found.schemes or output or report else None
     if as_json:
         print_json(facts)
     else:
@@ -88,6 +93,14 @@ def synth(
     if chosen and output:
         chosen.write(output, *sizing)
         tell(f"\nWrote {chosen.name} to {output}. Run it with: gdyn run {output}")
+    if chosen and report:
+        from gdyn.report.render.output import save_document
+        from gdyn.report.synthesis import synthesis_report
+
+        compared = list(dict.fromkeys([*found.schemes[:top], chosen]))
+        with _progress() as progress:
+            save_document(synthesis_report(found, compared, sizing, progress), report)
+        tell(f"Report: {report}")
 
 
 def _check_output(path: Path, endings: tuple[str, ...]) -> None:
@@ -109,7 +122,7 @@ def _print(
         say(f"\n{tables.search_sentence(facts)}")
         speed = facts["input_speed"]
         details = tables.set_table(chosen, speed), tables.gear_table(chosen, speed, *sizing)
-        print_tables([tables.ranking_table(facts, top), *details])
+        print_tables([tables.ranking_table(facts["schemes"][:top], speed), *details])
 
 
 @contextmanager

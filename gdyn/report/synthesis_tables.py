@@ -43,13 +43,13 @@ def search_sentence(facts: Facts) -> str:
     )
 
 
-def ranking_table(facts: Facts, count: int) -> Table:
+def ranking_table(schemes: Sequence[Facts], input_speed: float) -> Table:
     rows = [
-        scheme
+        dict(scheme)
         | {key: str(scheme[key]) for key in ("rank", "parts")}
         | {"ratio_error": _percent(scheme["ratio_error"])}
-        | {"planet_speed": scheme["planet_speed"] * facts["input_speed"]}
-        for scheme in facts["schemes"][:count]
+        | {"planet_speed": scheme["planet_speed"] * input_speed}
+        for scheme in schemes
     ]
     return tabulate(
         "The best schemes (the lowest score wins; 1+2 is row 2 attached to set 1)",

@@ -202,7 +202,7 @@ def names(drafts):
 def test_a_short_list_is_the_head_of_the_whole_and_takes_fewer_analyses(example):
     _, whole = example.shortlist()
     short = search_for(keep=5)
-    assert names(short.shortlist()[1]) == names(whole)[:5]
+    assert names(short.shortlist()[1]) == names(whole)[: short.wanted]
     assert len(short.screen.duties) < len(example.screen.duties)
     scores = [example.screen.score(example.screen.candidate(d.sets), 0.0) for d in whole]
     assert all(a <= b + 1e-12 for a, b in pairwise(scores))
@@ -214,4 +214,4 @@ def test_the_guided_search_climbs_from_a_few_schemes_to_the_best(example, monkey
         monkeypatch.setattr(searching, name, value)
     counts, drafts = search_for(keep=3).shortlist()
     assert counts == (None, None, None)
-    assert names(drafts) == best
+    assert names(drafts)[:3] == best

@@ -30,7 +30,10 @@ def advise(search: Search, progress: Progress) -> list[str]:
                 hints.append(" and ".join(change.words for change in changes))
         if hints:
             return [_cause(search), *(f"There is one if you {hint}." for hint in hints[:4])]
-    return [_cause(search), "No wider limit gives one: move the ratios apart, or leave one out."]
+    return [
+        _cause(search),
+        "No wider limit gives one. Change a ratio, or add one: it brings more mechanisms.",
+    ]
 
 
 def _cause(search: Search) -> str:

@@ -72,4 +72,4 @@ def work_out(brief: Brief, tell: Progress) -> Synthesis:
         tell("Working out", len(schemes) / len(drafts))
     schemes = sorted((each for each in schemes if each.drives), key=lambda each: each.score)
     advice = [] if schemes else advise(search, tell)
-    return Synthesis(brief, search.mechanisms, counts, schemes, advice)
+    return Synthesis(brief, search.mechanisms, counts, schemes[: brief.keep], advice)

@@ -20,7 +20,7 @@ class Scheme:
     """Its speeds and torques are multiples of the input's, from the steady analysis."""
 
     def __init__(self, draft: Draft, brief: Brief, lever: Lever) -> None:
-        self._draft, self._brief, self._lever = draft, brief, lever
+        self.draft, self._brief, self._lever = draft, brief, lever
         self.name = scheme_name(draft.sets)
         toothed = list(zip(draft.sets, draft.teeth, strict=True))
         sets = {n: keys for each in toothed for n, keys in parts.toothed_sets(*each, brief).items()}
@@ -42,7 +42,7 @@ class Scheme:
 
     @property
     def mechanisms(self) -> list[int]:
-        return sorted(m.number for gear_set in self._draft.sets for m in gear_set.mechanisms)
+        return sorted(m.number for gear_set in self.draft.sets for m in gear_set.mechanisms)
 
     @property
     def drives(self) -> bool:
@@ -90,7 +90,7 @@ class Scheme:
 
     def facts(self) -> dict[str, Any]:
         """As in `gdyn synth --json`."""
-        gears, clutch = self.gears, self._draft.clutch
+        gears, clutch = self.gears, self.draft.clutch
         return {
             "name": self.name,
             "mechanisms": self.mechanisms,

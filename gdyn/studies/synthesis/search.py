@@ -19,9 +19,10 @@ Progress = Callable[[str, float], None]
 """Told the stage, and the share of it that is done."""
 
 # The effort is counted, not timed, so that every machine finds the same schemes.
-FEW = 1500  # independent schemes, up to which the search is exhaustive
+FEW = 4000  # independent schemes, up to which the search is exhaustive
 MOST_COUNTED = 30_000
 MOST_ANALYSES = 2000
+SPARE = 20  # schemes worked out beyond those to keep, since real teeth change the order a little
 LEADERS = 30  # a guided search tries variants of so many of the best schemes
 CAUTION = 0.25  # of a simple set's loss: what a guided search expects of each loaded mechanism
 
@@ -43,7 +44,7 @@ class Counts(NamedTuple):
 
 class Search:
     def __init__(self, brief: Brief, progress: Progress = lambda *_: None) -> None:
-        self.brief, self.progress = brief, progress
+        self.brief, self.progress, self.wanted = brief, progress, brief.keep + SPARE
         self.lever = Lever(brief.gears)
         self.mechanisms = list_mechanisms(brief, self.lever)
         self.stock = Stock(brief, self.lever)
@@ -71,10 +72,10 @@ class Search:
         queue = _Queue(self.screen, 0.0)
         drafts: list[Draft] = []
         queue.add(schemes)
-        while queue.waiting and len(drafts) < self.brief.keep:
+        while queue.waiting and len(drafts) < self.wanted:
             if (rated := queue.step()) and (draft := self._draft(rated[1])):
                 drafts.append(draft)
-            self.progress("Rating", len(drafts) / min(self.brief.keep, len(schemes)))
+            self.progress("Rating", len(drafts) / min(self.wanted, len(schemes)))
         return drafts
 
     def _guided(self, seeds: list[Sets]) -> list[Draft]:
@@ -82,7 +83,7 @@ class Search:
         queue = _Queue(self.screen, CAUTION * (1 - self.brief.simple_efficiency))
         queue.add(seeds)
         found: list[tuple[float, Draft]] = []
-        enough = max(self.brief.keep, LEADERS)
+        enough = max(self.wanted, LEADERS)
         while queue.waiting:
             effort = len(self.screen.duties) / MOST_ANALYSES
             beaten = len(found) >= enough and queue.waiting[0][0] > found[enough - 1][0]
@@ -93,7 +94,7 @@ class Search:
                 insort(found, (rated[0], draft), key=lambda pair: pair[0])
                 if rated[0] <= found[:LEADERS][-1][0]:
                     queue.add(_variants(draft.sets, self.sets))
-        return [draft for _, draft in found[: self.brief.keep]]
+        return [draft for _, draft in found[: self.wanted]]
 
     def works(self, sets: Sets) -> bool:
         """Whether a buildable scheme has teeth, and drives in every gear."""
