@@ -5,6 +5,7 @@ BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
 demo: .venv/installed
 	$(BIN)/gdyn run scenarios/8hp_upshift.yaml -o results/8hp_upshift.h5 --plot
+	$(BIN)/gdyn report results/8hp_upshift.h5 -o results/8hp_upshift.html
 
 test: .venv/installed-test
 	$(BIN)/python -m pytest -n auto

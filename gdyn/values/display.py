@@ -56,7 +56,8 @@ def figure(value: float, digits: int = 3) -> str:
         return "0"
     if not 1e-4 <= abs(value) < 1e9:
         return f"{value:.{digits - 1}e}"
-    return f"{value:.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
+    exponent = int(f"{value:.{digits - 1}e}".partition("e")[2])  # after rounding: 0.9999 is 1.00
+    return f"{value:.{max(0, digits - 1 - exponent)}f}"
 
 
 def show(value: float, unit: str, name: str = "") -> str:

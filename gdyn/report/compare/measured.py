@@ -161,7 +161,8 @@ class Validation:
         return deviation_table("Errors, simulated less measured", self.run.result, self.deviations)
 
     def chart(self) -> Chart:
-        window, panels = self.run.window(), []
+        margin = 0.05 * np.ptp(self.times)
+        window, panels = self.run.window(self.times[0] - margin, self.times[-1] + margin), []
         for path, measured in self.measured.items():
             color = self.run.colors.get(short_path(path).partition("/")[0], INK)
             lines = [Line(*measured, pale(GREY, 0.7), "measured", width=2.2)]

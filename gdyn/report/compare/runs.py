@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -64,9 +65,9 @@ class Comparison:
     def chart(self) -> Chart:
         colors = [color for color in free_colors(self.first.colors.values()) if color != GREY]
         colors = colors if len(colors) > 1 else [*colors, GREY]
-        panels = []
+        panels, window, first = [], self.first.window(), self.first.result
         for path in self.paths:
-            stepped = is_coded(self.first.result, path)
+            stepped = is_coded(first, path)
             lines = [
                 Line(
                     *samples_of(run.result, path),
@@ -77,7 +78,8 @@ class Comparison:
                 )
                 for number, (name, run) in enumerate(self.runs.items())
             ]
-            panels.append(Panel(self.first.window().axis(signal_name(path), path), lines, 90))
+            axis, states = window.axis(signal_name(path), path), first._dataset(path).states
+            panels.append(Panel(replace(axis, ticks=dict(enumerate(states)) or None), lines, 90))
         time = Axis("time", "s", (0.0, max(run.end for run in self.runs.values())))
         return Chart("", panels, time, warning=self.warning)
 

@@ -64,11 +64,11 @@ def lay_out(chart: Chart, width: float, legend_line: float = LINE) -> Layout:
     ]
     legends = [_entries(panel.marks) if chart.columns == 1 else [] for panel in chart.panels]
     offset = max((_tick_room(panel.y) for panel in chart.panels), default=0.0)
-    labels = [_y_label(panel.y, panel.height + _GAP - 2) for panel in chart.panels]
+    labels = [_y_label(panel.y, panel.height + 2) for panel in chart.panels]
     depth = 2 if chart.time else max((len(label.splitlines()) for label in labels), default=0)
     left, right = offset + depth * LINE + 3, _right_margin(chart, legends)
     key = list(_key(chart, left, width, len(texts) * LINE))
-    top = max((y + LINE for _, y, _ in key), default=len(texts) * LINE + 4)
+    top = max((y + LINE for _, y, _ in key), default=len(texts) * LINE + 6)
     top += LINE * bool(chart.flags)
     cell, frames = width / chart.columns, []
     for first in range(0, len(chart.panels), chart.columns):
@@ -150,7 +150,7 @@ def _flags(chart: Chart, frame: Frame) -> Iterator[tuple[float, Text]]:
     for time, words in chart.flags.items():
         x, half = frame.left + frame.width * (time - start) / (end - start), text_width(words) / 2
         if start <= time <= end and x - half > taken:
-            yield time, Text(x, frame.top - 7, words)
+            yield time, Text(x, frame.top - 7 - (LINE + 3) * bool(frame.panel.title), words)
             taken = x + half + FONT
 
 

@@ -29,7 +29,10 @@ def connections(mechanism: Mechanism) -> Drawing | None:
     for part in grid.parts:
         marks += [*_symbol(grid, part), *grid.joints(part)]
     members = [member for part in grid.parts for member in part.joints if len(member) > 1]
-    key = ", ".join(f"{initials(m)} {m.replace('_', ' ')}" for m in dict.fromkeys(members))
+    key = ", ".join(
+        f"{initials(m)} {m}".replace("_", " ").replace(" ", "\u00a0")
+        for m in dict.fromkeys(members)
+    )
     words = f"Rows are shafts. A part joins those on which it has a mark{': ' * bool(key)}{key}."
     width = max(grid.width, 260)
     lines = wrapped(words, width, SMALL)

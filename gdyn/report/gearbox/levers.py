@@ -24,7 +24,8 @@ EXPLANATION = (
     "line. Sets that share two shafts make one lever."
 )
 _LEFT, _TOP, _HEIGHT, _LINE = 42.0, 16.0, 150.0, 9.0
-_NAMES = 62.0
+_NAMES = 54.0
+_BEYOND = 12.0  # lines run on past the last node, so that those which meet there part again
 
 
 class Lever(NamedTuple):
@@ -106,12 +107,12 @@ def _diagram(mechanism: Mechanism, lever: Lever, speeds: Speeds, label: str) -> 
     xs = [_LEFT + length * place for place in lever.nodes.values()]
     names = {line: wrapped(", ".join(gears), _NAMES, SMALL) for line, gears in lines.items()}
     height = max(_HEIGHT, _LINE * sum(map(len, names.values()))) if lines else 24.0
-    marks: list[Mark] = [Line([x, x], [_TOP, _TOP + height + 3], GREY, width=0.8) for x in xs]
+    marks: list[Mark] = [Line([x, x], [_TOP, _TOP + height + 7], GREY, width=0.8) for x in xs]
     if lines:
         marks = [Text(0, 5, label, "left", GREY, SMALL), *marks, *_lines(xs, names, height)]
     else:
         marks += [Line(xs, [_TOP] * len(xs), width=2), Points(xs, [_TOP] * len(xs), size=6)]
-    width, foot = _LEFT + length + 12 + _NAMES, _TOP + height + 3
+    width, foot = _LEFT + length + _BEYOND + 8 + _NAMES, _TOP + height + 7
     for x, under, caption in zip(xs, _spread(xs, sizes, 0, width), captions, strict=True):
         marks.append(Line([x, under], [foot, foot + 7], GREY, width=0.5))
         marks += [moved(text, under, foot + 13) for text in caption]
@@ -132,18 +133,18 @@ def _lines(
         y, number = level(tick), f"{tick:g}".replace("-", "−")
         yield Line([_LEFT - 4, xs[-1]], [y, y], RULE if tick else GREY, width=0.5)
         yield Text(_LEFT - 7, y, number, "right", size=SMALL)
-    order = sorted(names, key=lambda line: (-line[-1], line[0]))
+    reach = _BEYOND / (xs[-1] - xs[0])
+    ends = {line: level(line[-1] + reach * (line[-1] - line[0])) for line in names}
+    order, tip = sorted(names, key=ends.__getitem__), xs[-1] + _BEYOND
     sizes = [_LINE * len(names[line]) for line in order]
-    places = _spread([level(line[-1]) for line in order], sizes, _TOP - 5, _TOP + height + 5)
+    places = _spread([ends[line] for line in order], sizes, _TOP - 12, _TOP + height + 12)
     for line, place, size in zip(order, places, sizes, strict=True):
         ys = [level(speed) for speed in line]
         yield Line(xs, ys, INK, width=0.9)
         yield Points(xs, ys, INK, size=3)
-        yield Line([xs[-1] + 2, xs[-1] + 10], [ys[-1], place], GREY, width=0.4)
+        yield Line([xs[-1], tip, tip + 6], [ys[-1], ends[line], place], GREY, width=0.5)
         for row, words in enumerate(names[line]):
-            yield Text(
-                xs[-1] + 12, place - size / 2 + (row + 0.5) * _LINE, words, "left", size=SMALL
-            )
+            yield Text(tip + 8, place - size / 2 + (row + 0.5) * _LINE, words, "left", size=SMALL)
 
 
 def _caption(mechanism: Mechanism, lever: Lever, shaft: str) -> list[Text]:

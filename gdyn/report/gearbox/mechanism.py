@@ -8,9 +8,13 @@ import numpy as np
 from scipy.sparse.csgraph import shortest_path
 
 from gdyn import analyses
+from gdyn.components.engine import Engine
+from gdyn.components.torque import Torque
 from gdyn.report.figure.colors import element_colors
 from gdyn.scenario.build import declare_parts, layout_of, pointing_at
 from gdyn.scenario.model import Scenario
+from gdyn.values.display import show
+from gdyn.values.functions import Signal, Sine
 from gdyn.values.model import GROUND
 
 
@@ -22,6 +26,23 @@ class Part(NamedTuple):
     @property
     def shafts(self) -> list[str]:
         return list(dict.fromkeys(self.joints.values()))
+
+
+def _peak(signal: Signal) -> float:
+    if isinstance(signal, Sine):
+        return abs(signal.offset) + abs(signal.amplitude)
+    return max(map(abs, signal.y))
+
+
+def driving_torque(scenario: Scenario) -> float:
+    """The most that an engine gives, or a torque on the gearbox's input; 0 if there is neither."""
+    driven, torques = scenario.gearbox and scenario.gearbox.input, [0.0]
+    for part in scenario.components.values():
+        if isinstance(part, Engine) and part.full_load:
+            torques.append(_peak(part.full_load) * (_peak(part.throttle) if part.throttle else 1))
+        elif isinstance(part, Torque) and part.torque and part.shaft == driven:
+            torques.append(_peak(part.torque))
+    return max(torques)
 
 
 class Mechanism:
@@ -55,7 +76,17 @@ class Mechanism:
     @cached_property
     def steady(self) -> dict[str, Any]:
         """The steady state in each gear; no gears without a gearbox section."""
-        return analyses.steady(self.scenario) if self.layout else {"gears": {}}
+        if not self.layout:
+            return {"gears": {}}
+        # Under the model's own load if it has one: at a car's torque a tank's gearbox is all drag.
+        torque = driving_torque(self.scenario)
+        return analyses.steady(self.scenario, torque=torque or "100 N*m")
+
+    @property
+    def load(self) -> str:
+        """What the steady state is for."""
+        torque, speed = self.steady["torque"], self.steady["speed"]
+        return f"{show(torque, 'N m')} at {show(speed, 'rad/s')}"
 
     @property
     def source(self) -> str:

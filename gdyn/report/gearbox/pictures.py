@@ -11,30 +11,31 @@ from gdyn.report.gearbox.connections import connections
 from gdyn.report.gearbox.mechanism import Mechanism
 from gdyn.report.gearbox.shift_table import shift_table
 from gdyn.scenario.model import Scenario
-from gdyn.values.display import show
 
 MOST_PARTS = 60  # a page with more could not be read
-_POSTER = 800.0
+_POSTER = 700.0
 
 
 def _together(title: str, drawings: list[Drawing]) -> Drawing | None:
     return joined(in_rows(title, drawings, _POSTER)) if drawings else None
 
 
+def _levers(mechanism: Mechanism) -> Drawing | None:
+    return _together("Lever diagram", levers.lever_diagrams(mechanism))
+
+
+def _flows(mechanism: Mechanism) -> Drawing | None:
+    if flows := power_flow.power_flows(mechanism):
+        return _together(f"Power flow, in per cent of {mechanism.load} on the input", flows)
+    return None
+
+
 # Each with the reason why a drivetrain may not have it.
 PICTURES: dict[str, tuple[Callable[[Mechanism], Drawing | None], str]] = {
     "connections": (connections, "it has no components"),
-    "lever": (
-        lambda mechanism: _together("Lever diagram", levers.lever_diagrams(mechanism)),
-        "it has no planetary sets",
-    ),
+    "lever": (_levers, "it has no planetary sets"),
     "shift_table": (shift_table, "it has no gearbox section"),
-    "power_flow": (
-        lambda mechanism: _together(
-            "Power flow, in per cent of the input power", power_flow.power_flows(mechanism)
-        ),
-        "that needs a gearbox section with a gear that drives",
-    ),
+    "power_flow": (_flows, "that needs a gearbox section with a gear that drives"),
 }
 
 
@@ -57,8 +58,7 @@ def gearbox_sections(scenario: Scenario, speeds: levers.Speeds | None = None) ->
     flows = in_rows("", power_flow.power_flows(mechanism))
     load = ""
     if steady["gears"]:
-        point = f"{show(steady['torque'], 'N m')} at {show(steady['speed'], 'rad/s')}"
-        load = f"Efficiencies and power flows are the steady ones, with {point} on the input."
+        load = f"Efficiencies and power flows are steady ones, with {mechanism.load} on the input."
     return [
         *section("The drivetrain", connections(mechanism), shift_table(mechanism), load),
         *section("Lever diagram", levers.EXPLANATION * bool(diagrams), *diagrams),

@@ -135,7 +135,7 @@ def _flow(
     marks += [mark for part in parts for mark in grid.joints(part)]
     title = f"Gear {name}: ratio {figure(gear['ratio'], 4).replace('-', '−')}"
     if gear["circulating_power"]:
-        title += f"; lossless, {figure(100 * gear['circulating_power'])} % circulates"
+        title += f", {figure(100 * gear['circulating_power'])} % circulates (lossless)"
     return Drawing(
         title + ", self-locks" * gear["self_locking"], grid.width, grid.height + 8, marks
     )

@@ -1,7 +1,7 @@
 """The report of a drivetrain that has not been run."""
 
-from gdyn import analyses
 from gdyn.report.document import Document, Notes, section
+from gdyn.report.gearbox.mechanism import Mechanism
 from gdyn.report.gearbox.pictures import gearbox_sections
 from gdyn.report.steady_tables import detail_tables, gear_table, steady_notes
 from gdyn.scenario.model import Scenario
@@ -10,7 +10,7 @@ from gdyn.scenario.model import Scenario
 def drivetrain_report(scenario: Scenario) -> Document:
     sections = gearbox_sections(scenario)
     if scenario.gearbox:
-        steady = analyses.steady(scenario)
+        steady = Mechanism(scenario).steady
         notes, details = Notes(list(steady_notes(steady))), detail_tables(steady)
         sections += section("Steady state in each gear", gear_table(steady), notes, *details)
     subtitle = "The model alone. For a transient, run it and report on the result file."

@@ -12,7 +12,7 @@ from gdyn.report.document import Block, Document, Notes, Section
 from gdyn.report.figure.colors import ALARM, GREY, INK, RULE, SHADE
 from gdyn.report.figure.lettering import shortened, wrapped
 from gdyn.report.figure.model import Area, Drawing, Line, Mark, Picture, Text, boxes, moved
-from gdyn.report.render.pdf_tables import Strip, table_strips
+from gdyn.report.render.pdf_tables import KEPT_TOGETHER, Strip, table_strips
 from gdyn.report.render.static import Sheet, house_style, picture_size
 from gdyn.report.table import Table
 from gdyn.version import __version__
@@ -104,7 +104,7 @@ class _Flow:
         self.waiting += _heading(block.title, 9.5)
         if isinstance(block, Table):
             for head, rows in table_strips(block, WIDTH):
-                self.put([head], _height(rows if len(rows) <= 15 else rows[:4]))
+                self.put([head], _height(rows if len(rows) <= KEPT_TOGETHER else rows[:4]))
                 for row in rows:
                     self.put([row] if self.y + row.height <= BOTTOM else [head, row])
                 self.y += 4

@@ -11,7 +11,7 @@ from gdyn.report.table import Column, Table
 _SIZE, _LINE, _PAD, _GUTTER = 7.5, 10.0, 4.0, 16.0
 _NARROWEST_TEXT, _WIDEST_WORD = 110.0, 90.0
 _SHORT = 14  # rows; a longer table that is narrow enough is set in blocks side by side
-_LONG = 28  # rows of such a block, so that two go on a page
+KEPT_TOGETHER = 28  # rows; also the depth of such a block, so that two go on a page
 
 
 class Strip(NamedTuple):
@@ -29,7 +29,7 @@ def table_strips(table: Table, width: float) -> Iterator[tuple[Strip, list[Strip
         rows = [_row([row[i] for i in indices], columns, widths) for row in table.rows]
         pitch = sum(widths) + _GUTTER
         abreast = min(int((width + _GUTTER) / pitch), -(-len(rows) // _SHORT)) or 1
-        per_part = _LONG * abreast if abreast > 1 else max(len(rows), 1)
+        per_part = KEPT_TOGETHER * abreast if abreast > 1 else max(len(rows), 1)
         for first in range(0, len(rows), per_part):
             part = rows[first : first + per_part]
             depth = -(-len(part) // abreast)

@@ -191,13 +191,22 @@ def picture_size(picture: Picture, width: float) -> tuple[float, float]:
     return width, lay_out(picture, width).height
 
 
+class _Figure(Figure):
+    def _repr_png_(self) -> bytes:
+        """A notebook knows how to show a plain Figure only once pyplot has drawn one."""
+        stream = io.BytesIO()
+        with house_style():
+            self.savefig(stream, format="png")
+        return stream.getvalue()
+
+
 def to_figure(picture: Picture, titled: bool = True) -> Figure:
     width, height = picture_size(picture, WIDTH)
     lines = wrapped(picture.title, width, _TITLE, bold=True) if titled and picture.title else []
     head = 1.35 * _TITLE * len(lines) + 3 * bool(lines)
     with house_style():
         size = (width + 2 * MARGIN) / 72, (head + height + 2 * MARGIN) / 72
-        figure = Figure(size, dpi=120, facecolor=WHITE)
+        figure = _Figure(size, dpi=120, facecolor=WHITE)
         if lines:
             x, y = Sheet(figure).fractions(MARGIN, MARGIN)
             title = _literal("\n".join(lines))

@@ -44,7 +44,7 @@ def transient(window: Window) -> Chart:
         panels.element_torques(window),
         panels.output_torque(window),
         panels.slip_work(window, window.working),
-        panels.state_strip(window, run.elements or list(run.spells)),
+        panels.state_strip(window, run.elements or run.active),
         panels.freedom(window),
     ]
     return stacked(window, run.result.title, stack)

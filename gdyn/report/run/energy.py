@@ -10,12 +10,12 @@ from gdyn.report.run.view import Run
 from gdyn.report.summary import energy_flows
 from gdyn.report.table import Field, Table, tabulate
 
-_MOST_BARS = 16
+_MOST_BARS, _MOST_LOOPS = 16, 8
 
 
 def energy_bars(run: Run) -> Chart:
     supplied, stored, lost = energy_flows(run.result)
-    terms = [Bar(f"work of {name}", -work, INK) for name, work in supplied.items()]
+    terms = [Bar(f"work {'of' if w > 0 else 'on'} {name}", -w, INK) for name, w in supplied.items()]
     terms += [Bar(f"{kind} energy", gain, INK) for kind, gain in stored.items()]
     for name, loss in lost.items():
         words = f"slip of {name}" if name in run.colors else f"lost in {name}"
@@ -68,11 +68,11 @@ def circulation(run: Run) -> tuple[Chart, Table] | tuple[str]:
         if number and (inside := loops == number).any()
     ]
     table = tabulate(
-        "The strongest loop at any time",
-        sorted(rows, key=lambda row: -row["time"]),
+        f"The {_MOST_LOOPS} strongest of {len(rows)} loops" if len(rows) > _MOST_LOOPS else "Loops",
+        sorted(rows, key=lambda row: -row["peak"])[:_MOST_LOOPS],
         Field("loop", "loop"),
         Field("first", "first at", "s", 4),
-        Field("time", "for", "s"),
+        Field("time", "the strongest for", "s"),
         Field("peak", "peak", "W"),
     )
     return stacked(window, "", [Panel(Axis("power", "kW"), marks, 95)]), table

@@ -8,12 +8,11 @@ import numpy as np
 
 from gdyn.report.figure.colors import GREY, INK, RULE, free_colors, pale
 from gdyn.report.figure.model import DASHES, Area, Axis, Line, Mark, Panel, States, boxes
-from gdyn.report.run.view import Window, signal_name
+from gdyn.report.run.view import IDLE, Window
 from gdyn.system.primitives import Engagement
 
 MOST_LINES = 12
 MOST_ROWS = 40
-_RESTING = ("open", "rolling", "running")
 
 
 def lines(window: Window, paths: Mapping[str, str]) -> list[Line]:
@@ -68,6 +67,7 @@ def speeds(window: Window, gears: Sequence[str] = ()) -> Panel | None:
     shafts = dict.fromkeys(name for name in (*run.ends, *driven) if name in run.shafts)
     paths = {shaft: f"shafts/{shaft}/speed" for shaft in shafts}
     output, marks = paths[run.ends[1]], lines(window, paths)
+    marks[2:] = [replace(line, dash="dashed") for line in marks[2:]]  # lock-up hides the input else
     guides = [
         Line(window.time, ratio * window[output], GREY, f"in gear {gear}", dash, 0.8)
         for gear, dash in zip(gears, DASHES[1:], strict=False)
@@ -80,7 +80,8 @@ def element_torques(window: Window) -> Panel | None:
     run, marks = window.run, list[Line]()
     work = dict(zip(run.elements, run.result["elements/slip_work"], strict=True))
     names = sorted(window.working, key=lambda name: -work[name])[:MOST_LINES]
-    cones = run.result["synchronizations/component"]
+    engaging = (n for n in names if any(spell.state == "engaged" for spell in run.spells[n]))
+    cones = set(engaging) & set(run.having("capacity"))
     for name in (name for name in run.elements if name in names):
         group, color = f"components/{name}", run.colors[name]
         # Once its dogs are in, a synchronizer carries a torque that would dwarf its cones'.
@@ -126,7 +127,7 @@ def state_strip(window: Window, names: Sequence[str]) -> Panel | None:
     for row, name in enumerate(names):
         spells, color = window.spells(name), window.run.colors.get(name, GREY)
         marks.append(Area(boxes(window.start, window.end, row - 0.03, row + 0.03), RULE))
-        holds = [s[:2] for s in spells if s.state not in (*_RESTING, "slipping")]
+        holds = [s[:2] for s in spells if s.state not in (*IDLE, "slipping")]
         slips = [s[:2] for s in spells if s.state == "slipping"]
         for spans, look in ((holds, Area([], color)), (slips, _slipping(color))):
             if spans:
@@ -161,13 +162,16 @@ def freedom(window: Window) -> Panel:
 
 
 def gear(window: Window) -> Panel | None:
-    return (
-        coded(window, "gear", "gearbox/gear", 30) if "gearbox/gear" in window.run.result else None
-    )
+    return coded(window, "gear", "gearbox/gear", 30) if window.run.shifts else None
 
 
 def road_speed(window: Window) -> Panel | None:
     result = window.run.result
-    paths = {n: f"components/{n}/speed" for n in window.run.having("distance")}
-    paths |= {signal_name(path): path for path in result if path.endswith("/target_speed")}
-    return signals(window, "road speed", paths, 65)
+    paths = {name: f"components/{name}/speed" for name in window.run.having("distance")}
+    panel = signals(window, "road speed", paths, 65)
+    targets = [
+        Line(window.time, window[path], pale(GREY, 0.5), "target", width=3)
+        for path in result
+        if path.endswith("/target_speed")
+    ]
+    return panel and replace(panel, marks=[*targets, *panel.marks])

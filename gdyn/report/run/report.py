@@ -24,6 +24,7 @@ from gdyn.values.display import show, shown
 
 SHIFT_PAGES = 12
 MOST_EVENTS = 600
+_FEW_SAMPLES = 30  # in a shift
 _NOTHING_FOUND = "Nothing stands out: no notable flare or tie-up, and no limit is exceeded."
 
 
@@ -31,15 +32,20 @@ def run_report(result: Result, shifts: Sequence[int] | None = None) -> Document:
     """`shifts` are the numbers of those that get a page; by default all, or of many the worst."""
     run = Run(result)
     chosen = worst_shifts(run.shifts) if shifts is None else [run.shift(n) for n in shifts]
+    choice = (
+        f"Of the {len(run.shifts)} shifts, the {len(chosen)} worst in jerk, flare, tie-up and slip "
+        "work have a page. The option --shifts of gdyn report chooses others, or all."
+    )
     sections = section(
         "Findings",
         Notes(result.findings) if result.findings else _NOTHING_FOUND,
+        choice if shifts is None and len(chosen) < len(run.shifts) else None,
         _numbered(summary.shift_table(result)),
         summary.synchronization_table(result),
     )
     if len(result.time) > 1:
         sections += section("The whole run", replace(transient(run.window()), title=""))
-        sections += _shift_pages(run, chosen, by_default=shifts is None)
+        sections += _shift_pages(run, chosen)
         sections += _over_time(run)
     sections += _events(result)
     if run.scenario:
@@ -68,20 +74,21 @@ def worst_shifts(shifts: Sequence[Shift]) -> list[Shift]:
     return [shift for shift in shifts if shift["shift"] in numbers]
 
 
-def _shift_pages(run: Run, chosen: Sequence[Shift], by_default: bool) -> list[Section]:
+def _shift_pages(run: Run, chosen: Sequence[Shift]) -> list[Section]:
     sections, metrics = [], summary.shift_table(run.result)
-    if by_default and len(chosen) < len(run.shifts):
-        sections += section(
-            "Shifts in detail",
-            f"Of the {len(run.shifts)} shifts, the {len(chosen)} worst in jerk, flare, tie-up and "
-            "slip work follow. The option --shifts of gdyn report chooses others, or all.",
-        )
     for shift in chosen:
         chart, index = shift_chart(run, shift), shift["shift"] - 1
         own = Table("", metrics.columns, [metrics.rows[index]])
-        blocks = own, _shift_loads(run, index), replace(chart, title="")
+        blocks = own, _shift_loads(run, index), _coarseness(run, shift), replace(chart, title="")
         sections += section(chart.title, *blocks, new_page=True)
     return sections
+
+
+def _coarseness(run: Run, shift: Shift) -> str:
+    interval = run.result.time[1]
+    if (run.shift_end(shift) - shift["start"]) / interval > _FEW_SAMPLES:
+        return ""
+    return f"The lines have a sample only every {interval:g} s. The numbers do not depend on that."
 
 
 def _shift_loads(run: Run, index: int) -> str:
@@ -96,9 +103,9 @@ def _shift_loads(run: Run, index: int) -> str:
 
 def _over_time(run: Run) -> list[Section]:
     window, result = run.window(), run.result
-    changing = [name for name in run.spells if name in run.colors or len(run.spells[name]) > 1]
+    changing = [n for n in run.spells if n in run.colors or len(run.spells[n]) > 1] or run.active
     states = panels.gear(window), panels.state_strip(window, changing), panels.freedom(window)
-    slipped = [name for name in run.elements if result[f"components/{name}/slip_work"][-1] > 0]
+    slipped = [name for name in run.elements if result[f"components/{name}/slip_work"][-1] > 1e-6]
     loads = (
         panels.slip_work(window, slipped),
         panels.of_parts(window, "slip power", "loss_power", slipped),

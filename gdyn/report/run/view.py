@@ -19,6 +19,7 @@ from gdyn.values.display import shown
 from gdyn.values.measures import TIME
 
 Shift = dict[str, Any]
+IDLE = ("open", "rolling", "running")
 
 
 class Spell(NamedTuple):
@@ -89,6 +90,11 @@ class Run:
             ]
             for name, events in changes.items()
         }
+
+    @property
+    def active(self) -> list[str]:
+        """The parts that are at some time stuck, stalled or in contact."""
+        return [n for n, spells in self.spells.items() if any(s.state not in IDLE for s in spells)]
 
     def shift(self, number: int) -> Shift:
         """Counted from 1."""

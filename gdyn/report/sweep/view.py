@@ -8,14 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gdyn.analysis.findings import NOTABLE_FLARE, NOTABLE_TIE_UP
-from gdyn.components.engine import Engine
-from gdyn.components.torque import Torque
 from gdyn.errors import refusal, suggestion
 from gdyn.report.figure.model import Axis, Floats
+from gdyn.report.gearbox.mechanism import driving_torque
 from gdyn.report.run.view import mechanism_of
 from gdyn.results.sweep import SweepResult
 from gdyn.values.display import figure, show, shown
-from gdyn.values.functions import Signal, Sine
 
 Mask = NDArray[np.bool_]
 MAIN = ("peak_jerk", "slip_work", "flare", "tie_up", "duration", "torque_hole", "peak_power")
@@ -38,12 +36,6 @@ class Quantity(NamedTuple):
 def varies(values: Floats) -> bool:
     known = values[np.isfinite(values)]
     return bool(known.size and np.ptp(known) > 1e-9 * (1 + abs(known).max()))
-
-
-def _peak(signal: Signal) -> float:
-    if isinstance(signal, Sine):
-        return abs(signal.offset) + abs(signal.amplitude)
-    return max(map(abs, signal.y))
 
 
 class Study:
@@ -98,14 +90,8 @@ class Study:
     @cached_property
     def regions(self) -> dict[str, tuple[str, Mask]]:
         """For flare and tie-up, the words for what is notable, and the runs that have that much."""
-        parts = self.scenario.components.values() if self.scenario else ()
-        torques = [_peak(part.torque) for part in parts if isinstance(part, Torque) and part.torque]
-        torques += [
-            _peak(part.full_load) * (_peak(part.throttle) if part.throttle else 1.0)
-            for part in parts
-            if isinstance(part, Engine) and part.full_load
-        ]
-        least = {"flare": NOTABLE_FLARE, "tie_up": NOTABLE_TIE_UP * max(torques, default=0.0)}
+        torque = driving_torque(self.scenario) if self.scenario else 0.0
+        least = {"flare": NOTABLE_FLARE, "tie_up": NOTABLE_TIE_UP * torque}
         return {
             name: (
                 f"{self.metric(name).axis.name} over {show(limit, self.result.unit(path))}",

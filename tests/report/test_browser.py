@@ -1,0 +1,109 @@
+"""The HTML in headless Chromium. With GDYN_REQUIRE_BROWSER set, a missing browser is a failure."""
+
+import os
+import shutil
+
+import numpy as np
+import pytest
+
+from gdyn.report.render.output import save_document
+from gdyn.report.run.report import run_report
+from gdyn.report.sweep.report import sweep_report
+from gdyn.studies.sweep import sweep
+
+NAMES = ("chromium", "chromium-browser", "google-chrome")
+LEGEND = ".traces text"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = os.environ.get("GDYN_BROWSER") or next(filter(None, map(shutil.which, NAMES)), None)
+    if path is None:
+        stop = pytest.fail if os.environ.get("GDYN_REQUIRE_BROWSER") else pytest.skip
+        stop("the HTML is not tested in a browser: install Chromium, or set GDYN_BROWSER to it")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    """Opens a document. Any error or request, then or later, fails the test."""
+    page, trouble = browser.new_page(viewport={"width": 1300, "height": 1400}, offline=True), []
+    file = tmp_path / "report.html"
+    own = (file.as_uri(), "data:", "blob:")
+    page.on("pageerror", trouble.append)
+    page.on("console", lambda said: said.type == "error" and trouble.append(said.text))
+    page.on("request", lambda asked: asked.url.startswith(own) or trouble.append(asked.url))
+
+    def opened(document):
+        save_document(document, file)
+        page.goto(file.as_uri())
+        page.wait_for_selector("body.drawn", timeout=120_000)
+        return page
+
+    yield opened
+    page.close()
+    assert trouble == []
+
+
+def readout(chart) -> list[tuple[str, str]]:
+    cells = chart.locator(".readout span").all_text_contents()
+    return list(zip(cells[::2], cells[1::2], strict=True))
+
+
+def test_dragging_zooms_every_panel_and_the_cursor_reads_the_run(show, upshift):
+    page = show(run_report(upshift))
+    chart = page.locator(".chart").first
+    box = chart.locator(".nsewdrag").first.bounding_box()
+
+    def at(share):
+        return box["x"] + share * box["width"], box["y"] + box["height"] / 2
+
+    def wait_for(index, start, end):
+        span = f"document.querySelectorAll('.chart')[{index}].layout.xaxis.range"
+        page.wait_for_function(
+            f"() => Math.hypot({span}[0] - {start}, {span}[1] - {end}) < 0.005", timeout=60_000
+        )
+
+    assert chart.evaluate("chart => new Set(chart.data.map(t => t.xaxis ?? 'x')).size") == 1
+    page.mouse.move(*at(0.25))
+    page.mouse.down()
+    page.mouse.move(*at(0.5), steps=4)
+    page.mouse.up()
+    wait_for(0, 0.3, 0.6)
+    wait_for(2, 0.3, 0.6)  # the timeline of states covers the same run, so it follows
+
+    page.mouse.move(*at(0.2))
+    rows = readout(chart)
+    time = float(dict(rows)["time"].removesuffix(" s"))
+    speed = np.interp(time, upshift.time, upshift["shafts/input/speed"]) * 30 / np.pi
+    assert time == pytest.approx(0.36, abs=0.005)
+    assert float(dict(rows)["input"].removesuffix(" rpm")) == pytest.approx(speed, abs=2)
+    assert {("K", "slipping"), ("B", "open"), ("degrees of freedom", "2")} <= set(rows)
+
+    chart.locator(".modebar-btn[data-title='Reset axes']").click()
+    wait_for(0, 0, 1.2)
+    wait_for(2, 0, 1.2)
+    assert page.evaluate("() => [...document.images].map(i => i.naturalWidth > 0)") == [True] * 4
+
+
+def test_names_stay_text(show, oddly_named):
+    page = show(run_report(oddly_named))
+    assert page.evaluate("() => window.ran") is None
+    assert page.title() == page.locator("h1").inner_text() == oddly_named.title
+    chart = page.locator(".chart").first
+    names = {"<b>$a_{$", "=Фрикцион [red]", "_вал %{x}", "in gear <i>2"}
+    assert names <= set(chart.locator(LEGEND).all_text_contents())
+    assert "=1+1 → <i>2" in chart.locator(".annotation-text").all_text_contents()
+    chart.hover()
+    assert names <= dict(readout(chart)).keys()
+
+
+def test_a_sweeps_heat_maps_are_drawn_with_its_failures(show, two_speed):
+    vary = {"overlap": "0 ms : 150 ms : 4", "apply": "-100 ms : 300 ms : 3"}
+    page = show(sweep_report(sweep(two_speed, vary, jobs=1)))
+    maps = page.locator(".chart").nth(1)
+    assert maps.locator(".hm image").count() == 6
+    assert "failed" in maps.locator(LEGEND).all_text_contents()

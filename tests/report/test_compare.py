@@ -1,0 +1,91 @@
+import numpy as np
+import pytest
+
+import gdyn
+from gdyn import figures
+from gdyn.report.compare.measured import Measurement, Validation
+from gdyn.report.compare.runs import Comparison
+from tests.report.looking import page_faults, rows_of
+
+RPM = 30 / np.pi
+SPEED = "shafts/input/speed"
+
+
+def measured(result, file, delay=0.0, bias=0.0, noise=0.0):
+    """As a rig logs it: at 200 Hz, on its own clock, with semicolons and decimal commas."""
+    time = np.arange(0.05, 1.1, 0.005)
+    speed = np.interp(time, result.time, result[SPEED]) * RPM + bias
+    speed += noise * np.random.default_rng(0).normal(size=len(time))
+    heat = np.interp(time, result.time, result["components/K/temperature"]) - 273.15
+    rows = [
+        f"{n:.4f};{1000 * (t + delay):.2f};{c:.4f}"
+        for n, t, c in zip(speed, time, heat, strict=True)
+    ]
+    text = "\n".join(["n [1/min];Zeit [ms];Temperatur", *rows]).replace(".", ",")
+    file.write_text(text, encoding="utf-8")
+    mapping = {"n": "input/speed", "Temperatur": "K/temperature"}
+    return Measurement(result, file, mapping, {"Temperatur": "°C"}, "Zeit")
+
+
+def test_runs_are_set_against_the_first(upshift, flaring):
+    comparison = Comparison({"base": upshift, "early": flaring})
+    assert rows_of(comparison.changes()) == {
+        "overlap": ["100 ms", "-20 ms"],
+        "gearbox.shifts.0.overlap": ["0.1 s", "-0.02 s"],
+    }
+    unit, *numbers = rows_of(comparison.metrics())["slip work of shift 1"]
+    base, early = (result.shifts[0]["slip_work"] / 1000 for result in (upshift, flaring))
+    assert unit == "kJ"
+    assert list(map(float, numbers)) == pytest.approx(
+        [base, early, early - base, 100 * (early / base - 1)], rel=5e-3
+    )
+    (signals,) = comparison.deviations()
+    largest = float(rows_of(signals)["input/speed"][3])
+    assert largest == pytest.approx((flaring[SPEED] - upshift[SPEED]).max() * RPM, rel=5e-3)
+    assert page_faults(comparison.document()) == []
+
+
+def test_runs_of_different_models_and_lengths_share_what_they_can(upshift, oddly_named):
+    figure = figures.compare({"a": upshift, "b": oddly_named}, "output/speed")
+    assert [line.get_xdata()[-1] for line in figure.axes[0].lines] == [1.2, 0.8]
+    with pytest.raises(gdyn.ScenarioError, match='b has no signal "K/torque"'):
+        figures.compare({"a": upshift, "b": oddly_named}, "K/torque")
+
+
+def test_the_errors_are_those_put_into_the_measurement(upshift, tmp_path):
+    measurement = measured(upshift, tmp_path / "rig.csv", delay=3.0, bias=30, noise=40)
+    validation = Validation(upshift, measurement, offset=-3.0)
+    speed, heat = validation.deviations.values()
+    assert speed.mean == pytest.approx(-30, abs=6)
+    assert speed.rms == pytest.approx(50, abs=5)
+    assert heat.rms < 1e-3
+    assert rows_of(validation.errors())["K/temperature"][0] == "K"
+    assert page_faults(validation.document()) == []
+
+
+@pytest.mark.parametrize("delay", [0.0, -0.0371, 512.3456])
+def test_the_offset_is_found_finer_than_the_rigs_sampling(upshift, tmp_path, delay):
+    measurement = measured(upshift, tmp_path / "rig.csv", delay, noise=10)
+    assert Validation(upshift, measurement, None).offset == pytest.approx(-delay, abs=1e-3)
+
+
+def test_records_that_do_not_meet_are_refused_with_the_remedy(upshift, tmp_path):
+    with pytest.raises(gdyn.ScenarioError, match=r"from 10\.05 s .* --offset auto"):
+        Validation(upshift, measured(upshift, tmp_path / "rig.csv", delay=10), 0.0)
+
+
+@pytest.mark.parametrize(
+    ("text", "mapping", "message"),
+    [
+        ("t,n [Nm]\n0,1\n1,2", {"n": "input/speed"}, r"rig.csv:1: .*not a shaft speed"),
+        ("t,n\n0,1\n2,2\n1,3", {"n": "input/speed"}, r"rig.csv:4: .*runs backwards"),
+        ("t,n\n0,1\n1,2", {"n": "speed"}, "fits 3 signals"),
+        ("t,n\n0,1\n1,2", {"m": "input/speed"}, 'no column "m"'),
+        ("t,n\n0,1\n1,2", {}, "Use --map"),
+        ("t,n\n0,1", {"n": "input/speed"}, "at least two times"),
+    ],
+)
+def test_a_bad_measurement_is_refused(upshift, tmp_path, text, mapping, message):
+    (tmp_path / "rig.csv").write_text(text)
+    with pytest.raises(gdyn.ScenarioError, match=message):
+        Measurement(upshift, tmp_path / "rig.csv", mapping, {})
