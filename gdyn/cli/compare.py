@@ -6,7 +6,7 @@ import typer
 
 from gdyn.cli.options import output_path, pairs
 from gdyn.cli.terminal import complain, print_notes, print_tables, say
-from gdyn.errors import refusal
+from gdyn.errors import ScenarioError, refusal
 from gdyn.results.files import refuse_overwriting
 from gdyn.results.result import Result
 from gdyn.results.store import is_hdf5
@@ -108,7 +108,11 @@ def _validation(
         raise refusal(f'--decimal takes "." or ",", not "{decimal}".')
     result = _run(files[0])
     measurement = Measurement(result, files[1], mapping, units, time, cast(Decimal | None, decimal))
-    return Validation(result, measurement, None if offset == "auto" else TIME.read(offset or 0))
+    try:
+        seconds = None if offset == "auto" else TIME.read(offset or 0)
+    except ScenarioError:
+        raise refusal(f'--offset takes auto, or a time such as -120ms, not "{offset}".') from None
+    return Validation(result, measurement, seconds)
 
 
 def _save(compared: "Comparison | Validation", output: Path, kind: str) -> None:

@@ -83,7 +83,7 @@ def test_dragging_zooms_every_panel_and_the_cursor_reads_the_run(show, upshift):
     assert float(dict(rows)["input"].removesuffix(" rpm")) == pytest.approx(speed, abs=2)
     assert {("K", "slipping"), ("B", "open"), ("degrees of freedom", "2")} <= set(rows)
 
-    chart.locator(".modebar-btn[data-title='Reset axes']").click()
+    page.mouse.dblclick(*at(0.2))
     wait_for(0, 0, 1.2)
     wait_for(2, 0, 1.2)
     assert page.evaluate("() => [...document.images].map(i => i.naturalWidth > 0)") == [True] * 4

@@ -82,6 +82,7 @@ def test_listed_names_stay_text_and_can_be_typed_back(command, oddly_named):
         ("compare run.h5", "two or more"),
         ("compare run.h5 rig.csv -o rig.csv", "never overwritten"),
         ("compare run.h5 run.h5 --offset 1s", "for one run and one CSV"),
+        ("compare run.h5 rig.csv --map n=input/speed --offset soon", "--offset takes auto"),
         ("compare run.h5 rig.csv --map n", "NAME=VALUE"),
     ],
 )

@@ -113,13 +113,18 @@ def test_a_run_that_failed_at_once_still_has_a_report():
     assert "INCOMPLETE: the run stopped at 0 s" in to_html(run_report(failure.value.result))
 
 
-def test_a_python_function_is_named_and_the_rest_is_drawn():
+def test_python_functions_are_named_and_the_rest_is_drawn():
     def push(time, speed):
         return 1.0
 
-    document = run_report(gdyn.simulate(flywheel(push)))
+    def watch(time, readings):
+        return None
+
+    controllers = [gdyn.Controller(function=watch, period=0.5)]
+    document = run_report(gdyn.simulate(flywheel(push, controllers=controllers)))
     tables = {table.title: rows_of(table) for table in blocks_of(document, "Scenario")}
     assert "push" in tables["Components"]["own"][1]
+    assert "watch" in tables["Controllers in Python"]["1"][0]
     assert blocks_of(document, "The drivetrain")[0].title == "Connections"
 
 
