@@ -54,8 +54,8 @@ def findings(
                 )
     if jams:
         found.append(
-            f"At {jams[0]:.4f} s the gears jammed: the train self-locks and could not roll on under "
-            "that load, so it stopped at once. Real shafts would twist; a spring shows that."
+            f"At {jams[0]:.4f} s the gears jammed: the train self-locks and could not roll on "
+            "under that load, so it stopped at once. Real shafts would twist; a spring shows that."
         )
     found += _circulation(result)
     if (error := result.energy_error) > LOOSE_BALANCE:
@@ -133,7 +133,7 @@ def _gear(name: str, result: Result, history: History) -> Iterator[str]:
     if not stuck.any():
         return
     load = max(abs(result[p][stuck]).max() for p in result if p.startswith(f"{group}/torque_"))
-    holding = stuck & (abs(result[f"{group}/loss_torque"]) > 1e-4 * load + 1e-9)
+    holding = stuck & (abs(result[f"{group}/loss_torque"]) > 1e-3 * load + 1e-9)
     for path in result:
         if path.endswith("/brake"):  # a braked vehicle stands still for a plainer reason
             holding &= result[path] == 0
@@ -164,4 +164,4 @@ def _circulation(result: Result) -> Iterator[str]:
     if (power > 0.05 * max(supplied, default=0.0)).mean() > 0.2:
         at = int(power.argmax())
         loop = result["circulation/loops/path"][result["circulation/loop"][at]]
-        yield f"Up to {show(power[at], 'W')} circulates in the loop {loop}."
+        yield f"Up to {show(power[at], 'W')} circulates, at {result.time[at]:.3g} s: {loop}."

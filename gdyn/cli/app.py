@@ -3,6 +3,7 @@
 import io
 import sys
 import warnings
+from collections.abc import Callable
 from typing import Annotated, Any
 
 import typer
@@ -32,12 +33,13 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (new.new, check.check, run.run, steady.steady, modes.modes, schema.schema):
+COMMANDS: tuple[Callable[..., None], ...] = (
+    *(new.new, check.check, run.run, steady.steady, modes.modes),
+    *(sweep.sweep, tune.tune, synth.synth),
+    *(report.report, plot.plot, compare.compare, export.export, schema.schema),
+)
+for command in COMMANDS:
     app.command()(command)
-for command in (sweep.sweep, tune.tune, synth.synth):
-    app.command()(command)
-for reader in (report.report, plot.plot, compare.compare, export.export):
-    app.command()(reader)
 
 
 def _print_version(asked: bool) -> None:

@@ -64,8 +64,8 @@ class TorqueConverter(Component):
             at = int(np.argmin(loss))
             raise refusal(
                 f"these curves would create energy: at speed ratio {ratios[at]:.3g} the pump "
-                f"torque is {'positive' if pump[at] > 0 else 'negative'} while torque ratio times speed "
-                f"ratio is {efficiency[at]:.4g}.",
+                f"torque is {'positive' if pump[at] > 0 else 'negative'} while torque ratio "
+                f"times speed ratio is {efficiency[at]:.4g}.",
                 "torque_ratio" if pump[at] > 0 and ratios[at] <= 1 else key,
             )
 

@@ -41,12 +41,15 @@ class Tyre(Model):
             damping = 2 * DAMPING_RATIO * math.sqrt(stiffness * BELT_SHARE * inertia)
             row = system.slip(wheel, tread)
             slip, twist = system.speed(row), system.twist(row, stiffness, lambda t: t / stiffness)
-            # Twisted rubber rolls out of the contact patch: d(twist)/dt = slip − twist·|v|/length.
-            shed = twist * abs(system.speed(system.slip(body))) * (radius / self.relaxation_length)
-            system.rate(twist, slip - shed)
-            system.apply(row, -(stiffness * twist + damping * slip))
+            # Twisted rubber rolls out of the contact patch: creep = torque·|v|/(stiffness·length).
+            rolling = abs(system.speed(system.slip(body))) * radius
+            compliance = rolling / (stiffness * self.relaxation_length)
+            torque = (stiffness * twist + damping * slip) / (1 + damping * compliance)
+            twisting = slip - torque * compliance
+            system.rate(twist, twisting)
+            system.apply(row, -torque)
             system.store(stiffness * twist * twist / 2)
-            creep_loss = stiffness * twist * shed + damping * slip * slip
+            creep_loss = torque * slip - stiffness * twist * twisting
             inertia *= 1 - BELT_SHARE
         system.inertia(system.slip(body), inertia)
         row = system.slip(tread, body)

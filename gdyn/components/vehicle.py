@@ -4,7 +4,7 @@ from gdyn.components.base import ROLLING, Component
 from gdyn.components.tyre import Tyre
 from gdyn.errors import refusal
 from gdyn.system.builder import Builder
-from gdyn.system.expression import FALSE, Expr, clip, lookup, sqrt
+from gdyn.system.expression import FALSE, Expr, clip, sqrt
 from gdyn.system.start import Condition
 from gdyn.values import measures
 from gdyn.values.functions import ZERO, Curve, CurveOf, Signal, signal_of
@@ -104,9 +104,8 @@ class Vehicle(Component):
             system.start.given.append(Condition(row, self.speed / radius, name, path))
 
     def _slope(self, system: Builder, distance: Expr) -> tuple[Expr, Expr]:
-        by_distance = self.grade_by_distance
-        grade = lookup(by_distance, distance) if by_distance else system.signal(self.grade)
-        if by_distance:
-            system.watch_points(by_distance, distance)
+        grade = system.signal(self.grade)
+        if self.grade_by_distance:
+            grade = system.lookup_with_stops(self.grade_by_distance, distance)
         cosine = 1 / sqrt(1 + grade * grade)
         return grade * cosine, cosine

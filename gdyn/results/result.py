@@ -13,6 +13,8 @@ from gdyn.results import store
 from gdyn.results.files import refuse_overwriting
 from gdyn.results.store import Dataset
 
+LEAST_TURNOVER = 1e-2  # J: energies are integrated to an absolute tolerance of 1e-8 J
+
 
 class Event(NamedTuple):
     at: float
@@ -134,4 +136,4 @@ def energy_error(energy: Mapping[str, NDArray[np.float64]]) -> float:
     stored = energy["kinetic"] + energy["potential"]
     residual = stored - stored[0] - energy["input"] + energy["dissipated"]
     turned_over = max(float(abs(values).max()) for values in energy.values())
-    return float(abs(residual).max() / max(turned_over, 1e-9))
+    return float(abs(residual).max() / max(turned_over, LEAST_TURNOVER))

@@ -47,7 +47,7 @@ class Template:
         node: Any = self.tree
         depth, value = 0, self.base
         for level, step in enumerate(leaf[:-1], 1):
-            node = node[step] if isinstance(node, list) else node.get(step)
+            node = node.get(step) if isinstance(node, dict) else node[step]
             if not isinstance(node, dict | list) or (
                 isinstance(node, dict) and node.keys() & FORMS
             ):

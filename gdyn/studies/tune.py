@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.optimize import differential_evolution
+from scipy.optimize import Bounds, differential_evolution
 
 from gdyn import limits as bounds
 from gdyn.errors import refusal, suggestion
@@ -178,7 +178,7 @@ class _Search:
 
         differential_evolution(
             scores_of,
-            [(variation.numbers[0], variation.numbers[1]) for variation in variations],
+            Bounds(*np.array([variation.numbers for variation in variations]).T),
             maxiter=max(1, budget // size - 1),
             popsize=POPULATION,
             init=start,

@@ -39,6 +39,8 @@ def _ignore_interrupts() -> None:
 class Workers:
     """Works in this process until more of them would pay for their start."""
 
+    _answered = False  # whether any worker has
+
     def __init__(self, job: Job, jobs: int | None = None, scheduler: str | None = None) -> None:
         from loky import cpu_count
 
@@ -47,7 +49,6 @@ class Workers:
         self.job, self.count = job, jobs or cpu_count()
         self._pool: Any = None
         self._client = _connect(scheduler) if scheduler else None
-        self._answered = False
         self._seconds = 0.0  # per run
         self._runs_here = 0
 

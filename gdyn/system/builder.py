@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 
 from gdyn.errors import refusal
 from gdyn.system.expression import (
@@ -254,13 +255,17 @@ class Builder:
     def signal(self, signal: Signal, lead: float = 0.0) -> Expr:
         return self.signal_and_rate(signal, lead)[0]
 
-    def watch_points(self, curve: Curve, x: Expr) -> None:
-        """Stop whenever x passes one of the curve's points, so that no feature is stepped over."""
-        count = len(curve.x)
+    def lookup_with_stops(self, curve: Curve, x: Expr) -> Expr:
+        """A curve at x, with an event at each of its points so that no feature is stepped over."""
         passed = self.memory(sum(point <= 0 for point in curve.x))
-        edges = (-NEVER, *curve.x, NEVER)
-        ahead, behind = x > pick(edges[1:], passed), x < pick(edges[: count + 1], passed)
+        ahead, behind = x > pick((*curve.x, NEVER), passed), x < pick((-NEVER, *curve.x), passed)
         self.update(passed, passed + ahead - behind)
+        slopes = [
+            (y1 - y0) / (x1 - x0)
+            for (x0, y0), (x1, y1) in pairwise(zip(curve.x, curve.y, strict=True))
+        ]
+        start, level = (pick((values[0], *values), passed) for values in (curve.x, curve.y))
+        return level + pick((0.0, *slopes, 0.0), passed) * (x - start)
 
     # Control
 

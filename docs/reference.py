@@ -1,0 +1,90 @@
+"""Writes docs/reference.md from the classes that read a scenario. Run with `make docs`."""
+
+import inspect
+from pathlib import Path
+from typing import Literal, get_args, get_origin
+
+from gdyn.components.base import Component
+from gdyn.components.catalog import COMPONENTS
+from gdyn.scenario.model import Scenario
+from gdyn.scenario.schema import descriptions, field_types, unwrapped
+from gdyn.values.functions import CurveOf
+from gdyn.values.measures import Measure
+from gdyn.values.model import Model, plain
+
+PAGE = Path(__file__).with_name("reference.md")
+INTRODUCTION = """\
+# Components and keys
+
+<!-- Written by `make docs` from the classes in gdyn/. Edit their docstrings, not this page. -->
+
+Every key that a scenario can hold. The unit is that of a bare number, and a key in **bold** is
+required. [Scenario files](scenarios.md) explains units, signals and curves, and
+[Sign conventions](conventions.md) the directions. [The result file](results.md) lists what each
+component reports.
+"""
+
+
+def describe(annotation, nested):
+    kind = unwrapped(annotation)
+    origin, arguments = get_origin(kind), get_args(kind)
+    if isinstance(kind, Measure):
+        return kind.unit.replace("*", "·") or "number"
+    if isinstance(kind, CurveOf):
+        values, over = describe(kind.y, nested), describe(kind.over, nested)
+        return f"signal, {values}" if kind.is_signal else f"curve, {values} over {over}"
+    if origin is Literal:
+        return ", ".join(f"`{choice}`" for choice in arguments)
+    if origin is tuple:
+        return f"list of {describe(arguments[0], nested)}" if ... in arguments else "two names"
+    if origin is dict:
+        return f"by name: {describe(arguments[1], nested)}"
+    if kind is Component:
+        return "[component](#components)"
+    if inspect.isclass(kind) and issubclass(kind, Model):
+        nested.setdefault(kind)
+        return f"[{kind.__name__}](#{kind.__name__.lower()}-keys)"
+    return {str: "name", int: "whole number", bool: "true or false"}.get(kind, "value")
+
+
+def section(title, model, nested, known=(), remark=""):
+    lines = [f"### {title}", "", inspect.cleandoc(model.__doc__ or ""), ""]
+    lines += [remark, ""] * bool(remark) + [
+        "| key | value | default | meaning |",
+        "|---|---|---|---|",
+    ]
+    for key, annotation in field_types(model).items():
+        field = model.model_fields[key]
+        if key != "type" and key not in known:
+            default = None if field.is_required() else plain(field.default)
+            shown = f"{default:g}" if isinstance(default, float) else str(default)
+            shown = shown if default and not isinstance(default, dict) else "0" * (default == 0.0)
+            name = f"**`{key}`**" if field.is_required() else f"`{key}`"
+            meaning = descriptions(model)[key].replace("|", "\\|")
+            lines.append(f"| {name} | {describe(annotation, nested)} | {shown} | {meaning} |")
+    return "\n".join(lines) + "\n"
+
+
+def page():
+    nested = {}
+    index = " · ".join(f"[{name}](#{name})" for name in COMPONENTS)
+    parts = [
+        INTRODUCTION,
+        section("The top level", Scenario, nested)[1:],
+        f"## Components\n\n{index}\n",
+    ]
+    for name, kind in COMPONENTS.items():
+        shared = COMPONENTS["clutch"].model_fields if name == "brake" else ()
+        remark = f"In Python: `gdyn.{kind.__name__}`."
+        remark += " It takes all other keys of a [clutch](#clutch)." * bool(shared)
+        parts.append(section(name, kind, nested, shared, remark))
+    parts.append("## Sections and groups of keys\n")
+    written = []
+    while pending := [model for model in nested if model not in written]:
+        written += pending
+        parts += [section(f"{model.__name__} keys", model, nested) for model in pending]
+    return "\n".join(parts)
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page(), "utf-8")

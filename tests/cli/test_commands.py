@@ -1,0 +1,112 @@
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+from pytest import approx
+
+import gdyn
+from gdyn.solver import jit
+from tests.support import ENGAGEMENT, ENGAGEMENT_WORK, SCENARIOS, command, write
+
+
+def test_run_prints_the_summary_and_repeats_from_its_result(tmp_path):
+    done = command(
+        "run",
+        SCENARIOS / "8hp_upshift.yaml",
+        "-o",
+        "a.h5",
+        "--set",
+        "overlap=50ms",
+        "--method",
+        "radau",
+        cwd=tmp_path,
+    )
+    assert done.returncode == 0
+    assert all(
+        words in done.stdout for words in ("Flare of", "1 → 2", "jerk", "slip", "balance closes")
+    )
+    assert command("run", "a.h5", cwd=tmp_path).returncode == 0
+    first, again = gdyn.read(tmp_path / "a.h5"), gdyn.read(tmp_path / "a_rerun.h5")
+    assert (again.attributes["method"], again.shifts[0]["flare"]) == (
+        "Radau",
+        first.shifts[0]["flare"],
+    )
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["run", "none.yaml"], "no such file"),
+        (["run", "case.yaml", "--set", "rated=3 kW"], "not a torque"),
+        (["run", "case.yaml", "-o", "case.yaml"], "is an input"),
+        (["run", "case.yaml", "--method", "euler"], "no method"),
+        (["steady", "case.yaml"], "gearbox section"),
+        (["new", "kickdown", "-o", "case.yaml"], "exists already"),
+    ],
+)
+def test_bad_input_has_exit_status_2(tmp_path, arguments, words):
+    before = write(tmp_path, ENGAGEMENT).read_bytes()
+    done = command(*arguments, cwd=tmp_path)
+    assert (done.returncode, words in done.stderr) == (2, True)
+    assert [file.read_bytes() for file in tmp_path.iterdir()] == [before]
+
+
+def test_a_failed_run_has_exit_status_1_and_keeps_its_part(tmp_path):
+    text = """
+        shafts: {a: {inertia: 1}}
+        components:
+          dyno: {type: speed, shaft: a, speed: {points: [[0, 1], [2, -1]]}}
+          F: {type: one_way_clutch, between: [ground, a]}
+        run: {duration: 2}
+    """
+    done = command("run", write(tmp_path, text), cwd=tmp_path)
+    assert (done.returncode, "The run stopped at 1" in done.stderr) == (1, True)
+    assert not gdyn.read(tmp_path / "case.h5").complete
+
+
+def test_check_steady_and_modes(tmp_path):
+    assert "4.7143" in command("check", "library:8hp", cwd=tmp_path).stdout
+    gears = json.loads(
+        command("steady", SCENARIOS / "self_locking.yaml", "--json", cwd=tmp_path).stdout
+    )["gears"]
+    assert (gears["fixed"]["ratio"], gears["fixed"]["self_locking"]) == (approx(51), True)
+    assert "half_shafts" in command("modes", SCENARIOS / "8hp_upshift.yaml", cwd=tmp_path).stdout
+
+
+def test_new_copies_a_scenario_with_its_table(tmp_path):
+    assert "library:8hp" in command("new", cwd=tmp_path).stdout
+    command("new", "drive_cycle", cwd=tmp_path)
+    assert gdyn.load(tmp_path / "drive_cycle.yaml").driver.speed.x[-1] == 1260
+
+
+def test_names_stay_text_on_a_terminal_that_lacks_their_letters(tmp_path):
+    write(tmp_path, ENGAGEMENT.replace("  K:", '  "[red]Ж":'))
+    done = command(
+        "run", "case.yaml", cwd=tmp_path, env={**os.environ, "PYTHONIOENCODING": "ascii"}
+    )
+    assert (done.returncode, "[red]?" in done.stdout) == (0, True)
+
+
+def test_the_cache_falls_back_from_a_folder_that_cannot_be_written(tmp_path, monkeypatch):
+    monkeypatch.setenv("GDYN_CACHE", str(write(tmp_path, "a file, not a folder")))
+    monkeypatch.setattr(jit, "user_cache_path", lambda name: tmp_path / name)
+    assert jit.cache_folder.__wrapped__().parent == tmp_path / "gdyn"
+
+
+def test_two_first_runs_at_once_compile_and_a_third_uses_the_cache(tmp_path):
+    write(tmp_path, ENGAGEMENT)
+    environment = {**os.environ, "GDYN_CACHE": str(tmp_path / "cache")}
+    words = [sys.executable, "-m", "gdyn", "run", "case.yaml", "-o"]
+    options = {
+        "cwd": tmp_path,
+        "env": environment,
+        "stdout": subprocess.DEVNULL,
+        "stderr": subprocess.PIPE,
+    }
+    firsts = [subprocess.Popen([*words, name], **options) for name in ("a.h5", "b.h5")]
+    assert all(b"compiling" in first.communicate()[1] for first in firsts)
+    assert command("run", "case.yaml", "-o", "c.h5", cwd=tmp_path, env=environment).stderr == ""
+    for name in "abc":
+        assert gdyn.read(tmp_path / f"{name}.h5")["elements/slip_work"] == approx([ENGAGEMENT_WORK])
