@@ -10,8 +10,9 @@ from gdyn.report.gearbox.mechanism import Mechanism
 from gdyn.report.gearbox.power_flow import joint_powers, looping, power_flows
 from gdyn.report.gearbox.report import drivetrain_report
 from gdyn.report.gearbox.shift_table import shift_table
+from gdyn.report.run.report import run_report
 from gdyn.simulation import open_scenario
-from tests.report.looking import page_faults
+from tests.report.looking import blocks_of, page_faults
 
 AUTOMATICS = ["4hp250", "6hp", "8hp", "10r80", "simpson"]
 
@@ -113,6 +114,13 @@ def test_an_arrow_is_as_wide_as_its_power_and_points_its_way():
     assert per_cent == pytest.approx([per_cent[0]] * len(arrows), rel=0.02)
     (backwards,) = (number for _, head, number in arrows if head[1, 0] < head[0, 0])
     assert 75 < backwards < 82
+
+
+def test_a_train_without_a_ratio_has_the_runs_speeds_on_its_lever(shipped):
+    document = run_report(shipped("ivanov_open"))
+    _, lever = blocks_of(document, "Lever diagram")
+    assert {"speed [rpm]", "at 1 s"} <= {m.text for m in lever.marks if isinstance(m, Text)}
+    assert [block.title for block in blocks_of(document, "The drivetrain")] == ["Connections"]
 
 
 def test_the_largest_gearbox_fits_its_pages():

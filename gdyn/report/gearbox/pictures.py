@@ -53,14 +53,14 @@ def gearbox_sections(scenario: Scenario, speeds: levers.Speeds | None = None) ->
     if len(scenario.components) > MOST_PARTS:
         return section("The drivetrain", f"With over {MOST_PARTS} components, it is not drawn.")
     mechanism = Mechanism(scenario)
-    steady = mechanism.steady
-    diagrams = in_rows("", levers.lever_diagrams(mechanism, None if steady["gears"] else speeds))
+    drives = any("speeds" in gear for gear in mechanism.steady["gears"].values())
+    diagrams = in_rows("", levers.lever_diagrams(mechanism, None if drives else speeds))
     flows = in_rows("", power_flow.power_flows(mechanism))
-    load = ""
-    if steady["gears"]:
+    load, table = "", shift_table(mechanism) if drives or mechanism.colors else None
+    if drives:
         load = f"Efficiencies and power flows are steady ones, with {mechanism.load} on the input."
     return [
-        *section("The drivetrain", connections(mechanism), shift_table(mechanism), load),
+        *section("The drivetrain", connections(mechanism), table, load),
         *section("Lever diagram", levers.EXPLANATION * bool(diagrams), *diagrams),
         *section("Power flow in each gear", power_flow.EXPLANATION * bool(flows), *flows),
     ]

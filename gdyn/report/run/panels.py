@@ -54,7 +54,10 @@ def of_parts(
 
 
 def shaft_speeds(window: Window, height: float = 120) -> Panel | None:
-    paths = {shaft: f"shafts/{shaft}/speed" for shaft in window.run.shafts}
+    """The gearbox's ends come first, which gives them the colours that they have elsewhere."""
+    paths = {
+        shaft: f"shafts/{shaft}/speed" for shaft in (*(window.run.ends or ()), *window.run.shafts)
+    }
     return signals(window, "speed", paths, height)
 
 
