@@ -15,13 +15,17 @@ SHOWN = ("duration", "flare", "tie_up", "peak_jerk", "slip_work", "peak_power")
 MOST_ROWS = 10
 
 
+def _words(metric: str) -> str:
+    return metric.replace("tie_up", "tie-up").replace("_", " ")
+
+
 def _metrics(result: SweepResult, *first: str) -> list[str]:
     return [name for name in dict.fromkeys((*first, *SHOWN)) if name in result.metrics]
 
 
 def _runs_table(title: str, result: SweepResult, runs: Any, metrics: list[str]) -> Table:
     paths = {f"parameters/{name}": name for name in result.parameters}
-    paths |= {f"metrics/{name}": name.replace("_", " ") for name in metrics}
+    paths |= {f"metrics/{name}": _words(name) for name in metrics}
     fields = [
         Field(
             path,
@@ -49,7 +53,7 @@ def best_runs(result: SweepResult, by: str | None) -> Table:
     unfinished = np.isnan(result.metrics.get("duration", np.zeros(len(result.errors))))
     order = np.lexsort((result.metrics[metric], unfinished))
     runs = order[result.errors[order] == ""][:MOST_ROWS]
-    return _runs_table(f"Least {metric.replace('_', ' ')}", result, runs, _metrics(result, metric))
+    return _runs_table(f"Least {_words(metric)}", result, runs, _metrics(result, metric))
 
 
 def spread(result: SweepResult) -> Table:
@@ -65,7 +69,7 @@ def spread(result: SweepResult) -> Table:
         {"": word, **{n: float(f(result.metrics[n])) for n in names}}
         for word, f in measures.items()
     ]
-    fields = (Field(name, name.replace("_", " "), result.unit(f"metrics/{name}")) for name in names)
+    fields = (Field(name, _words(name), result.unit(f"metrics/{name}")) for name in names)
     return tabulate("Over all runs", rows, Field("", ""), *fields)
 
 

@@ -110,7 +110,7 @@ class Table:
             if decimal is None:
                 raise refusal(
                     f'the mark in "{cell}" may be a decimal mark or group thousands. '
-                    'Add decimal: "," or decimal: "." beside csv to say which is the decimal mark.'
+                    'Say which is the decimal mark: decimal: "," or "." beside csv, or --decimal.'
                 )
         return read_number(cell, decimal)
 
@@ -150,7 +150,7 @@ def read_table(file: Path) -> Table:
     head, body = rows[: top or first], rows[top or first :]
     if not top and first:
         head, body = [], rows
-    body = [row for row in body if not row.cells[0].startswith("#")]
+    body = [row for row in body if not _is_comment(row)]
     line, columns = _header(head, len(body[0].cells))
     table = Table(file, lines, separator, line, columns, body)
     for row in body:
@@ -196,6 +196,14 @@ def _has_number(row: Row) -> bool:
     if _is_units(row):
         return False
     return any(is_number(cell.rstrip("% ")) for cell in row.cells)
+
+
+def _is_comment(row: Row) -> bool:
+    """Not so a row that begins with a spreadsheet's error, such as #N/A or #DIV/0!."""
+    first = row.cells[0]
+    return first.startswith("#") and not (
+        re.fullmatch(r"#[^\W\d]\S*|#+", first) and _has_number(row)
+    )
 
 
 def _is_units(row: Row) -> bool:

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 from pathlib import Path
 
 from gdyn.errors import Place, refusal
@@ -31,11 +32,14 @@ def read_text(file: Path, most_bytes: int) -> str:
         raise refusal(f"the file is over the limit of {most_bytes / 1e6:g} MB.", place=Place(file))
     try:
         text = data.decode(_encoding(data))
-    except UnicodeDecodeError:
-        text = "\0"
+    except UnicodeDecodeError as error:
+        line = data[: error.start].count(b"\n") + 1
+        message = f"a byte here is not valid {error.encoding}. Save the file as UTF-8 text."
+        raise refusal(message, place=Place(file, line)) from None
     if "\0" in text:
         message = "this is not a text file. Save it as UTF-8 text (from a spreadsheet: as CSV)."
         raise refusal(message, place=Place(file))
+    text = unicodedata.normalize("NFC", text)
     return _INVISIBLE.sub("", _SPACES.sub(" ", re.sub("\r+\n|\r", "\n", text)))
 
 
@@ -49,6 +53,9 @@ def _encoding(data: bytes) -> str:
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:
+        salvaged = data[:200_000].decode("utf-8", "replace")
+        if 3 * salvaged.count("\ufffd") < len(re.findall("[^\0-\x7f]", salvaged)):
+            return "utf-8"  # damaged, so it is refused rather than garbled
         # Western accents sit inside ASCII words; Cyrillic letters make words of their own.
         words = re.findall(rb"[A-Za-z\xc0-\xff]+", data[:200_000])
         foreign = [word for word in words if not word.isascii()]

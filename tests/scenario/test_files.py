@@ -26,7 +26,8 @@ def edited(folder, *changes):
 def test_an_error_shows_file_line_cause_and_suggestion(tmp_path):
     file = edited(tmp_path, ("capacity", "capacty"))
     assert refusal(gdyn.load, file) == (
-        f'{file}:11: clutch K has no key "capacty". Did you mean "capacity"?\n    capacty: $rated\n    ^'
+        f'{file}:11: clutch K has no key "capacty". Did you mean "capacity"?\n'
+        "    capacty: $rated\n    ^"
     )
 
 

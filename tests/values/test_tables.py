@@ -56,6 +56,8 @@ def test_a_russian_table(tmp_path):
         ("time,torque [kW]\n0,1\n", "not a torque"),
         ("time,torque\ns,Nmx\n0,1\n", "not a known unit"),
         ("time,torqeu\n0,1\n", 'Did you mean "torqeu"'),
+        ("time,torque\n0,1\n#N/A,2\n2,3\n", "t.csv:3"),
+        ("Prüfstand für Räder, Öl\ntime,torque\n0,1\n".encode() + b"\xff", "t.csv:4: a byte"),
         ("", "no rows"),
     ],
 )

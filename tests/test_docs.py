@@ -1,0 +1,83 @@
+"""The manual's commands and examples run, and what it states of the code is so."""
+
+import ast
+import re
+import shlex
+import shutil
+import sys
+
+import pytest
+
+from docs import reference
+from gdyn.cli.app import main
+from tests.support import ROOT, SCENARIOS, write
+
+DOCS = ROOT / "docs"
+
+
+def blocks(page, language):
+    return re.findall(
+        rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.MULTILINE | re.DOTALL
+    )
+
+
+@pytest.mark.parametrize("page", ["tutorial", "steady", "sweeps"])
+def test_the_commands_of_a_page_run_in_an_empty_folder(page, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    if page == "tutorial":
+        write(tmp_path, blocks(DOCS / "tutorial.md", "yaml")[0], "first.yaml")
+    for line in "".join(blocks(DOCS / f"{page}.md", "sh")).splitlines():
+        monkeypatch.setattr(sys, "argv", shlex.split(line))
+        with pytest.raises(SystemExit) as stop:
+            main()
+        assert stop.value.code == 0, line
+    assert page != "tutorial" or "8.77" in capsys.readouterr().out
+
+
+def test_the_python_examples_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    shutil.copytree(SCENARIOS, tmp_path / "scenarios")
+    names = {}
+    exec("".join(blocks(DOCS / "python.md", "python")), names)
+    assert names["runs"].table("flare").shape == (9, 2)
+
+
+def test_the_reference_is_current():
+    assert reference.PAGE.read_text("utf-8") == reference.page(), "run make docs"
+
+
+def test_links_lead_somewhere():
+    for page in [ROOT / "README.md", *DOCS.glob("*.md")]:
+        for target, anchor in re.findall(
+            r"\]\(([\w./-]*)(?:#([\w-]+))?\)", page.read_text("utf-8")
+        ):
+            file = page.parent / target if target else page
+            assert file.exists(), (page.name, target)
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", file.read_text("utf-8"), re.MULTILINE)
+                assert anchor in [
+                    re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings
+                ], (page.name, anchor)
+
+
+def test_each_package_imports_only_those_above_it():
+    order = [
+        "values",
+        "system",
+        "components",
+        "control",
+        "scenario",
+        "solver",
+        "results",
+        "analysis",
+    ]
+    order += ["simulation", "analyses", "studies", "report", "cli"]
+    for rank, package in enumerate(order):
+        for file in (ROOT / "gdyn" / package).rglob("*.py"):
+            imports = [
+                n.module
+                for n in ast.parse(file.read_text("utf-8")).body
+                if isinstance(n, ast.ImportFrom)
+            ]
+            used = {module.split(".")[1] for module in imports if module.startswith("gdyn.")}
+            assert not used & set(order[rank + 1 :]), file
