@@ -3,13 +3,13 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from gdyn.control.gearbox import Gearbox
 from gdyn.errors import Problem, ScenarioError, suggestion
 from gdyn.system.builder import Builder
 from gdyn.system.kinematics import speed_ratio
-from gdyn.system.primitives import Row
+from gdyn.system.primitives import Port, Row
 
 
 class Layout:
@@ -32,22 +32,11 @@ class Layout:
     @cached_property
     def inside(self) -> set[str]:
         """The parts that the input reaches without passing the output, less those ahead of it."""
-        from_input = self._reached(self.input, self.output)
-        return (from_input & self._reached(self.output, self.input)) | set(self.gearbox.elements)
-
-    def _reached(self, first: int, barrier: int) -> set[str]:
-        parts_at, shafts_of = defaultdict(list), defaultdict(list)
-        for port in self.system.ports:
-            parts_at[port.shaft].append(port.owner)
-            shafts_of[port.owner].append(port.shaft)
-        parts: set[str] = set()
-        pending, seen = [first], {first, barrier}
-        while pending:
-            for part in parts_at[pending.pop()]:
-                parts.add(part)
-                pending += [shaft for shaft in shafts_of[part] if shaft not in seen]
-                seen.update(shafts_of[part])
-        return parts
+        ports = tuple(self.system.ports)
+        between = _reached(ports, self.input, self.output) & _reached(
+            ports, self.output, self.input
+        )
+        return set(self.gearbox.elements) | between
 
     def constraints(self, closed: Iterable[str]) -> tuple[Row, ...]:
         """The gears, the closed elements, and the springs inside as if rigid."""
@@ -83,3 +72,20 @@ class Layout:
             fluid = [link.row for link in self.system.links if link.owner in self.inside]
             return self._ratio((*rows, *fluid))
         return ratio
+
+
+@lru_cache(maxsize=16)
+def _reached(ports: tuple[Port, ...], first: int, barrier: int) -> frozenset[str]:
+    """The parts that can be reached from one shaft without passing another."""
+    parts_at, shafts_of = defaultdict(list), defaultdict(list)
+    for port in ports:
+        parts_at[port.shaft].append(port.owner)
+        shafts_of[port.owner].append(port.shaft)
+    parts: set[str] = set()
+    pending, seen = [first], {first, barrier}
+    while pending:
+        for part in parts_at[pending.pop()]:
+            parts.add(part)
+            pending += [shaft for shaft in shafts_of[part] if shaft not in seen]
+            seen.update(shafts_of[part])
+    return frozenset(parts)

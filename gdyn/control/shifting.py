@@ -1,5 +1,7 @@
 """The gearbox at work: from the gear asked for to each element's command."""
 
+from functools import partial
+
 from gdyn.control.gearbox import Gearbox
 from gdyn.control.inertia_phase import InertiaPhase
 from gdyn.control.layout import Layout
@@ -46,6 +48,11 @@ def declare_gearbox(system: Builder, layout: Layout, parts: Parts, controlled: b
     if gearbox.lockup:
         declare_lockup(system, gearbox.lockup, selection, parts)
     _report(system, layout, selection)
+
+
+def _tables(stages: list[Stage], element: str, gearbox: Gearbox) -> list[Curve]:
+    """The rising and the falling curve of each stage of each plan."""
+    return [c for plan in gearbox.plans for stage in stages for c in curves(plan, stage, element)]
 
 
 class _Commands:
@@ -115,11 +122,7 @@ class _Commands:
         return lookup(self.gearbox.line_pressure, self.system.read(engine, "throttle"))
 
     def _progress(self, element: str) -> tuple[Expr, Expr]:
-        def tables(gearbox: Gearbox) -> list[Curve]:
-            return [
-                c for plan in gearbox.plans for s in self.stages for c in curves(plan, s, element)
-            ]
-
+        tables = partial(_tables, self.stages, element)
         index = self.selection.plan * len(self.stages) + self.stage
         rising = Tables.made_by(tables, self.gearbox) + 2 * index
         risen, left = (self.system.schedule(table, self.since)[0] for table in (rising, rising + 1))

@@ -66,7 +66,7 @@ class Tape:
         return len(self.values) - 1
 
     def all(self, nodes: Iterable[Expr]) -> list[int]:
-        return [self.register(node) for node in nodes]
+        return list(map(self.register, nodes))
 
     def known_beforehand(self, node: Expr) -> int:
         """The register of something that the torques depend on, so it must not depend on them."""
@@ -80,11 +80,16 @@ class Tape:
         if register is not None:
             return register
         if type(node) is Operation:
-            operands = [self.register(operand) for operand in node.operands]
-            a, b, c = operands[0], operands[len(operands) > 1], operands[-1]
-            levels = self.levels
-            level = max(levels[a], levels[b], levels[c])
-            register = self.new(0.0, level)
+            # Written out flat, since a sweep that rebuilds its System spends most of its time here.
+            operands, levels = node.operands, self.levels
+            a = b = c = self.register(operands[0])
+            if len(operands) > 1:
+                b = c = self.register(operands[1])
+                if len(operands) > 2:
+                    c = self.register(operands[2])
+            level, register = max(levels[a], levels[b], levels[c]), len(levels)
+            levels.append(level)
+            self.values.append(0.0)
             (self._code if level else self._held).extend((node.op, register, a, b, c))
         elif type(node) is Constant:
             register = self._constants.get(node.value)
