@@ -90,6 +90,11 @@ class _Shift:
         first = min(int(times[:, 1].searchsorted(self.start, "right")), len(times) - 1)
         steps = slice(first, max(first + 1, int(times[:, 0].searchsorted(self.end))))
         self.steps, self.points = times[steps], points[steps]
+        # An impact that begins or ends the shift lies between two steps.
+        self.earlier = points[first - 1, :, -1] if first else np.zeros(points.shape[1])
+        self.later = points[steps.stop, :, 0] if steps.stop < len(times) else points[-1, :, -1]
+        if self.end == self.start:
+            self.later = points[first, :, 0]
 
     def traced(self, name: str) -> Floats:
         return self.points[:, self.trace.names[name]]
@@ -100,11 +105,11 @@ class _Shift:
             self.steps, self.points, self.start, max(self.end, self.start + 1e-12)
         ).tolist()
         first = self.points[0, :, 0].tolist()
-        elements = {}
+        gained, elements = (self.later - self.earlier).tolist(), {}
         for name in self.layout.system.elements:
             work, heat = names[f"{name}/slip_work"], names.get(f"{name}/temperature")
             rise = math.nan if heat is None else high[heat] - first[heat]
-            shares = high[work] - low[work], max(0.0, high[names[f"{name}/power"]]), rise
+            shares = gained[work], max(0.0, high[names[f"{name}/power"]]), rise
             elements[name] = dict(zip(PER_ELEMENT, shares, strict=True))
         rises = [e["temperature_rise"] for e in elements.values() if e["temperature_rise"] >= 0]
         torque = names[f"{GEARBOX}/output_torque"]
@@ -135,8 +140,9 @@ class _Shift:
 
     def _flare(self) -> float:
         if not math.isfinite(sum(self.ratios)):
-            return math.nan
-        above = self._above(max(self.ratios, key=abs))[:, None]
+            return 0.0
+        larger = max(self.ratios) if max(self.ratios) > 0 else min(self.ratios)  # also in reverse
+        above = self._above(larger)[:, None]
         flare = float(extremes(self.steps, above, self.start, self.end)[1, 0])
         return flare if flare > ROUNDING else 0.0
 

@@ -39,7 +39,7 @@ class Rig:
         # Neither inertia nor initial speeds matter here, so their absence is no fault.
         shafts = dict.fromkeys(scenario.shafts, Shaft.model_construct(inertia=1.0))
         bench = scenario.model_copy(update={"shafts": shafts, "run": Run.model_construct()})
-        self.declared = declared = declare_parts(bench)
+        self.declared = declared = declare_parts(bench, moving=False)
         layout = layout_of(bench, declared)
         assert layout
         self.layout: Layout = layout

@@ -1,7 +1,7 @@
 """The hydraulics between a clutch's command and its piston."""
 
 from gdyn.system.builder import Builder
-from gdyn.system.expression import NEVER, Expr, clip, where
+from gdyn.system.expression import NEVER, Expr, Input, clip, where
 from gdyn.values.model import Model, ShortTime
 
 EMPTY = 1e-3  # of full pressure
@@ -15,9 +15,10 @@ class Actuator(Model):
     lag: ShortTime = 0.0
     """The time constant of the pressure."""
 
-    def follow(self, system: Builder, command: Expr) -> Expr:
-        """The pressure, as a fraction of full. It starts settled."""
-        commanded = command > 0
+    def follow(self, system: Builder, command: Input) -> Expr:
+        """The pressure over the full one. It starts settled on the command before time zero."""
+        assert command.before is not None
+        commanded, before = command > 0, clip(command.before)
         full_at = system.memory(NEVER)
         target = system.reached(full_at) * commanded * clip(command)
         pressure, empty = target, ~commanded
@@ -25,8 +26,9 @@ class Actuator(Model):
             pressure = state = system.state(scale=0.1)
             empty = where(commanded, 1.0, state - EMPTY) < 0
             system.rate(state, (target - state) / self.lag)
-            system.update(state, where(system.starting, target, where(empty, 0.0, state)))
-        begins = commanded & ~(full_at < NEVER)
-        filled = where(system.starting, -1.0, system.now + self.fill_time)
-        system.update(full_at, where(begins, filled, where(empty, NEVER, full_at)))
+            system.update(state, where(system.starting, before, where(empty, 0.0, state)))
+        filling = where(
+            full_at < NEVER, full_at, where(commanded, system.now + self.fill_time, NEVER)
+        )
+        system.update(full_at, where(empty, NEVER, where(system.starting * before, -1.0, filling)))
         return pressure

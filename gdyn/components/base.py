@@ -5,7 +5,6 @@ from typing import Literal
 from gdyn.system.builder import Builder
 from gdyn.system.expression import Expr
 from gdyn.system.primitives import Element, Engagement, Friction
-from gdyn.values.functions import Signal, Sine
 from gdyn.values.model import Model
 
 ENGAGEMENT = tuple(state.name.lower() for state in Engagement)
@@ -17,16 +16,6 @@ class Component(Model):
 
     def declare(self, system: Builder) -> None:
         raise NotImplementedError
-
-
-def at_start(signal: Signal | None) -> float:
-    """A signal's value at time zero, after any jump there."""
-    if signal is None:
-        return 0.0
-    if isinstance(signal, Sine):
-        return signal(0.0)
-    at_zero = [y for x, y in zip(signal.x, signal.y, strict=True) if x == 0]
-    return at_zero[-1] if at_zero else signal(0.0)
 
 
 def report_element(

@@ -1,14 +1,14 @@
 from typing import Annotated, Literal
 
 from gdyn.components.actuator import Actuator
-from gdyn.components.base import Component, at_start, report_element
+from gdyn.components.base import Component, report_element
 from gdyn.components.linings import Band, Piston, Plates
 from gdyn.errors import refusal
 from gdyn.system.builder import Builder
 from gdyn.system.expression import TRUE, Expr, clip, equal, maximum, where
 from gdyn.system.primitives import Engagement
 from gdyn.values import measures
-from gdyn.values.functions import Curve, Signal, Sine, signal_of
+from gdyn.values.functions import Curve, Signal, Sine, at_start, signal_of
 from gdyn.values.model import GROUND, Command, Damping, Force, Model, ShaftName, ShaftPair, Torque
 
 Temperature = Annotated[float, measures.TEMPERATURE.within(200, 2000, 'Write Celsius as "80 °C".')]
@@ -117,7 +117,7 @@ class FrictionElement(Component):
         force = clip(level) * full - preload
         force = maximum(force, 0.0) if preload else force
         lining = self.plates or self.band
-        backward, forward = lining.levers(slip) if lining else (TRUE, TRUE)
+        backward, forward = lining.levers(system, slip) if lining else (TRUE, TRUE)
         sliding = force * -backward, force * forward
         drag, factor = self.drag.torque, self.static_factor
         friction = system.friction(

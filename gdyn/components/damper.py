@@ -44,7 +44,7 @@ class Damper(Component):
     def declare(self, system: Builder) -> None:
         row = system.slip(*self.between)
         slip, first = system.speed(row), self.stages[0].stiffness
-        twist = system.twist(row, first, self._twist_under)
+        twist = system.twist(row, first, self._twist_under if self.stages[1:] else None)
         system.rate(twist, slip)
         elastic = [first * twist]
         system.store(first * twist * twist / 2)
@@ -57,7 +57,7 @@ class Damper(Component):
         lossy = self.damping * slip
         system.apply(system.slip(*self.between[::-1]), total(elastic) + lossy)
         if rated := max(self.hysteresis.y):
-            size = lookup(self.hysteresis, abs(system.speed(system.slip(self.between[0]))))
+            size = system.curve(self.hysteresis, abs(system.speed(system.slip(self.between[0]))))
             friction = system.friction(row, -size, size, weight=rated)
             system.report_state(1 + friction.holding, ENGAGEMENT)
             lossy += friction.torque

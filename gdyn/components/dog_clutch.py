@@ -1,9 +1,10 @@
 import math
 from typing import Literal
 
-from gdyn.components.base import Component, at_start, report_element
+from gdyn.components.base import Component, report_element
 from gdyn.system.builder import Builder
 from gdyn.system.primitives import Engagement
+from gdyn.values.functions import at_start
 from gdyn.values.model import Command, ShaftPair, ShaftSpeed
 
 NARROWEST = 1e-6  # rad/s: wider than an event's own margin

@@ -97,7 +97,7 @@ class Engine(Component):
         speed, pedal = system.speed(row), clip(system.input("throttle", self.throttle))
         asked = pedal * (1 - system.input("torque_reduction", None))
         throttle = system.lag(self._governed(asked, speed), self.lag)
-        lines = [(at, lookup(curve, speed)) for at, curve in self._lines]
+        lines = [(at, system.curve(curve, speed)) for at, curve in self._lines]
         closed = lines[0][1]
         fired = total(
             [
@@ -115,7 +115,7 @@ class Engine(Component):
             torque = where(stalled, 0.0, torque)
         system.apply(row, torque)
         if self.stall_speed is not None:
-            size = maximum(-lookup(self._lines[0][1], abs(speed)), 0.0)
+            size = maximum(-system.curve(self._lines[0][1], stalled * abs(speed)), 0.0)
             torque -= system.friction(row, -size, size, active=stalled, weight=1.0).torque
         system.supply(torque * speed)
         system.report_state(stalled, ("running", "stalled"))

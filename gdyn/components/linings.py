@@ -4,7 +4,8 @@ import math
 from typing import Annotated, Literal
 
 from gdyn.errors import refusal
-from gdyn.system.expression import Expr, exp, lookup
+from gdyn.system.builder import Builder
+from gdyn.system.expression import Expr, exp
 from gdyn.values.functions import Curve, CurveOf
 from gdyn.values.measures import ANGLE, AREA, FRICTION, LENGTH, PRESSURE, SPEED
 from gdyn.values.model import Count, Force, Model, Radius
@@ -36,9 +37,9 @@ class Plates(Model):
     def area(self) -> float:
         return self.faces * math.pi * (self.outer_radius**2 - self.inner_radius**2)
 
-    def levers(self, slip: Expr) -> tuple[Expr, Expr]:
+    def levers(self, system: Builder, slip: Expr) -> tuple[Expr, Expr]:
         """Torque per force, against backward and against forward slip."""
-        lever = self.faces * self.radius * lookup(self.friction, abs(slip) * self.radius)
+        lever = self.faces * self.radius * system.curve(self.friction, abs(slip) * self.radius)
         return lever, lever
 
 
@@ -64,8 +65,8 @@ class Band(Model):
     def area(self) -> float:
         return self.radius * self.wrap * (self.width or 0.0)
 
-    def levers(self, slip: Expr) -> tuple[Expr, Expr]:
-        gain = exp(self.wrap * lookup(self.friction, abs(slip) * self.radius))
+    def levers(self, system: Builder, slip: Expr) -> tuple[Expr, Expr]:
+        gain = exp(self.wrap * system.curve(self.friction, abs(slip) * self.radius))
         weak, strong = self.radius * (1 - 1 / gain), self.radius * (gain - 1)
         return (weak, strong) if self.energized == "forward" else (strong, weak)
 

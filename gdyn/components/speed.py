@@ -1,11 +1,11 @@
 from itertools import pairwise
 from typing import Annotated, Literal
 
-from gdyn.components.base import Component, at_start
+from gdyn.components.base import Component
 from gdyn.errors import refusal
 from gdyn.system.builder import Builder
 from gdyn.system.start import Condition
-from gdyn.values.functions import Curve, Signal, signal_of
+from gdyn.values.functions import Curve, Signal, at_start, signal_of
 from gdyn.values.measures import ANGULAR_SPEED
 from gdyn.values.model import ShaftName
 

@@ -25,7 +25,10 @@ class Spring(Component):
 
     def declare(self, system: Builder) -> None:
         row = system.slip(*self.between)
-        slip, twist = system.speed(row), system.twist(row, self.stiffness, self._twist_under)
+        slip, twist = (
+            system.speed(row),
+            system.twist(row, self.stiffness, self._twist_under if self.backlash else None),
+        )
         system.rate(twist, slip)
         strain: Expr = twist
         if self.backlash:

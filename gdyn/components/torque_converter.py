@@ -106,6 +106,8 @@ class TorqueConverter(Component):
         """What the pump takes and the turbine gives, for a pump that does not turn backwards."""
         capacity, last = self._capacity, self._capacity.x[-1]
         ratio = minimum(turbine / maximum(pump, 1e-100), last)
+        # No events at the curves' points: at standstill the ratio is noise, and torques that grow
+        # with speed squared give the stepper no flat stretch.
         # Beyond the curves' end the torques scale with the turbine's speed.
         scale = maximum(pump, turbine / last)
         taken = lookup(capacity, ratio) * scale * scale

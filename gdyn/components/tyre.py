@@ -4,7 +4,7 @@ import math
 from typing import Annotated
 
 from gdyn.system.builder import Builder
-from gdyn.system.expression import Expr, lookup
+from gdyn.system.expression import Expr
 from gdyn.values.functions import Curve, CurveOf
 from gdyn.values.measures import FRACTION, FRICTION, LENGTH, NUMBER, SPEED
 from gdyn.values.model import Model
@@ -40,7 +40,7 @@ class Tyre(Model):
             stiffness = self.slip_stiffness * load * radius**2 / self.relaxation_length
             damping = 2 * DAMPING_RATIO * math.sqrt(stiffness * BELT_SHARE * inertia)
             row = system.slip(wheel, tread)
-            slip, twist = system.speed(row), system.twist(row, stiffness, lambda t: t / stiffness)
+            slip, twist = system.speed(row), system.twist(row, stiffness, None)
             # Twisted rubber rolls out of the contact patch: creep = torque·|v|/(stiffness·length).
             rolling = abs(system.speed(system.slip(body))) * radius
             compliance = rolling / (stiffness * self.relaxation_length)
@@ -53,7 +53,7 @@ class Tyre(Model):
             inertia *= 1 - BELT_SHARE
         system.inertia(system.slip(body), inertia)
         row = system.slip(tread, body)
-        limit = lookup(self.grip, abs(system.speed(row)) * radius) * cosine * (load * radius)
+        limit = system.curve(self.grip, abs(system.speed(row)) * radius) * cosine * (load * radius)
         contact = system.friction(row, -limit, limit, weight=max(self.grip.y) * load * radius)
         system.link(row, math.inf)
         system.log("spinning", ~contact.holding)

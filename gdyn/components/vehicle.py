@@ -106,6 +106,6 @@ class Vehicle(Component):
     def _slope(self, system: Builder, distance: Expr) -> tuple[Expr, Expr]:
         grade = system.signal(self.grade)
         if self.grade_by_distance:
-            grade = system.lookup_with_stops(self.grade_by_distance, distance)
+            grade = system.curve(self.grade_by_distance, distance)
         cosine = 1 / sqrt(1 + grade * grade)
         return grade * cosine, cosine

@@ -84,7 +84,9 @@ class Selection:
         if not gearbox.timed_shifts:
             return []
         taken = self.system.memory()
-        due = self.system.reached(Operation(Op.LOOKUP, Tables.made_by(_times, gearbox), taken))
+        due = self.system.reached(
+            Operation(Op.LOOKUP, Tables.made_by(_times, gearbox), taken, FALSE)
+        )
         self.system.update(taken, taken + due)
         gear = pick([self.names.index(str(shift.to)) for shift in gearbox.timed_shifts], taken)
         return [Request(due, gear, taken + 1)]

@@ -19,7 +19,6 @@ from gdyn.system.expression import (
     Tables,
     clip,
     equal,
-    lookup,
     maximum,
     total,
     where,
@@ -100,7 +99,7 @@ class _Commands:
                 changing = ~equal(wanted, selection.lists(name, selection.previous))
                 command = clip(command + changing * where(wanted, *corrections))
             system.update(origin, where(moves, command, origin))
-            system.drive(name, "command", command * supply)
+            system.drive(name, "command", command * supply, before=supply * float(closed))
             commands.append(command)
         if sequence:
             sequence.drive_selectors()
@@ -119,7 +118,7 @@ class _Commands:
         if self.gearbox.line_pressure is None:
             return TRUE
         engine, _ = self.parts.engine("gearbox", "line_pressure")
-        return lookup(self.gearbox.line_pressure, self.system.read(engine, "throttle"))
+        return self.system.curve(self.gearbox.line_pressure, self.system.read(engine, "throttle"))
 
     def _progress(self, element: str) -> tuple[Expr, Expr]:
         tables = partial(_tables, self.stages, element)

@@ -31,9 +31,9 @@ def signal_path(output: str) -> str:
     return output[1:] if output.startswith("/") else f"components/{output}"
 
 
-def declare_parts(scenario: Scenario) -> Builder:
+def declare_parts(scenario: Scenario, *, moving: bool = True) -> Builder:
     """The shafts and components, with nothing to command them yet."""
-    system = Builder(settled=scenario.run.start == "settled")
+    system = Builder(settled=scenario.run.start == "settled", moving=moving)
     for name, shaft in scenario.shafts.items():
         row = system.slip(system.shaft(name))
         system.inertia(row, shaft.inertia)

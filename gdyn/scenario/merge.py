@@ -1,14 +1,16 @@
 """Includes, and how a file's own values win over theirs."""
 
+import math
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from gdyn import limits
 from gdyn.components.catalog import COMPONENTS
-from gdyn.errors import KeyPath, Place, Problem, refusal, suggestion
+from gdyn.errors import KeyPath, Place, Problem, ScenarioError, refusal, suggestion
 from gdyn.scenario.tree import Keys, like, parse
 from gdyn.values.functions import FORMS, beside
+from gdyn.values.reading import Reading
 from gdyn.values.text import place_of, read_text
 
 LIBRARY = Path(__file__).parents[1] / "library"
@@ -94,13 +96,22 @@ class Includes:
                     self._join(first[key], value, (*path, key), place) if key in first else value
                 )
             return joined
-        if first != second:
+        if first != second and not _same_quantity(first, second):
             sources = [f"{p.file.name}:{p.line}" for p in map(place_of, (first, second)) if p]
             message = (
                 f"two includes give different {'.'.join(map(str, path))}: {' and '.join(sources)}."
             )
             self.problems.append(Problem(message, place))
         return first
+
+
+def _same_quantity(first: object, second: object) -> bool:
+    try:
+        a, b = (Reading().quantity(value) for value in (first, second))
+    except ScenarioError:
+        return False
+    comparable = None in (a.dimension, b.dimension) or a.dimension == b.dimension
+    return comparable and math.isclose(a.value + a.zero, b.value + b.zero)
 
 
 def _has_parts(node: Any, path: KeyPath) -> bool:

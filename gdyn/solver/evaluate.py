@@ -11,7 +11,7 @@ from gdyn.solver.jit import entry, jit
 from gdyn.solver.run import Run
 from gdyn.system.expression import NEVER, Op
 from gdyn.system.kinematics import Floats
-from gdyn.system.tape import NOW, STATE, TIME, Section
+from gdyn.system.tape import STATE, TIME, Section
 
 
 @intrinsic  # type: ignore[untyped-decorator]
@@ -27,7 +27,7 @@ def _call_back(_: Any, address: Any, number: Any) -> Any:
 
 @jit
 def _read_table(run: Run, op: int, table: int, x: float, origin: float) -> float:
-    """A table's value, slope or next point at x, with its points shifted by `origin`."""
+    """A table's value, slope or neighbouring point at x, with its points shifted by `origin`."""
     points = run.tables
     first, end = int(run.table_starts[table]), int(run.table_starts[table + 1])
     low, high = first, end
@@ -37,7 +37,9 @@ def _read_table(run: Run, op: int, table: int, x: float, origin: float) -> float
             low = middle + 1
         else:
             high = middle
-    if op == Op.KNOT:
+    if op == Op.LAST_POINT:
+        return float(origin + points[0, low - 1]) if low > first else -NEVER
+    if op == Op.NEXT_POINT:
         return float(origin + points[0, low]) if low < end else NEVER
     slope = 0.0
     if first < low < end:
@@ -80,10 +82,8 @@ def execute(run: Run, first: int, last: int) -> None:
             result = math.exp(a)
         elif op == Op.CALL:
             result = _call_back(run.progress[0].callback, a)
-        elif op == Op.LOOKUP:
-            result = _read_table(run, op, int(a), b, 0.0)
         else:
-            result = _read_table(run, op, int(a), values[NOW], b)
+            result = _read_table(run, op, int(a), b, values[code[line, 4]])
         values[code[line, 1]] = result
 
 

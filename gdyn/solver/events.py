@@ -75,10 +75,14 @@ def _find_resting_rows(run: Run) -> None:
 def _resolve(run: Run) -> int:
     """Switches and friction act on each other, so they take turns until neither changes."""
     progress = run.progress[0]
-    built = not stop_resting_rows(run) and progress.modes > 0
-    chosen = jammed = False
+    built, chosen, jammed, projections = progress.modes > 0, False, False, 0
     before, tried = np.zeros(len(run.values)), np.zeros(len(run.frictions))
     for _ in range(PASSES):
+        # Once for the rows that held or have arrived, and once for those that newly hold.
+        if projections == chosen:
+            projections += 1
+            if stop_resting_rows(run):
+                built = chosen = False
         changes = _switch(run)
         if changes == PASSES:
             break

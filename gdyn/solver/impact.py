@@ -22,7 +22,7 @@ def follow_gears(run: Run) -> None:
         speed = 0.0
         for j in range(len(run.independent)):
             speed += run.basis[shaft, j] * values[STATE + run.independent[j]]
-        values[STATE + shaft] = speed if abs(speed) > 1e-3 * run.progress[0].speed_margin else 0.0
+        values[STATE + shaft] = speed if abs(speed) > 2e-5 * run.progress[0].speed_margin else 0.0
     execute(run, Section.HELD, Section.LAWS)
 
 
@@ -57,13 +57,17 @@ def _take_jump(run: Run, jump: Floats) -> None:
 
 @jit
 def stop_resting_rows(run: Run) -> bool:
-    """Take away what slip the resting rows have, at the least kinetic energy. True if any had."""
+    """Take away what slip the resting rows have, at the least kinetic energy. True if any had.
+
+    A row that has just broken away keeps its slip, or events close together would hold it back.
+    """
     holding = np.zeros(len(run.frictions))
     largest = 0.0
     for index in range(len(holding)):
-        if run.rows[index].resting and run.rows[index].status != FREE:
+        row, slip = run.rows[index], run.values[run.frictions[index].slip]
+        if row.resting and row.status != FREE and (row.saturated or row.status * slip <= 0):
             holding[index] = 1.0
-            largest = max(largest, abs(run.values[run.frictions[index].slip]))
+            largest = max(largest, abs(slip))
     if largest <= 1e-3 * run.progress[0].speed_margin:
         return False
     jump = np.zeros(len(run.solution))

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from gdyn.errors import refusal
 from gdyn.system.builder import Builder
 from gdyn.system.expression import FALSE, total
-from gdyn.system.kinematics import Floats, Freedom, freedom, matrix
+from gdyn.system.kinematics import Floats, Freedom, dot, freedom, matrix
 from gdyn.system.primitives import IMPOSED_WEIGHT, LossPiece, Row
 from gdyn.system.start import Condition
 from gdyn.system.system import FRICTION, PIECE, Arrays, Records, System
@@ -29,6 +29,7 @@ class Mechanics(NamedTuple):
 def assemble(declared: Builder, *, outputs: bool = True) -> System:
     """Without `outputs`, only speeds and the terms of the energy balance are sampled."""
     _require_inertia(declared)
+    _require_settleable(declared)
     shafts = len(declared.shafts)
     mechanics = _mechanics(
         shafts,
@@ -165,3 +166,19 @@ def _require_inertia(declared: Builder) -> None:
             "shafts",
             moving[0],
         )
+
+
+def _require_settleable(declared: Builder) -> None:
+    """Springs side by side share a load by stiffness, which holds only if they are linear."""
+    for spring in declared.nonlinear_springs:
+        rows = [mesh.row for mesh in declared.meshes]
+        rows += [link.row for link in declared.links if link.stiffness and link is not spring]
+        motions = freedom(tuple(rows), len(declared.shafts)).basis
+        if all(abs(dot(spring.row, motion)) < 1e-9 for motion in motions.T):
+            raise refusal(
+                f'a settled start cannot share the load between "{spring.owner}", which has '
+                "backlash or stages, and the springs beside it. Make them one damper, "
+                "or start untwisted.",
+                "run",
+                "start",
+            )

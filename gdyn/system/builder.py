@@ -2,12 +2,10 @@
 
 import math
 from collections.abc import Callable, Sequence
-from itertools import pairwise
 
 from gdyn.errors import refusal
 from gdyn.system.expression import (
     FALSE,
-    NEVER,
     TRUE,
     Constant,
     Expr,
@@ -18,7 +16,7 @@ from gdyn.system.expression import (
     Value,
     Variable,
     expr,
-    pick,
+    lookup,
     sin,
     total,
     where,
@@ -39,16 +37,20 @@ from gdyn.system.primitives import (
     Row,
 )
 from gdyn.system.start import Start
-from gdyn.values.functions import Curve, Signal, Sine
+from gdyn.values.functions import Curve, Signal, Sine, before_start
 from gdyn.values.model import GROUND
+
+UNBREAKABLE = 1e15  # N·m: finite, since an infinite bound would pass an impact
+PAST_A_POINT = 1e-9
 
 
 class Builder:
     """Collects primitives. What is declared belongs to `owner`, the part now being declared."""
 
-    def __init__(self, settled: bool = False) -> None:
+    def __init__(self, settled: bool = False, moving: bool = True) -> None:
         self.owner = ""
         self.settled = settled
+        self.moving = moving  # false on a rig, whose formulas are evaluated without events
         self.time = Variable()
         self.now = Variable(held=True)  # the time of the last event
         self.starting = Variable(held=True)  # 1 while the state at time zero is worked out
@@ -63,6 +65,7 @@ class Builder:
         self.laws: list[Law] = []
         self.frictions: list[Friction] = []
         self.links: list[Link] = []
+        self.nonlinear_springs: list[Link] = []
         self.start = Start()
 
         self.rates: dict[Variable, Expr] = {}
@@ -196,16 +199,24 @@ class Builder:
     def rate(self, state: Variable, rate: Expr) -> None:
         self.rates[state] = rate
 
-    def twist(self, row: Row, stiffness: float, under: Callable[[Expr], Expr]) -> Variable:
-        """The state of a spring on the row. `under` gives the twist that carries a torque."""
+    def twist(self, row: Row, stiffness: float, under: Callable[[Expr], Expr] | None) -> Variable:
+        """The state of a spring on the row. Unless it is linear, `under` inverts its law."""
         twist = self.state(scale=1e-3)
         self.link(row, stiffness)
         if self.settled:
             # The spring is rigid until the first mode is known, and then takes over that torque.
             rigid = self.memory(1.0)
-            bar = self.friction(row, -math.inf, math.inf, active=rigid, weight=stiffness)
+            bar = self.friction(row, -UNBREAKABLE, UNBREAKABLE, active=rigid, weight=stiffness)
             bar.slip = FALSE
-            self.update(twist, where(rigid & bar.holding, under(bar.torque), twist))
+            self.nonlinear_springs += self.links[-1:] if under else []
+            self.update(
+                twist,
+                where(
+                    rigid & bar.holding,
+                    under(bar.torque) if under else bar.torque / stiffness,
+                    twist,
+                ),
+            )
             self.update(rigid, rigid & ~bar.holding)
         return twist
 
@@ -235,10 +246,10 @@ class Builder:
 
     def schedule(self, table: Expr, origin: Value = FALSE) -> tuple[Expr, Expr]:
         """The value and rate of a table over the time since `origin`, stopping at its points."""
-        operands = table, expr(origin)
+        operands = table, self.now, expr(origin)
         slope = Operation(Op.SLOPE, *operands)
-        self.alarms.append(Operation(Op.KNOT, *operands))
-        return Operation(Op.LEVEL, *operands) + slope * self._elapsed, slope
+        self.alarms.append(Operation(Op.NEXT_POINT, *operands))
+        return Operation(Op.LOOKUP, *operands) + slope * self._elapsed, slope
 
     def signal_and_rate(self, signal: Signal, lead: float = 0.0) -> tuple[Expr, Expr]:
         if isinstance(signal, Sine):
@@ -255,35 +266,41 @@ class Builder:
     def signal(self, signal: Signal, lead: float = 0.0) -> Expr:
         return self.signal_and_rate(signal, lead)[0]
 
-    def lookup_with_stops(self, curve: Curve, x: Expr) -> Expr:
-        """A curve at x, with an event at each of its points so that no feature is stepped over."""
-        passed = self.memory(sum(point <= 0 for point in curve.x))
-        ahead, behind = x > pick((*curve.x, NEVER), passed), x < pick((-NEVER, *curve.x), passed)
-        self.update(passed, passed + ahead - behind)
-        slopes = [
-            (y1 - y0) / (x1 - x0)
-            for (x0, y0), (x1, y1) in pairwise(zip(curve.x, curve.y, strict=True))
-        ]
-        start, level = (pick((values[0], *values), passed) for values in (curve.x, curve.y))
-        return level + pick((0.0, *slopes, 0.0), passed) * (x - start)
+    def curve(self, curve: Curve, x: Expr) -> Expr:
+        """A curve at x. Each straight piece is a mode of its own, with an event at its ends.
+
+        Else a long step on a flat stretch could pass over the rest and estimate no error.
+        """
+        if curve.is_constant or x.held or not self.moving:
+            return lookup(curve, x)
+        anchor = self.memory()
+        piece = Tables(curve), anchor, FALSE
+        first, last = Operation(Op.LAST_POINT, *piece), Operation(Op.NEXT_POINT, *piece)
+        outside = (x > last + PAST_A_POINT) | (x < first - PAST_A_POINT)
+        self.update(anchor, where(outside, x, anchor))
+        return Operation(Op.LOOKUP, *piece) + Operation(Op.SLOPE, *piece) * (x - anchor)
 
     # Control
 
     def input(self, key: str, own: Signal | None, *, needed: bool = False) -> Input:
         """The part's signal, which a controller may drive if the scenario does not give it."""
         source = FALSE if own is None else self.signal(own)
-        self.inputs[self.owner, key] = Input(source, given=own is not None)
+        before = Input(Constant(0.0 if own is None else before_start(own)), given=False)
+        self.inputs[self.owner, key] = Input(source, own is not None, before)
         if needed:
             self.needed.append((self.owner, key))
         return self.inputs[self.owner, key]
 
-    def drive(self, part: str, key: str, value: Expr) -> None:
+    def drive(self, part: str, key: str, value: Expr, before: Expr | None = None) -> None:
+        """Take over a part's input. `before` is its value before time zero, if that differs."""
         if (part, key) not in self.inputs:
             raise refusal(f'"{part}" has no {key} to set.')
         target = self.inputs[part, key]
         if target.given:
             raise refusal(f'"{part}" has its own {key}, or has it set twice. Remove one of them.')
         target.source, target.given = value, True
+        if target.before is not None:
+            target.before.source = value if before is None else before
 
     # Results
 

@@ -29,10 +29,10 @@ class Op(IntEnum):
     SQRT = 10
     SIN = 11
     EXP = 12
-    LOOKUP = 13  # table a at b
-    LEVEL = 14  # table a, as a signal that began at time b, at the last event
-    SLOPE = 15  # its slope from then on
-    KNOT = 16  # the time of its next point
+    LOOKUP = 13  # table a, with its points shifted by c, at b
+    SLOPE = 14  # its slope from there on
+    NEXT_POINT = 15  # where that slope ends
+    LAST_POINT = 16  # where it began
     CALL = 17  # Python function number a
 
 
@@ -167,10 +167,11 @@ class Crossing(Expr):
 class Input(Expr):
     """A component's own signal, until a controller takes it over."""
 
-    __slots__ = ("given", "source")
+    __slots__ = ("before", "given", "source")
 
-    def __init__(self, source: Expr, given: bool) -> None:
+    def __init__(self, source: Expr, given: bool, before: "Input | None" = None) -> None:
         self.source = source
+        self.before = before  # what it was just before time zero
         self.given = given
         self.held = False
 
@@ -258,9 +259,10 @@ def exp(value: Expr) -> Expr:
 
 
 def lookup(curve: Curve, x: Value) -> Expr:
+    """With no events at the curve's points. `Builder.curve` has them."""
     if curve.is_constant:
         return Constant(curve.y[0])
-    return Operation(Op.LOOKUP, Tables(curve), expr(x))
+    return Operation(Op.LOOKUP, Tables(curve), expr(x), FALSE)
 
 
 def pick(values: Sequence[float], index: Expr) -> Expr:

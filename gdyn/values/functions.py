@@ -169,6 +169,20 @@ class CurveOf:
         return core_schema.no_info_plain_validator_function(self.read)
 
 
+def _at_zero(signal: Signal) -> list[float]:
+    points = zip(signal.x, signal.y, strict=True) if isinstance(signal, Curve) else ()
+    return [y for x, y in points if x == 0] or [signal(0.0)]
+
+
+def before_start(signal: Signal) -> float:
+    return _at_zero(signal)[0]
+
+
+def at_start(signal: Signal | None) -> float:
+    """A signal's value at time zero, after any jump there."""
+    return 0.0 if signal is None else _at_zero(signal)[-1]
+
+
 def signal_of(measure: Measure) -> CurveOf:
     return CurveOf(measure, TIME, is_signal=True)
 

@@ -170,3 +170,27 @@ def test_values_out_of_range_get_a_hint():
         Brake, shaft="a", capacity=1, thermal={"heat_capacity": 1, "oil_temperature": 80}
     )
     assert "not both" in refusal(Brake, shaft="a", capacity=1, plates=PLATES)
+
+
+@pytest.mark.parametrize("method", ["auto", "Radau", "LSODA", "compiled"])
+def test_the_low_speed_part_of_a_friction_curve_is_not_stepped_over(method):
+    plates = {**PLATES, "friction": points((0, 0.1), (0.6, 0.13))}
+    brake = Brake(shaft="a", plates=plates, clamp_force=1000, command=1)
+    result = run({"a": (1, 100)}, {"B": brake}, 5, method=method)
+    # 46.8 N·m down to 10 rad/s, then 36 + 1.08·speed.
+    assert times_of(result, "B", "stuck") == approx([90 / 46.8 + np.log(1.3) / 1.08])
+
+
+@pytest.mark.parametrize("command", [step(0), points((0, 0), (0.1, 1))])
+def test_an_actuator_fills_if_its_command_leaves_zero_at_the_start(command):
+    result = on_dyno(capacity=10, command=command, actuator={"fill_time": 0.3})
+    assert times_of(result, "B", "slipping") == approx([0.3])
+
+
+def test_a_spring_passes_no_impact_in_a_settled_start():
+    parts = {
+        "D": DogClutch(between=("a", "b"), max_slip=20, command=1),
+        "S": Spring(between=("b", "c"), stiffness=1),
+    }
+    result = run({"a": (1, 10), "b": (1, 0), "c": 8}, parts, 0.01, {"start": "settled"})
+    assert at(result, "D/slip_work", 0.01) == approx(25)

@@ -241,4 +241,21 @@ def test_tyre_creep_is_force_over_stiffness_and_quiet_at_rest():
         5,
         {"start": "settled"},
     )
-    assert abs(parked["components/car/distance"]).max() < 1e-12
+    assert abs(parked["components/car/distance"]).max() < 1e-8  # the absolute tolerance
+
+
+@pytest.mark.parametrize("method", ["auto", "compiled"])
+def test_a_dip_in_the_torque_curve_costs_its_time(method):
+    engine = Engine(shaft="a", full_load=points((500, 100), (505, 50), (510, 100)), throttle=1)
+    result = run({"a": (1, 0)}, {"E": engine}, 10, method=method)
+    assert at(result, "a", 10) == approx(1000 - 100 * (0.2 * np.log(2) - 0.1))
+
+
+def test_a_settled_start_refuses_backlash_beside_another_spring():
+    parts = {
+        name: Spring(between=("a", "b"), stiffness=100, backlash=lash)
+        for name, lash in (("S", 0), ("L", 0.1))
+    }
+    assert "cannot share the load" in refusal(
+        run, {"a": 1, "b": 1}, parts, run={"start": "settled"}
+    )

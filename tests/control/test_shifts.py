@@ -142,3 +142,14 @@ def test_a_python_controller_is_called_once_at_each_tick():
     result = run(SHAFTS, PARTS, 1.05, gearbox=BOX, controllers=[controller])
     assert np.array(calls) == approx(np.array([(k / 10, 100 * (k <= 5)) for k in range(11)]))
     assert times_of(result, "K2", "slipping") == approx([0.5])
+
+
+@pytest.mark.parametrize("start", [0, 0.5])
+def test_a_shift_counts_the_impact_that_ends_it_and_the_fill_that_begins_it(start):
+    box = {**BOX, "shifts": [{"at": start, "to": 2}]}
+    dog = gdyn.DogClutch(between=("input", "high"), max_slip=500)
+    assert run(SHAFTS, PARTS | {"K2": dog}, gearbox=box).shifts[0]["slip_work"] == approx(
+        0.25 * 100**2
+    )
+    slow = Clutch(between=("input", "high"), capacity=200, actuator={"fill_time": 0.1})
+    assert run(SHAFTS, PARTS | {"K2": slow}, 2, gearbox=box).shifts[0]["flare"] == approx(20)

@@ -15,7 +15,7 @@ from pydantic import BeforeValidator
 
 from gdyn.components.base import ROLLING, Component
 from gdyn.system.builder import Builder
-from gdyn.system.expression import FALSE, TRUE, Expr, lookup, total
+from gdyn.system.expression import FALSE, TRUE, Expr, total
 from gdyn.system.primitives import LossPiece, Row
 from gdyn.values.functions import FORMS, ONE, ZERO, Curve, CurveOf
 from gdyn.values.measures import ANGULAR_SPEED, FRACTION, TORQUE
@@ -119,7 +119,7 @@ class Train:
         drag = FALSE
         if min(efficiency.forward.y + efficiency.reverse.y) < 1 or max(spin.y):
             pieces = loss_pieces(efficiency.forward, efficiency.reverse, ratio)
-            drag = lookup(spin, abs(self.system.speed(self._row(rolling))))
+            drag = self.system.curve(spin, abs(self.system.speed(self._row(rolling))))
         mesh = self.system.mesh(f"{a}-{b}", self._row(law), self._row(rolling), pieces, drag)
         self._take(law, mesh.load)
         if mesh.friction:
