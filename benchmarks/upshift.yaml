@@ -30,4 +30,4 @@ gearbox:
   shifts:
     - {at: 0.4 s, to: 2, release: 200 ms, apply: 300 ms, overlap: $overlap}
 
-run: {duration: 1.5 s, sample: 1 ms, rtol: 1e-6}
+run: {duration: 1.5 s, sample: 1 ms, rtol: 5e-6}

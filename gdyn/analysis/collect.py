@@ -12,7 +12,7 @@ from gdyn.analysis.findings import findings
 from gdyn.analysis.history import History
 from gdyn.control.layout import Layout
 from gdyn.control.shifting import GEARBOX
-from gdyn.results.result import Result
+from gdyn.results.result import ENERGIES, Result
 from gdyn.results.store import Dataset, texts
 from gdyn.scenario.build import signal_path
 from gdyn.scenario.model import Scenario
@@ -65,7 +65,7 @@ def collect(
 
 def signals(scenario: Scenario, system: System, run: Trajectory) -> Datasets:
     """Everything that is sampled over time."""
-    declared, columns = system.declared, run.samples.T
+    declared, columns = system.declared, run.samples
     yield "time", Dataset(run.time, "s")
     yield "dof", Dataset(run.dof, "1")
     speeds = columns[: len(declared.shafts)]
@@ -78,9 +78,7 @@ def signals(scenario: Scenario, system: System, run: Trajectory) -> Datasets:
         coded = values.astype(np.int16) if states else values
         yield signal_path(name), Dataset(coded, declared.outputs[name].unit, states=states)
     yield "energy/kinetic", Dataset(np.einsum("it,it->t", system.mass @ speeds, speeds) / 2, "J")
-    for name, values in zip(
-        ("potential", "input", "dissipated"), columns[len(speeds) :], strict=False
-    ):
+    for name, values in zip(ENERGIES[1:], columns[len(speeds) :], strict=False):
         yield f"energy/{name}", Dataset(values, "J")
 
 
@@ -91,7 +89,7 @@ def _circulation(
     torques = np.empty((len(ports), len(run.time)))
     for row, port in zip(torques, ports, strict=True):
         np.multiply(known[f"components/{port.owner}/{port.signal}"].values, port.sign, out=row)
-    found = circulation(ports, torques, run.samples.T[[port.shaft for port in ports]])
+    found = circulation(ports, torques, run.samples[[port.shaft for port in ports]])
     paths = [
         {"path": " → ".join(describe(loop, list(system.declared.shafts)))} for loop in found.loops
     ]

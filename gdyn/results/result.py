@@ -13,6 +13,7 @@ from gdyn.results import store
 from gdyn.results.files import refuse_overwriting
 from gdyn.results.store import Dataset
 
+ENERGIES = ("kinetic", "potential", "input", "dissipated")
 LEAST_TURNOVER = 1e-2  # J: energies are integrated to an absolute tolerance of 1e-8 J
 
 
@@ -60,8 +61,9 @@ class Stored(Mapping[str, NDArray[Any]]):
 
     def _members(self, group: str) -> list[str]:
         """The names directly inside a group."""
-        inside = (path.removeprefix(f"{group}/") for path in self if path.startswith(f"{group}/"))
-        return list(dict.fromkeys(path.split("/")[0] for path in inside))
+        prefix = f"{group}/"
+        inside = [path[len(prefix) :] for path in self._datasets if path.startswith(prefix)]
+        return list(dict.fromkeys([path.partition("/")[0] for path in inside]))
 
     def _rows(self, group: str) -> list[dict[str, Any]]:
         columns = {
@@ -121,7 +123,7 @@ class Result(Stored):
     @property
     def energy_error(self) -> float:
         """The most by which the energy balance is off, over the energy turned over."""
-        return energy_error({name: self[f"energy/{name}"] for name in self._members("energy")})
+        return energy_error({name: self[f"energy/{name}"] for name in ENERGIES})
 
     def __repr__(self) -> str:
         state = "" if self.complete else "incomplete, "

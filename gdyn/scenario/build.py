@@ -1,6 +1,6 @@
 """From a Scenario to a System."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from gdyn.control.controller import GEAR
@@ -40,26 +40,26 @@ def declare_parts(scenario: Scenario, *, moving: bool = True) -> Builder:
         if shaft.speed is not None:
             path = "shafts", name, "speed"
             system.start.given.append(Condition(row, shaft.speed, f'the speed of "{name}"', path))
-    for name, component in scenario.components.items():
-        system.owner = name
-        with _known_shafts(scenario, ("components", name)):
+    with _known_shafts(scenario, lambda: ("components", system.owner)):
+        for name, component in scenario.components.items():
+            system.owner = name
             component.declare(system)
     return system
 
 
 @contextmanager
-def _known_shafts(scenario: Scenario, path: KeyPath) -> Iterator[None]:
+def _known_shafts(scenario: Scenario, where: Callable[[], KeyPath]) -> Iterator[None]:
     """A file's shaft names are checked as it is read; those given in Python, here."""
     try:
         yield
     except KeyError as error:
-        name = str(error.args[0])
+        name, path = str(error.args[0]), where()
         message = f'{path[-1]}: there is no shaft "{name}". {suggestion(name, scenario.shafts)}'
         raise refusal(message, *path) from None
 
 
 def layout_of(scenario: Scenario, system: Builder) -> Layout | None:
-    with _known_shafts(scenario, ("gearbox",)):
+    with _known_shafts(scenario, lambda: ("gearbox",)):
         return Layout(system, scenario.gearbox) if scenario.gearbox else None
 
 

@@ -35,7 +35,7 @@ class Trajectory:
     """What was computed. If `failure` is set, it ends early and says why."""
 
     time: Floats
-    samples: Floats  # speeds, three energies, then the system's outputs
+    samples: Floats  # a row for each speed, for three energies, and for each output
     dof: NDArray[np.int64]
     log_times: Floats
     logs: Floats  # the logged values from each of those times on
@@ -60,7 +60,7 @@ def integrate(system: System, sample_times: Floats, settings: Settings) -> Traje
     count, end = int(progress["samples"]), float(progress["time"])
     return Trajectory(
         sample_times[:count],
-        work.samples[:count],
+        work.samples[:, :count],
         work.sample_dofs[:count],
         np.array(loop.log_times),
         np.array(loop.logs).reshape(len(loop.logs), len(system.logged)),

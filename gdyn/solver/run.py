@@ -115,7 +115,7 @@ class Work:
             guards=np.zeros((SCAN + 3, guards)),
             guard_offsets=np.zeros(guards),
             sample_times=sample_times,
-            samples=np.empty((len(sample_times), len(arrays.sampled))),
+            samples=np.empty((len(arrays.sampled), len(sample_times))),
             sample_dofs=np.empty(len(sample_times), np.int64),
             trace_times=np.empty((TRACE_STEPS, 2)),
             trace=np.empty((TRACE_STEPS, len(arrays.traced), SCAN)),

@@ -50,7 +50,7 @@ def take_trace(run: Run, point: int) -> None:
 def take_sample(run: Run) -> None:
     progress, values, sampled = run.progress[0], run.values, run.sampled
     for index in range(len(sampled)):
-        run.samples[progress.samples, index] = values[sampled[index]]
+        run.samples[index, progress.samples] = values[sampled[index]]
     run.sample_dofs[progress.samples] = progress.dof
     progress.samples += 1
 

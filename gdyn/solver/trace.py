@@ -7,6 +7,7 @@ import numpy as np
 
 from gdyn.solver.jit import entry
 from gdyn.solver.quartic import lowest, may_reach, quartic
+from gdyn.solver.run import SCAN
 from gdyn.system.kinematics import Floats
 from gdyn.system.primitives import WANTED
 
@@ -20,19 +21,20 @@ def extremes(times: Floats, points: Floats, start: float, end: float) -> Floats:
     for column in range(points.shape[1]):
         for side in range(2):
             sign, least = 1.0 - 2 * side, math.inf
+            # First the steps' ends, then the inside of the few steps that might do better.
             for refine in (False, True):
                 for step in range(len(times)):
-                    begin, length = times[step, 0], times[step, 1] - times[step, 0]
-                    if length > 0 and begin < end and times[step, 1] > start:
-                        left = max(0.0, (start - begin) / length)
-                        right = min(1.0, (end - begin) / length)
-                        values = points[step, column]
-                        if not refine:
-                            least = min(least, sign * quartic(values, left))
-                            least = min(least, sign * quartic(values, right))
-                        elif may_reach(values, sign, least):
-                            at = lowest(values, sign, left, right)
-                            least = min(least, sign * quartic(values, at))
+                    begin, finish = times[step, 0], times[step, 1]
+                    if begin < finish and begin < end and finish > start:
+                        values, whole = points[step, column], start <= begin and finish <= end
+                        if whole and not refine:
+                            least = min(least, sign * values[0], sign * values[SCAN - 1])
+                        elif not refine or may_reach(values, sign, least - 1e-12):
+                            left = max(0.0, (start - begin) / (finish - begin))
+                            right = min(1.0, (end - begin) / (finish - begin))
+                            least = min(
+                                least, sign * quartic(values, lowest(values, sign, left, right))
+                            )
             found[side, column] = sign * least if least < math.inf else math.nan
     return found
 

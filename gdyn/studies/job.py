@@ -9,6 +9,7 @@ import numpy as np
 
 from gdyn.analysis.collect import signals
 from gdyn.errors import ScenarioError, refusal, suggestion
+from gdyn.results.result import ENERGIES
 from gdyn.scenario.build import Built, build, pointing_at, signal_path
 from gdyn.scenario.load import document
 from gdyn.scenario.model import Scenario
@@ -50,7 +51,7 @@ class Job:
         known |= {
             signal_path(name): output.unit for name, output in system.declared.outputs.items()
         }
-        known |= {f"energy/{name}": "J" for name in ("kinetic", "potential", "input", "dissipated")}
+        known |= {f"energy/{name}": "J" for name in ENERGIES}
         for name in traces:
             if name not in known:
                 raise refusal(f'there is no signal "{name}" to trace. {suggestion(name, known)}')

@@ -51,7 +51,7 @@ def metrics(
         yield f"peak_power_{name}", "W", powers[name]
         if f"{name}/temperature" in declared.traces:
             yield f"peak_temperature_{name}", "K", peaks.get(f"{name}/temperature", math.nan)
-    last = run.samples[-1].tolist() if run else [math.nan] * len(system.arrays.sampled)
+    last = run.samples[:, -1].tolist() if run else [math.nan] * len(system.arrays.sampled)
     for name, speed in zip(scenario.shafts, last, strict=False):
         yield f"final_speed_{name}", "rad/s", speed
     yield "dissipated", "J", last[len(declared.shafts) + 2]

@@ -86,6 +86,7 @@ class Builder:
         self.supplied: list[Variable] = []
         self.dissipated: list[Variable] = []
         self.stored: list[Expr] = []
+        self._slips: dict[tuple[str, str], Row] = {}
         self._speeds_of_rows: dict[Row, Expr] = {}
 
     # Motion
@@ -110,7 +111,9 @@ class Builder:
         return tuple([term for term in row.items() if abs(term[1]) > 1e-14])
 
     def slip(self, a: str, b: str = GROUND) -> Row:
-        return self.row((a, 1.0), (b, -1.0))
+        if (a, b) not in self._slips:
+            self._slips[a, b] = self.row((a, 1.0), (b, -1.0))
+        return self._slips[a, b]
 
     def speed(self, row: Row) -> Expr:
         if row not in self._speeds_of_rows:

@@ -6,6 +6,7 @@ integration stops at the moment it changes, so `where(speed < limit, a, b)` is a
 
 from collections.abc import Callable, Sequence
 from enum import IntEnum
+from functools import lru_cache
 from typing import Any
 
 from gdyn.values.functions import Curve
@@ -43,7 +44,8 @@ class Expr:
     held: bool
 
     def __add__(self, other: "Value") -> "Expr":
-        other = expr(other)
+        if not isinstance(other, Expr):
+            other = Constant(other)
         if type(other) is Constant:
             if type(self) is Constant:
                 return Constant(self.value + other.value)
@@ -58,7 +60,8 @@ class Expr:
         return Operation(Op.ADD, self, other)
 
     def __mul__(self, other: "Value") -> "Expr":
-        other = expr(other)
+        if not isinstance(other, Expr):
+            other = Constant(other)
         if type(self) is Constant:
             self, other = other, self
         if type(other) is Constant:
@@ -71,13 +74,15 @@ class Expr:
         return Operation(Op.MULTIPLY, self, other)
 
     def __sub__(self, other: "Value") -> "Expr":
-        other = expr(other)
+        if not isinstance(other, Expr):
+            other = Constant(other)
         if type(other) is Constant:
             return self + -other.value
         return Operation(Op.SUBTRACT, self, other)
 
     def __truediv__(self, other: "Value") -> "Expr":
-        other = expr(other)
+        if not isinstance(other, Expr):
+            other = Constant(other)
         if type(other) is Constant:
             return self * (1 / other.value)
         return Operation(Op.DIVIDE, self, other)
@@ -100,7 +105,8 @@ class Expr:
         return Operation(Op.ABSOLUTE, self)
 
     def __gt__(self, other: "Value") -> "Expr":
-        other = expr(other)
+        if not isinstance(other, Expr):
+            other = Constant(other)
         if type(self) is Constant and type(other) is Constant:
             return Constant(self.value > other.value)
         if self.held and other.held:
@@ -267,7 +273,12 @@ def lookup(curve: Curve, x: Value) -> Expr:
 
 def pick(values: Sequence[float], index: Expr) -> Expr:
     """values[index]"""
-    return lookup(Curve(tuple(range(len(values))), tuple(values)), index)
+    return lookup(_numbered(tuple(values)), index)
+
+
+@lru_cache(maxsize=256)
+def _numbered(values: tuple[float, ...]) -> Curve:
+    return Curve(tuple(range(len(values))), values)
 
 
 def total(terms: Sequence[Expr]) -> Expr:

@@ -77,6 +77,12 @@ class Model(BaseModel, metaclass=_RaisesScenarioError):
 
 def plain(value: object, keep_functions: bool = False) -> Any:
     """A model as dicts, lists and SI numbers, from which it can be read again."""
+    if type(value) is float:
+        return value
+    if isinstance(value, str):
+        return str(value)
+    if isinstance(value, list | tuple | range):
+        return [plain(item, keep_functions) for item in value]
     if isinstance(value, Model):
         keys = value.given_keys | {"type", "gdyn"}
         return {
@@ -90,10 +96,6 @@ def plain(value: object, keep_functions: bool = False) -> Any:
         return {str(key): plain(item, keep_functions) for key, item in value.items()}
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
-    if isinstance(value, list | tuple | range):
-        return [plain(item, keep_functions) for item in value]
-    if isinstance(value, str):
-        return str(value)
     if callable(value) and not keep_functions:
         return {"python": getattr(value, "__qualname__", type(value).__name__)}
     return value
