@@ -76,9 +76,11 @@ def direct(function: Function, *types: Any) -> Function:
     """The machine code for these argument types, without the dispatch that costs as much again."""
     dispatcher = cast(Any, function)
     if not dispatcher.signatures and not is_cached(function):
-        print(
-            f"gdyn: compiling the solver ({function.__name__}). This is needed only once.",
-            file=sys.stderr,
-            flush=True,
-        )
+        _announce()
     return cast(Function, dispatcher.compile(types))
+
+
+@cache
+def _announce() -> None:
+    message = "gdyn: compiling the solver. This can take half a minute; later runs use the cache."
+    print(message, file=sys.stderr, flush=True)
