@@ -1,5 +1,5 @@
 # A 42 t vehicle at full throttle through all four gears, with timed shifts and the converter locked.
-# Each shift shows its torque phase, then its inertia phase. The slip work is a hundred times a car's.
+# Each shift shows its torque phase, then its inertia phase. The slip work is over ten times a car's.
 gdyn: 1
 title: 42 t vehicle with a 610 kW diesel, through all four gears
 include: [library:diesel, library:4hp250, library:tracked]

@@ -63,9 +63,17 @@ def entry(function: Function) -> Function:
     """A kernel function that Python calls, cached on disk with all that it calls."""
     usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
     try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+        dispatcher = numba.njit(cache=True, **_OPTIONS)(function)
     finally:
         numba.config.CACHE_DIR = usual
+    save = dispatcher._cache.save_overload
+
+    def save_if_possible(*compiled: Any) -> None:
+        with suppress(OSError):  # a full disk costs the next run time, and must not end this one
+            save(*compiled)
+
+    dispatcher._cache.save_overload = save_if_possible
+    return cast(Function, dispatcher)
 
 
 def is_cached(function: Any) -> bool:

@@ -110,3 +110,17 @@ def test_two_first_runs_at_once_compile_and_a_third_uses_the_cache(tmp_path):
     assert command("run", "case.yaml", "-o", "c.h5", cwd=tmp_path, env=environment).stderr == ""
     for name in "abc":
         assert gdyn.read(tmp_path / f"{name}.h5")["elements/slip_work"] == approx([ENGAGEMENT_WORK])
+
+
+def test_a_full_disk_leaves_the_old_result(tmp_path):
+    resource = pytest.importorskip("resource")
+    write(tmp_path, ENGAGEMENT)
+    command("run", "case.yaml", cwd=tmp_path)
+    before = (tmp_path / "case.h5").read_bytes()
+
+    def fill_disk():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (10_000, 10_000))
+
+    done = command("run", "case.yaml", cwd=tmp_path, preexec_fn=fill_disk)
+    assert (done.returncode, "cannot be written" in done.stderr) == (1, True)
+    assert (tmp_path / "case.h5").read_bytes() == before
