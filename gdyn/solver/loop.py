@@ -87,9 +87,8 @@ class _Loop:
         progress["end"], progress["rtol"], progress["step"] = sample_times[-1], settings.rtol, 1e-2
         progress["longest_step"] = min(settings.longest_step, system.declared.longest_step)
         patience = STIFF_STEPS[settings.method] if self.may_switch else limits.STEPS / 2
-        progress["stiff_steps"] = (
-            math.inf if settings.method in scipy_stepper.IMPLICIT else patience
-        )
+        progress["stiff_steps"] = patience
+        progress["explicit"] = settings.method not in scipy_stepper.IMPLICIT
         self.kernel.work.atol *= settings.rtol
 
     def run(self) -> str:
@@ -105,7 +104,7 @@ class _Loop:
                 time = float(progress["time"])
             if outcome == Outcome.STIFF and self.may_switch:
                 self.methods.append(STIFF_METHOD)
-                progress["stiff_steps"] = math.inf
+                progress["explicit"] = False
             elif outcome > Outcome.FULL or kernel.error:
                 return failures.explain(kernel, Outcome(outcome))
             elif outcome == Outcome.EVENT:

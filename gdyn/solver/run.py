@@ -36,11 +36,9 @@ PROGRESS = np.dtype(
     [
         *((name, np.float64) for name in ("time", "stop", "end", "step", "longest_step", "rtol")),
         *((name, np.float64) for name in ("speed_margin", "torque_margin", "stiff_steps")),
+        *((name, np.int64) for name in ("wedged", "explicit")),
         *((name, np.int64) for name in ("samples", "traced", "steps", "modes", "jams", "dof")),
-        *(
-            (name, np.int64)
-            for name in ("non_finite", "stiff_checks", "culprit", "callback", "wedged")
-        ),
+        *((name, np.int64) for name in ("non_finite", "stiff_checks", "culprit", "callback")),
     ]
 )
 
@@ -51,13 +49,14 @@ class Outcome(IntEnum):
     GOING = 0
     REACHED = 1  # the next known stop
     EVENT = 2
-    FULL = 3  # the trace buffer
-    STIFF = 4
-    NON_FINITE = 5
-    STEP_TOO_SMALL = 6
-    NO_MODE = 7
-    CONTRADICTION = 8
-    ENDLESS_SWITCHING = 9
+    RETRY = 3  # with the shorter step in `progress`
+    FULL = 4  # the trace buffer
+    STIFF = 5
+    NON_FINITE = 6
+    STEP_TOO_SMALL = 7
+    NO_MODE = 8
+    CONTRADICTION = 9
+    ENDLESS_SWITCHING = 10
 
 
 @dataclass

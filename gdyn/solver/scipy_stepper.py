@@ -108,7 +108,7 @@ def advance(run: Run, work: Work, method: str) -> int:
             return True
         work.dense[:] = solver.dense_output()(solver.t_old + step * NODES).T
         outcome = accept(run, solver.t_old, solver.t)
-        if method in EXPLICIT:
+        if method in EXPLICIT and outcome != Outcome.RETRY:
             progress["step"] = max(solver.h_abs, progress["step"] if solver.t == stop else 0.0)
         return bool(outcome != Outcome.GOING)
 

@@ -16,6 +16,7 @@ from gdyn.system.tape import STATE, TIME, Section
 
 LEFT, RIGHT, PROBE = SCAN, SCAN + 1, SCAN + 2  # the spare rows of run.guards
 STIFFNESS_INTERVAL = 40  # steps
+DEFECT = 2000.0  # tolerances: far above what a sound polynomial's slope is off by
 Span = tuple[float, float]
 
 
@@ -184,12 +185,32 @@ def _fastest_rate(run: Run) -> float:
 def _is_stiff(run: Run, step: float) -> bool:
     """Whether stability, not accuracy, keeps limiting the step, with many steps still to go."""
     progress = run.progress[0]
-    if progress.steps % STIFFNESS_INTERVAL:
+    if not progress.explicit or progress.steps % STIFFNESS_INTERVAL:
         return False
     many = (progress.end - progress.time) / step > progress.stiff_steps
     limited = many and step * _fastest_rate(run) > 2.0
     progress.stiff_checks = progress.stiff_checks + 1 if limited else 0
     return bool(progress.stiff_checks >= 3)
+
+
+@jit
+def _strays(run: Run, span: Span) -> bool:
+    """Whether the step's polynomial fails the equations of motion between its ends.
+
+    Near its stability limit an explicit method can end a step well and be far off inside it.
+    """
+    dense, nodes, step = run.dense, run.nodes, span[1] - span[0]
+    for fraction in (0.3, 0.75):
+        _visit(run, span, fraction, Section.RATES)
+        for shaft in range(len(run.accelerations)):
+            speed, slope = dense[DENSE - 1, shaft], 0.0
+            for k in range(DENSE - 2, -1, -1):
+                slope = speed + (fraction - nodes[k]) * slope
+                speed = dense[k, shaft] + (fraction - nodes[k]) * speed
+            defect = abs(slope - step * run.values[run.accelerations[shaft]])
+            if defect > DEFECT * (run.atol[shaft] + run.progress[0].rtol * abs(speed)):
+                return True
+    return False
 
 
 @jit
@@ -202,6 +223,9 @@ def accept_step(run: Run, start: float, end: float) -> int:
             total += run.dense[k, index]
     if not math.isfinite(total):
         return Outcome.NON_FINITE.value
+    if progress.explicit and _strays(run, span):
+        progress.step = (end - start) / 2
+        return Outcome.RETRY.value
     reach, event = 1.0, False
     for _ in range(60):
         # The part before an event is scanned again, more finely, and may show an earlier one.

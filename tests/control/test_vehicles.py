@@ -72,6 +72,15 @@ def test_the_driver_follows_the_cycle_and_the_map_keeps_its_minimum_time():
     assert "8" in gears(result)
 
 
+def test_samples_inside_a_step_near_the_stability_limit_are_accurate():
+    changes = {"components.lockup.capacity": 4500, "run.duration": 12}
+    scenario = gdyn.load(SCENARIOS / "heavy_top_speed.yaml", set=changes)
+    explicit, implicit = (
+        gdyn.simulate(scenario, m)["shafts/s3/speed"] for m in ("DOP853", "Radau")
+    )
+    assert abs(explicit - implicit).max() < 1e-5 * abs(implicit).max()
+
+
 def test_a_manual_shift_opens_the_clutch_before_it_synchronizes():
     result = shipped("manual_shift")
     opens, closes = (
