@@ -44,7 +44,7 @@ def describe(annotation, nested):
     if inspect.isclass(kind) and issubclass(kind, Model):
         nested.setdefault(kind)
         return f"[{kind.__name__}](#{kind.__name__.lower()}-keys)"
-    return {str: "name", int: "whole number", bool: "true or false"}.get(kind, "value")
+    return {str: "text", int: "whole number", bool: "true or false"}.get(kind, "value")
 
 
 def section(title, model, nested, known=(), remark=""):
@@ -58,7 +58,9 @@ def section(title, model, nested, known=(), remark=""):
         if key != "type" and key not in known:
             default = None if field.is_required() else plain(field.default)
             shown = f"{default:g}" if isinstance(default, float) else str(default)
-            shown = shown if default and not isinstance(default, dict) else "0" * (default == 0.0)
+            shown = shown if default and not isinstance(default, dict) else ""
+            shown = str(default).lower() if isinstance(default, bool) else shown
+            shown = "0" if type(default) is float and not default else shown
             name = f"**`{key}`**" if field.is_required() else f"`{key}`"
             meaning = descriptions(model)[key].replace("|", "\\|")
             lines.append(f"| {name} | {describe(annotation, nested)} | {shown} | {meaning} |")

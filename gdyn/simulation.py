@@ -16,6 +16,7 @@ from gdyn.results.result import Result
 from gdyn.results.sweep import SweepResult
 from gdyn.scenario.build import build, pointing_at
 from gdyn.scenario.load import document, from_tree, read_scenario
+from gdyn.scenario.merge import LIBRARY
 from gdyn.scenario.model import Run, Scenario, method_named
 from gdyn.solver.loop import Settings, integrate
 from gdyn.system.kinematics import Floats
@@ -96,10 +97,17 @@ def provenance(kind: str, scenario: Scenario, settings: Settings) -> dict[str, o
         "gdyn_version": __version__,
         "kind": kind,
         "title": scenario.title,
+        "sources": json.dumps([file.name for file in _files(scenario)], ensure_ascii=False),
         "method": settings.method,
         "rtol": settings.rtol,
         "scenario": json.dumps(document(scenario), ensure_ascii=False, default=float),
     }
+
+
+def _files(scenario: Scenario) -> list[Path]:
+    """Those that the user may keep beside the result."""
+    files = scenario._source.files if scenario._source else ()
+    return sorted({file for file in files if file.parent != LIBRARY and file.suffix != ".h5"})
 
 
 def duration_of(run: Run) -> float:

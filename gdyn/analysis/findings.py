@@ -8,9 +8,12 @@ import numpy as np
 
 from gdyn.analysis.history import History
 from gdyn.components.clutch import FrictionElement
+from gdyn.components.damper import Damper
 from gdyn.components.dog_clutch import DogClutch
 from gdyn.components.engine import Engine
 from gdyn.components.gears.mesh import Gearing
+from gdyn.components.motor import Motor
+from gdyn.components.spring import Spring
 from gdyn.components.vehicle import Vehicle
 from gdyn.results.result import Result
 from gdyn.scenario.model import Scenario
@@ -29,7 +32,11 @@ def findings(
 ) -> list[str]:
     if not len(result.time):
         return []
-    found = [*_shifts(result), *_synchronizers(result, history)]
+    found = [
+        *_loose_ends(scenario, result, history),
+        *_shifts(result),
+        *_synchronizers(result, history),
+    ]
     for name, part in scenario.components.items():
         if isinstance(part, FrictionElement):
             found += _clutch(name, part, result)
@@ -61,6 +68,26 @@ def findings(
     if (error := result.energy_error) > LOOSE_BALANCE:
         found.append(f"The energy balance is off by {error:.1e} of the turnover. Lower run.rtol.")
     return found
+
+
+def _loose_ends(scenario: Scenario, result: Result, history: History) -> Iterator[str]:
+    """Legal, but most likely not the drivetrain that was meant."""
+    declared = history.declared
+    joined = {port.shaft for port in declared.ports}
+    has_vehicle = any(isinstance(part, Vehicle) for part in scenario.components.values())
+    for name, part in scenario.components.items():
+        if isinstance(part, Engine | Motor):
+            if scenario.gearbox and declared.shafts.get(part.shaft) not in joined:
+                yield f'{name} drives nothing: no part joins its shaft "{part.shaft}" to another.'
+            if isinstance(part, Engine) and result[f"components/{name}/state"][0]:
+                yield f'{name} starts below its stall speed. Give "{part.shaft}" an initial speed.'
+        elif isinstance(part, Spring | Damper) and (has_vehicle or declared.settled):
+            slip = abs(result[f"components/{name}/slip"][0])
+            if slip > NOTABLE_FLARE:
+                yield (
+                    f"The ends of {name} start {show(slip, 'rad/s')} apart, so the run begins with "
+                    "a jolt. Give an initial speed on one side of it only."
+                )
 
 
 def _shifts(result: Result) -> Iterator[str]:

@@ -6,6 +6,7 @@ import typer
 from gdyn.cli.options import output_path
 from gdyn.cli.terminal import complain, say
 from gdyn.errors import refusal
+from gdyn.results.files import refuse_overwriting
 from gdyn.simulation import read
 
 
@@ -37,6 +38,7 @@ def export(
     result = read(file)
     chosen = columns(result, signals or [], table)
     output = output_path(output, file, f"_{table}.csv" if table else ".csv")
+    refuse_overwriting(output, result._sources_in(output.parent))
     if format_of(output, ("csv", "mat")) == "csv":
         write_csv(result, output, chosen, si=si, decimal_comma=decimal_comma)
     elif decimal_comma:

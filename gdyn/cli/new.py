@@ -29,7 +29,8 @@ def new(
         say("\nCopy one with: gdyn new NAME")
         return
     known = starters | models
-    source = known.get(name.removesuffix(".yaml"))
+    name = name.removesuffix(".yaml")
+    source = known.get(name) or known.get(PREFIX + name)
     if source is None:
         raise refusal(f'there is no starter "{name}". {suggestion(name, known)}')
     target = output / source.name if output and output.is_dir() else output or Path(source.name)

@@ -1,6 +1,7 @@
 """Arguments that several commands share."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -9,6 +10,8 @@ import typer
 from gdyn.errors import refusal
 from gdyn.results.files import check_writable, refuse_overwriting
 from gdyn.scenario.model import Scenario
+
+_NOT_HDF5 = (".csv", ".mat", ".html", ".pdf", ".png", ".svg")
 
 ScenarioFile = Annotated[
     str, typer.Argument(metavar="FILE", help="A scenario, a library: model, or a result to repeat.")
@@ -37,11 +40,22 @@ def pairs(given: Iterable[str] | None, option: str) -> dict[str, str]:
     return found
 
 
+def refuse_hand_written(path: Path) -> None:
+    """A command replaces a scenario file only if its first line says that gdyn wrote it."""
+    if path.suffix.lower() in (".yaml", ".yml") and path.is_file():
+        with suppress(OSError), path.open("rb") as stream:
+            if b"written by gdyn" not in stream.readline(300).lower():
+                raise refusal(f"{path} is an input, or was written by hand. Choose another output.")
+
+
 def output_path(
     given: Path | None, file: str, ending: str, scenario: Scenario | None = None
 ) -> Path:
     """Where to write: by default FILE's name with a new ending. Checked before any work is done."""
     path = given or Path(Path(file.removeprefix("library:")).stem + ending)
+    if ending.endswith(".h5") and path.suffix.lower() in _NOT_HDF5:
+        raise refusal(f"{path} would hold HDF5, so give it the ending .h5.")
+    refuse_hand_written(path)
     refuse_overwriting(
         path, [Path(file), *(scenario._source.files if scenario and scenario._source else ())]
     )

@@ -1,3 +1,4 @@
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -5,7 +6,7 @@ import typer
 
 from gdyn.cli.options import Method, ScenarioFile, Settings, output_path, pairs
 from gdyn.cli.terminal import complain, print_notes, print_tables, say
-from gdyn.errors import SimulationError, refusal
+from gdyn.errors import ResultError, SimulationError, refusal
 from gdyn.report.summary import headline, summary_tables
 from gdyn.results import store
 from gdyn.results.result import Result
@@ -27,7 +28,12 @@ def run(
     """Run a scenario, write the result as HDF5 and print a summary."""
     scenario = open_scenario(file, _row_settings(file, row) | pairs(settings, "--set"))
     ending = f"_row{row}" if row is not None else "_rerun" if is_hdf5(Path(file)) else ""
+    if not output and _holds_many_runs(Path(f"{Path(file).stem}{ending}.h5")):
+        ending += "_run"
     output = output_path(output, file, f"{ending}.h5", scenario)
+    if row is None and (scenario.sweep or scenario.tune):
+        study = "sweep" if scenario.sweep else "tune"
+        complain(f"This is one run with the file's own values. For its {study}, use gdyn {study}.")
     picture = output_path(output.with_suffix(".png"), str(output), "", scenario) if plot else None
     try:
         result = simulate(scenario, method)
@@ -46,6 +52,12 @@ def run(
     if picture:
         _draw(result, picture)
         say(f"Plot:   {picture}")
+
+
+def _holds_many_runs(path: Path) -> bool:
+    with suppress(ResultError), store.opening(path) as stored:
+        return bool(stored.attrs.get("kind") != "run")
+    return False
 
 
 def _row_settings(file: str, row: int | None) -> dict[str, object]:

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from gdyn.cli.options import AsJson, pairs
+from gdyn.cli.options import AsJson, pairs, refuse_hand_written
 from gdyn.cli.terminal import complain, console, print_json, print_notes, print_tables, say
 from gdyn.errors import refusal
 from gdyn.report import synthesis_tables as tables
@@ -106,6 +106,7 @@ def synth(
 def _check_output(path: Path, endings: tuple[str, ...]) -> None:
     if path.suffix.lower() not in endings:
         raise refusal(f"{path} must end in {' or '.join(endings)}.")
+    refuse_hand_written(path)
     check_writable(path)
 
 

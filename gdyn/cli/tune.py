@@ -73,7 +73,7 @@ def tune(
     rows = optimal_runs(result)
     if not rows:
         raise SimulationError(
-            f"No run met the limits. Widen them or the bounds; the runs are in {table}."
+            f"No run met the limits and completed its shifts. The runs are in {table}."
         )
     print_tables([optimum(result)])
     row = rows[len(rows) // 2]

@@ -10,6 +10,7 @@ from gdyn.system.primitives import Engagement
 from gdyn.values import measures
 from gdyn.values.functions import Curve, Signal, Sine, at_start, signal_of
 from gdyn.values.model import GROUND, Command, Damping, Force, Model, ShaftName, ShaftPair, Torque
+from gdyn.values.reading import warn
 
 Temperature = Annotated[float, measures.TEMPERATURE.within(200, 2000, 'Write Celsius as "80 °C".')]
 
@@ -65,7 +66,7 @@ class FrictionElement(Component):
     command: Command | None = None
     """From 0 (open, the default) to 1; beyond that it is clipped."""
     pressure: Annotated[Signal, signal_of(measures.PRESSURE)] | None = None
-    """Instead of `command`: the pressure on the piston, such as a measured trace in bar."""
+    """Instead of `command`: the oil pressure, such as a measured trace, up to the piston's."""
     actuator: Actuator | None = None
     """Fill time and pressure lag."""
     drag: OpenDrag = OpenDrag.model_construct()
@@ -99,6 +100,13 @@ class FrictionElement(Component):
             raise refusal('a pressure needs a "piston" to act on.', "pressure")
         if isinstance(self.pressure, Curve) and 0 < max(self.pressure.y) < 1000:
             raise refusal('the pressure stays under 1000 Pa. Write bar as "12 bar".', "pressure")
+        if (
+            isinstance(self.pressure, Curve)
+            and self.piston
+            and max(self.pressure.y) > 1.02 * self.piston.pressure
+        ):
+            highest, full = max(self.pressure.y) / 1e5, self.piston.pressure / 1e5
+            warn(f"a pressure of up to {highest:g} bar is clipped at the piston's {full:g} bar.")
         if self.limits and self.limits.temperature and not self.thermal:
             raise refusal('a limit on temperature needs the key "thermal".', "limits")
         if (

@@ -7,6 +7,7 @@ from gdyn.components.base import Component
 from gdyn.errors import refusal
 from gdyn.system.builder import Builder
 from gdyn.system.expression import Expr, Value, clip, lookup, maximum, minimum, sin, total, where
+from gdyn.system.start import Condition
 from gdyn.values.functions import ZERO, Curve, CurveOf
 from gdyn.values.measures import ANGULAR_SPEED, NUMBER, TORQUE
 from gdyn.values.model import Command, Count, Fraction, Model, ShaftName, ShaftSpeed, ShortTime
@@ -117,6 +118,8 @@ class Engine(Component):
         if self.stall_speed is not None:
             size = maximum(-system.curve(self._lines[0][1], stalled * abs(speed)), 0.0)
             torque -= system.friction(row, -size, size, active=stalled, weight=1.0).torque
+        if self.idle:
+            system.start.idling.append(Condition(row, self.idle.speed, system.owner))
         system.supply(torque * speed)
         system.report_state(stalled, ("running", "stalled"))
         system.output("torque", torque, "N m")

@@ -36,7 +36,7 @@ class Driver(Model):
         system.rate(memory, (moving * clip(effort, -1.0) - memory) / self.reset_time)
         brake = where(moving, -effort, clip(-effort, self.holding_brake))
         try:
-            system.drive(engine, "throttle", moving * effort)
+            system.drive(engine, "throttle", moving * clip(effort))
             if (vehicle, "brake") not in system.inputs:
                 raise refusal(f'the driver needs a "brake_torque" on "{vehicle}".')
             system.drive(vehicle, "brake", brake)

@@ -9,6 +9,7 @@ from gdyn.errors import KeyPath, Problem, ScenarioError, refusal, suggestion
 from gdyn.values.functions import Curve, CurveOf
 from gdyn.values.measures import FRACTION
 from gdyn.values.model import GROUND, Model, Name, ShaftName
+from gdyn.values.reading import warn
 
 FIXED = "fixed"
 _INSTANT = Timing.model_construct()
@@ -71,7 +72,13 @@ class Gearbox(Model):
             for kind, known, name, path in self._references()
             if name not in known
         ]
+        gear = self.start_gear
         for number, shift in enumerate(self.shifts):
+            if shift.to == gear and not self.shift_map:
+                warn(
+                    f"the shift at {shift.at:g} s goes to gear {gear}, which the box is in already."
+                )
+            gear = shift.to or gear
             if number and shift.at < self.shifts[number - 1].at:
                 message = "shifts must be listed in the order of their times."
                 problems.append(Problem(message, path=("shifts", number, "at")))

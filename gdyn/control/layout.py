@@ -64,13 +64,16 @@ class Layout:
     def ratio(self, gear: str) -> float:
         """Input over output speed: NaN in neutral, 0 if the input cannot turn, infinite in park.
 
-        A converter inside the box counts as coupled.
+        If that leaves it open, converters and clutches that start closed count as coupled.
         """
         rows = self.constraints(self.closed(gear))
         ratio = self._ratio(rows)
         if math.isnan(ratio):
+            own = [name for name in self.system.closed_at_start if name in self.inside]
+            rows = self.constraints((*self.closed(gear), *own))
             fluid = [link.row for link in self.system.links if link.owner in self.inside]
-            return self._ratio((*rows, *fluid))
+            ratio = self._ratio(rows)
+            return self._ratio((*rows, *fluid)) if math.isnan(ratio) else ratio
         return ratio
 
 

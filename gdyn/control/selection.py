@@ -16,7 +16,6 @@ from gdyn.system.expression import (
     Operation,
     Tables,
     Value,
-    Variable,
     equal,
     lookup,
     pick,
@@ -49,6 +48,8 @@ class Selection:
         self.gear, self.previous = system.memory(start), system.memory(start)
         self.plan, self.shifting = system.memory(), system.memory()
 
+        self._free_at = system.memory()
+
         requests = self._timed()
         if controlled:
             asked = system.input("gear", None) - 1  # counted from 1, so that 0 asks for nothing
@@ -62,6 +63,8 @@ class Selection:
                 where(request.due, request.gear, gear),
                 where(request.due, request.plan, plan),
             )
+        if gearbox.shift_map:
+            self._wait(gearbox.shift_map.minimum_time)
         count = system.memory()
         system.update(count, count + self.begins)
         system.update(self.previous, where(self.begins, self.gear, self.previous))
@@ -99,8 +102,7 @@ class Selection:
         load = shift_map.reserve * system.read(vehicle, "resistance") * speed
         output = system.speed(system.slip(self.layout.gearbox.output))
 
-        free_at, was_shifting = system.memory(), system.memory()
-        ready = system.reached(free_at)
+        ready = system.reached(self._free_at)
         requests: list[Request] = []
         for line in shift_map.lines:
             low, high = (self.names.index(gear) for gear in line.between)
@@ -111,16 +113,11 @@ class Selection:
             slow = in_high * (lookup(line.down, pedal) - speed) > 0
             plan = 1 + len(self.layout.gearbox.timed_shifts) + len(requests)
             requests += [Request(fast & ~weak, high, plan), Request(slow, low, plan + 1)]
-        self._wait(free_at, was_shifting, shift_map.minimum_time, requests)
         return requests
 
-    def _wait(
-        self, free_at: Variable, was_shifting: Variable, minimum: float, requests: list[Request]
-    ) -> None:
-        system, asked = self.system, FALSE
-        for request in requests:
-            asked |= request.due
-        starts, ends = asked | (self.shifting & ~was_shifting), was_shifting & ~self.shifting
+    def _wait(self, minimum: float) -> None:
+        """After any shift, also a timed one, the map lets the gear be."""
+        system, was_shifting = self.system, self.system.memory()
         system.update(was_shifting, self.shifting)
-        resting = where(ends, system.now + minimum, free_at)
-        system.update(free_at, where(starts, system.now + (PATIENCE + minimum), resting))
+        resting = where(was_shifting & ~self.shifting, system.now + minimum, self._free_at)
+        system.update(self._free_at, where(self.begins, system.now + (PATIENCE + minimum), resting))

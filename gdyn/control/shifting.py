@@ -35,7 +35,8 @@ def declare_gearbox(system: Builder, layout: Layout, parts: Parts, controlled: b
     for name in gearbox.elements:
         if (name, "command") in system.inputs and system.inputs[name, "command"].given:
             message = (
-                f'"{name}" is listed in the gearbox\'s gears, so it cannot have its own command.'
+                f'"{name}" is listed in the gearbox\'s gears, so it cannot have its own command '
+                "or pressure. Give it a profile in the shift, or take it out of the gears."
             )
             raise refusal(message, "components", name, "command")
     for name in gearbox.gears[gearbox.start_gear]:

@@ -12,7 +12,7 @@ def headline(result: Result) -> str:
     state = "" if result.complete else "INCOMPLETE: "
     methods = facts["methods_used"].replace(" ", ", then ")
     run = f"{facts['end_time']:g} s in {facts['steps']} steps of {methods}"
-    return f"{state}{run}, {changes} changes of state"
+    return f"{state}{run}, {changes} change{'s' * (changes != 1)} of state"
 
 
 def shift_table(result: Result) -> Table:

@@ -75,6 +75,10 @@ class Stored(Mapping[str, NDArray[Any]]):
     def title(self) -> str:
         return str(self.attributes["title"])
 
+    def _sources_in(self, folder: Path) -> list[Path]:
+        """What would be the scenario's own files and tables in a folder."""
+        return [folder / name for name in json.loads(self.attributes.get("sources", "[]"))]
+
     @property
     def _document(self) -> dict[str, Any]:
         """The scenario that was run."""

@@ -88,6 +88,8 @@ def opening(path: Path) -> Iterator[Any]:
     if not path.is_file():
         raise ResultError(f"{path}: there is no such file.")
     if not is_hdf5(path):
+        if path.suffix.lower() in (".yaml", ".yml"):
+            raise ResultError(f"{path} is a scenario, not an HDF5 result. Run it first.")
         raise ResultError(
             f"{path} is not a gdyn result: it is not an HDF5 file, or cannot be read."
         )

@@ -83,7 +83,8 @@ def explained(error: ValidationError, tree: Keys, above: KeyPath = ()) -> list[P
         if len(path) > 1 and path[0] == "components":
             part = tree["components"].get(path[1])
             kind = part.get("type") if isinstance(part, dict) else None
-            return f"{kind if isinstance(kind, str) else 'component'} {path[1]}", 2
+            named = isinstance(kind, str) and kind != path[1]
+            return f"{kind if named else 'component'} {path[1]}", 2
         if len(path) > 1 and path[0] == "shafts":
             return f"shaft {path[1]}", 2
         return (str(path[0]), 1) if path else ("the scenario", 0)

@@ -17,6 +17,7 @@ from gdyn.scenario.source import Source
 from gdyn.scenario.studies import Sweep, Tune
 from gdyn.values.measures import ANGULAR_SPEED, NUMBER, TIME
 from gdyn.values.model import GROUND, Inertia, Model, StoredName
+from gdyn.values.reading import warn
 from gdyn.values.text import place_of
 
 FORMAT = 1
@@ -126,6 +127,9 @@ class Scenario(Model):
             raise refusal("needs at least one shaft.", "shafts")
         if GROUND in self.shafts:
             raise refusal('"ground" is the housing and is never declared.', "shafts", GROUND)
+        for shift in self.gearbox.shifts if self.gearbox else ():
+            if shift.at >= (self.run.duration or math.inf):
+                warn(f"the shift at {shift.at:g} s comes after the end of the run.")
         for key, limit in (("shafts", limits.SHAFTS), ("components", limits.COMPONENTS)):
             if len(getattr(self, key)) > limit:
                 raise refusal(f"the {key} are over the limit of {limit}.", key)

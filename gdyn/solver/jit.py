@@ -90,5 +90,5 @@ def direct(function: Function, *types: Any) -> Function:
 
 @cache
 def _announce() -> None:
-    message = "gdyn: compiling the solver. This can take half a minute; later runs use the cache."
+    message = "gdyn: compiling a part of the solver, once only. This can take half a minute."
     print(message, file=sys.stderr, flush=True)

@@ -2,7 +2,9 @@
 
 import math
 import re
+import warnings
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Literal, get_args, get_origin
 
@@ -10,8 +12,8 @@ import numpy as np
 from scipy.special import ndtri
 
 from gdyn import limits
-from gdyn.errors import KeyPath, ScenarioError, refusal
-from gdyn.scenario.load import reading_of, tree_of
+from gdyn.errors import KeyPath, ScenarioError, ScenarioWarning, refusal
+from gdyn.scenario.load import from_tree, reading_of, tree_of
 from gdyn.scenario.model import Scenario
 from gdyn.scenario.overrides import origin, resolve
 from gdyn.scenario.schema import field_types, unwrapped
@@ -85,8 +87,25 @@ def read_variations(scenario: Scenario, vary: Mapping[str, object]) -> list[Vari
             found.append(_variation(str(name), given, context, _dimension(scenario, context, path)))
         except ScenarioError as error:
             place = place_of(given) or origin(name)
-            raise refusal(f"{name}: {error.problems[0].message}", place=place) from None
+            lead = f"{name}: " if place_of(given) else ""
+            raise refusal(lead + error.problems[0].message, place=place) from None
+        _doubt_bare_numbers(scenario, found[-1], given)
     return found
+
+
+def _doubt_bare_numbers(scenario: Scenario, variation: Variation, given: object) -> None:
+    """Warn as `load` would of the largest value, if the values came without a unit."""
+    if isinstance(given, str) and not re.search(r"[^-+±:;,.eE\d\s]", given):
+        with suppress(ScenarioError):
+            changed = from_tree(
+                tree_of(scenario), {variation.name: f"{max(variation.numbers, key=abs):g}"}
+            )
+            known = scenario._source.warnings if scenario._source else ()
+            for problem in changed._source.warnings if changed._source else ():
+                if problem not in known and "a bare" in problem.message:
+                    warnings.warn(
+                        f"{variation.name}: {problem.message}", ScenarioWarning, stacklevel=4
+                    )
 
 
 def _dimension(scenario: Scenario, context: Reading, path: KeyPath) -> Dimension | None:

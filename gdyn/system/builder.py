@@ -182,7 +182,7 @@ class Builder:
     def link(self, row: Row, stiffness: float) -> None:
         """The row is joined by a spring, by grip (of infinite stiffness) or by fluid (of none)."""
         self.links.append(Link(self.owner, row, stiffness))
-        (self.start.springs if stiffness else self.start.couplings).append(row)
+        (self.start.springs if stiffness else self.start.fluids).append(row)
 
     def starts_closed(self, row: Row) -> None:
         self.closed_at_start.append(self.owner)

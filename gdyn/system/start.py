@@ -30,6 +30,10 @@ class Start:
     given: list[Condition] = field(default_factory=list)  # typed or imposed, so perhaps rounded
     freewheels: list[Condition] = field(default_factory=list)  # row·ω ≤ 0
     springs: list[Row] = field(default_factory=list)  # without slip where there is a choice
+    idling: list[Condition] = field(
+        default_factory=list
+    )  # least speeds of shafts that nothing ties
+    fluids: list[Row] = field(default_factory=list)  # as the couplings, but they tie nothing
     couplings: list[Row] = field(default_factory=list)  # likewise, after the springs
 
     def speeds(
@@ -40,15 +44,24 @@ class Start:
             self.given, key=lambda c: (not c.imposed, c.speed != 0, -abs(c.speed), c.name)
         )
         kinetic = tuple(tuple((i, c * inertia**0.5) for i, c in row) for row, inertia in inertias)
-        wishes = (tuple(self.springs), tuple(self.couplings), kinetic)
+        wishes = (tuple(self.springs), (*self.couplings, *self.fluids), kinetic)
         caught: list[Condition] = []
         while True:
             speeds = _solve((*gears, *self.exact, *caught, *given), wishes, shafts)
             noise = 1e-12 * abs(speeds).max(initial=1.0)
             overtaking = [c for c in self.freewheels if dot(c.row, speeds) > noise]
             if not (overtaking := [c for c in overtaking if c not in caught]):
-                return speeds.copy()
+                return self._at_least_idling(speeds.copy(), gears)
             caught.append(max(overtaking, key=lambda c: dot(c.row, speeds)))
+
+    def _at_least_idling(self, speeds: Floats, gears: list[Condition]) -> Floats:
+        for condition in self.idling:
+            rows = [c.row for c in (*gears, *self.exact, *self.given, *self.freewheels)]
+            tied = {shaft for row in (*rows, *self.springs, *self.couplings) for shaft, _ in row}
+            for shaft, _ in condition.row:
+                if shaft not in tied:
+                    speeds[shaft] = max(speeds[shaft], condition.speed)
+        return speeds
 
 
 @lru_cache(maxsize=64)

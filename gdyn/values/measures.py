@@ -52,7 +52,7 @@ class Measure:
 
     def doubt(self, bare: float, given: object) -> None:
         if abs(bare) > self.doubt_above:
-            message = f"a bare {bare:g} is read as {bare:g} {self.unit}. "
+            message = f"a bare {bare:g} is read as {bare:g} {self.unit or '(not per cent)'}. "
             hint = f'If you mean {self.usual_unit}, write "{bare:g} {self.usual_unit}".'
             warn(message + hint, place_of(given))
 

@@ -124,3 +124,15 @@ def test_a_full_disk_leaves_the_old_result(tmp_path):
     done = command("run", "case.yaml", cwd=tmp_path, preexec_fn=fill_disk)
     assert (done.returncode, "cannot be written" in done.stderr) == (1, True)
     assert (tmp_path / "case.h5").read_bytes() == before
+
+
+def test_no_command_overwrites_what_the_user_made(tmp_path):
+    table = write(tmp_path, "time,command\n0,1\n1,1\n", "case.csv")
+    write(tmp_path, ENGAGEMENT.replace("command: 1", "command: {csv: case.csv}"))
+    mine = write(tmp_path, "# mine", "mine.yaml")
+    before = table.read_bytes(), mine.read_bytes()
+    command("sweep", "case.yaml", "--vary", "rated=1,2", "-o", "case.h5", cwd=tmp_path)
+    assert "case_run.h5" in command("run", "case.yaml", cwd=tmp_path).stdout
+    assert command("export", "case.h5", cwd=tmp_path).returncode == 2
+    assert command("synth", "--ratios", "3,1", "-o", "mine.yaml", cwd=tmp_path).returncode == 2
+    assert (table.read_bytes(), mine.read_bytes()) == before

@@ -105,3 +105,30 @@ def test_a_kickdown_changes_speed_first_and_torque_after():
     (down,), (up,) = shipped("kickdown").shifts, shipped("8hp_upshift").shifts
     assert down["inertia_phase_start"] < down["torque_phase_start"]
     assert up["torque_phase_start"] < up["inertia_phase_start"]
+
+
+def test_the_map_waits_after_a_timed_shift():
+    result = changed("drive_cycle", run__duration=5, gearbox__shifts=[{"at": 1, "to": 2}])
+    assert gears(result) == ["2", "1"]
+    assert result.shifts[1]["start"] >= 2.5
+
+
+def test_an_engine_behind_a_converter_starts_at_idle():
+    result = gdyn.simulate(gdyn.load("library:car_automatic", set={"run.duration": 1}))
+    assert (at(result, "engine", 0), at(result, "vehicle/speed", 0)) == approx(
+        (750 * np.pi / 30, 0)
+    )
+
+
+def test_likely_slips_in_the_drivetrain_are_pointed_out():
+    assert (
+        "ends of half_shafts" in changed("8hp_upshift", components__vehicle__speed=14).findings[0]
+    )
+    loose = changed("garage_shift", components__converter=None, components__lockup=None)
+    assert "engine drives nothing" in loose.findings[0]
+    for name, value, words in (
+        ("run__duration", 0.2, "after the end"),
+        ("gearbox__start", 2, "already"),
+    ):
+        with pytest.warns(gdyn.ScenarioWarning, match=words):
+            changed("8hp_upshift", **{name: value})

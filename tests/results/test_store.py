@@ -106,7 +106,7 @@ def test_damaged_foreign_and_newer_files_get_a_clear_message(saved, tmp_path):
         "short.h5": "cut short",
         "foreign.h5": "not one that gdyn wrote",
         "run.h5": "newer",
-        "case.yaml": "not an HDF5",
+        "case.yaml": "is a scenario",
     }.items():
         with pytest.raises(gdyn.ResultError, match=words):
             gdyn.read(tmp_path / name)

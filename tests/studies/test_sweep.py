@@ -198,3 +198,8 @@ def test_a_dask_cluster_gives_the_same_result_even_if_a_worker_dies(tmp_path, mo
         result = gdyn.sweep(model, vary, scheduler=cluster.scheduler_address, progress=kill_one)
     assert killed[0] < 600
     assert_same(result, gdyn.sweep(model, vary, jobs=1))
+
+
+def test_bare_numbers_that_are_likely_milliseconds_are_doubted():
+    with pytest.warns(gdyn.ScenarioWarning, match="400 ms"):
+        gdyn.sweep(UPSHIFT, {"overlap": "0:400:2"})

@@ -25,7 +25,7 @@ from gdyn.values.display import show, shown
 SHIFT_PAGES = 12
 MOST_EVENTS = 600
 _FEW_SAMPLES = 30  # in a shift
-_NOTHING_FOUND = "Nothing stands out: no notable flare or tie-up, and no limit is exceeded."
+_NOTHING_FOUND = "Nothing stands out."
 
 
 def run_report(result: Result, shifts: Sequence[int] | None = None) -> Document:
