@@ -17,6 +17,7 @@ from gdyn.system.tape import STATE, TIME, Section
 LEFT, RIGHT, PROBE = SCAN, SCAN + 1, SCAN + 2  # the spare rows of run.guards
 STIFFNESS_INTERVAL = 40  # steps
 DEFECT = 2000.0  # tolerances: far above what a sound polynomial's slope is off by
+SHORTEST_RETRY = 1e-9  # s: a stepper may ignore a wish for less, and would be asked forever
 Span = tuple[float, float]
 
 
@@ -223,7 +224,8 @@ def accept_step(run: Run, start: float, end: float) -> int:
             total += run.dense[k, index]
     if not math.isfinite(total):
         return Outcome.NON_FINITE.value
-    if progress.explicit and _strays(run, span):
+    can_shrink = end - start > SHORTEST_RETRY * max(1.0, end)
+    if progress.explicit and can_shrink and _strays(run, span):
         progress.step = (end - start) / 2
         return Outcome.RETRY.value
     reach, event = 1.0, False
