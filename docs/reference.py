@@ -6,9 +6,13 @@ from typing import Literal, get_args, get_origin
 
 from gdyn.components.base import Component
 from gdyn.components.catalog import COMPONENTS
+from gdyn.curves.form import Form
+from gdyn.curves.gears import GearsOf
+from gdyn.curves.maps import MapOf
+from gdyn.curves.routes import RouteOf
+from gdyn.curves.signals import CurveOf, InitialOf, SignalOf
 from gdyn.scenario.model import Scenario
 from gdyn.scenario.schema import descriptions, field_types, unwrapped
-from gdyn.values.functions import CurveOf
 from gdyn.values.measures import Measure
 from gdyn.values.model import Model, plain
 
@@ -30,9 +34,8 @@ def describe(annotation, nested):
     origin, arguments = get_origin(kind), get_args(kind)
     if isinstance(kind, Measure):
         return kind.unit.replace("*", "·") or "number"
-    if isinstance(kind, CurveOf):
-        values, over = describe(kind.y, nested), describe(kind.over, nested)
-        return f"signal, {values}" if kind.is_signal else f"curve, {values} over {over}"
+    if isinstance(kind, Form):
+        return describe_form(kind, describe(kind.y, nested), nested)
     if origin is Literal:
         return ", ".join(f"`{choice}`" for choice in arguments)
     if origin is tuple:
@@ -45,6 +48,21 @@ def describe(annotation, nested):
         nested.setdefault(kind)
         return f"[{kind.__name__}](#{kind.__name__.lower()}-keys)"
     return {str: "text", int: "whole number", bool: "true or false"}.get(kind, "value")
+
+
+def describe_form(kind, values, nested):
+    if isinstance(kind, SignalOf):
+        return f"signal, {values}"
+    if isinstance(kind, CurveOf):
+        return f"curve, {values} over {describe(kind.over, nested)}"
+    if isinstance(kind, MapOf):
+        x, y, value = (f"`{variable.name}`" for variable in kind.variables)
+        return f"[map](tables.md#maps) of {value} over {x} and {y}"
+    return {
+        InitialOf: f"{values}, or [a log's](tables.md#replaying-a-log)",
+        GearsOf: "[signal of gears](tables.md#replaying-a-log)",
+        RouteOf: "[route](tables.md#cycles-over-distance)",
+    }[type(kind)]
 
 
 def section(title, model, nested, known=(), remark=""):

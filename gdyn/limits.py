@@ -1,7 +1,9 @@
 """Bounds on the input, set well above real use, so that a slip is refused before it costs."""
 
 SCENARIO_BYTES = 1_000_000
-TABLE_BYTES = 50_000_000
+TABLE_BYTES = 500_000_000  # of a workbook or recording, also once unpacked
+WORKBOOK_CELLS = 50_000_000  # with the empty ones between those that are filled
+MAP_POINTS = 20_000
 NESTING = 30
 SCENARIO_VALUES = 200_000  # after aliases are expanded
 INCLUDE_DEPTH = 10

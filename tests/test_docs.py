@@ -63,6 +63,8 @@ def test_links_lead_somewhere():
 def test_each_package_imports_only_those_above_it():
     order = [
         "values",
+        "tables",
+        "curves",
         "system",
         "components",
         "control",

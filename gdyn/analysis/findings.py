@@ -15,6 +15,7 @@ from gdyn.components.gears.mesh import Gearing
 from gdyn.components.motor import Motor
 from gdyn.components.spring import Spring
 from gdyn.components.vehicle import Vehicle
+from gdyn.control.parts import Parts
 from gdyn.results.result import Result
 from gdyn.scenario.model import Scenario
 from gdyn.system.kinematics import Floats
@@ -24,6 +25,7 @@ from gdyn.values.display import show
 NOTABLE_FLARE = 1.0  # rad/s
 NOTABLE_TIE_UP = 0.2  # of the largest torque that a source applied
 NOTABLE_DRAG = 0.05  # of all losses
+SHORT_OF_ROUTE = 2.0  # m
 LOOSE_BALANCE = 1e-4
 
 
@@ -59,6 +61,7 @@ def findings(
                 found.append(
                     f"The tyres of {name} slid for {seconds:.3g} s, first at {spells[0][0]:.3f} s."
                 )
+    found += _route(scenario, result)
     if jams:
         found.append(
             f"At {jams[0]:.4f} s the gears jammed: the train self-locks and could not roll on "
@@ -88,6 +91,14 @@ def _loose_ends(scenario: Scenario, result: Result, history: History) -> Iterato
                     f"The ends of {name} start {show(slip, 'rad/s')} apart, so the run begins with "
                     "a jolt. Give an initial speed on one side of it only."
                 )
+
+
+def _route(scenario: Scenario, result: Result) -> Iterator[str]:
+    if route := scenario.driver and scenario.driver.route:
+        vehicle = Parts(scenario.components).vehicle("driver")
+        driven, length = result[f"components/{vehicle}/distance"][-1], route.distance[-1]
+        if driven < length - max(SHORT_OF_ROUTE, 1e-3 * length):
+            yield f"The run ended after {driven:.0f} m of the route's {length:.0f} m."
 
 
 def _shifts(result: Result) -> Iterator[str]:

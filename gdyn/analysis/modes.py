@@ -22,7 +22,8 @@ def natural_modes(scenario: Scenario, closed: Sequence[str] | None) -> dict[str,
         declared = declare_parts(scenario)
         layout = layout_of(scenario, declared)
         if closed is None:
-            closed = declared.closed_at_start
+            listed = scenario.gearbox.elements if scenario.gearbox else ()
+            closed = [name for name in declared.closed_at_start if name not in listed]
         declared.start = Start()
         mass = assemble(declared, outputs=False).mass
     for name in closed:

@@ -43,7 +43,7 @@ class Rig:
         layout = layout_of(bench, declared)
         assert layout
         self.layout: Layout = layout
-        self.always_closed = tuple(n for n in declared.closed_at_start if n in layout.inside)
+        self.always_closed = layout.always_closed
         declared.start = Start()
         self.system = assemble(declared)
         self.kernel = Kernel(self.system, np.zeros(1))
@@ -167,10 +167,12 @@ class Rig:
             matrix([f.row for f in frictions], self.count),
         )
         forwards = [self._direction(friction) > 0 for friction in frictions]
+        laws = [[p for piece in f.pieces if (p := piece.at(self[f.slip]))] for f in frictions]
 
         def attempt(pieces: Sequence[LossPiece]) -> tuple[Floats, Floats, Floats]:
             lines = [
-                piece[4:] if up else piece[2:4] for piece, up in zip(pieces, forwards, strict=False)
+                piece[4:6] if up else piece[2:4]
+                for piece, up in zip(pieces, forwards, strict=False)
             ]
             slopes, offsets = np.array(lines or np.zeros((len(places), 2))).reshape(-1, 2).T
             lossy, rest = columns.copy(), applied - rows.T @ offsets
@@ -179,8 +181,8 @@ class Rig:
             return x, rest - lossy @ x, slopes * x[places] + offsets
 
         def pieces_of(x: Floats) -> tuple[LossPiece, ...]:
-            loads = zip(frictions, x[places], strict=True)
-            return tuple(next(p for p in f.pieces if load <= p.end) for f, load in loads)
+            loads = zip(laws, x[places], strict=True)
+            return tuple(next(p for p in law if p.start <= load <= p.end) for law, load in loads)
 
         def guesses() -> Iterator[Sequence[LossPiece]]:
             """From the last loads, as long as that leads somewhere new; then all in turn."""
@@ -188,7 +190,7 @@ class Rig:
             while (guess := pieces_of(x)) not in seen:
                 seen.add(guess)
                 yield guess
-            yield from islice(product(*(friction.pieces for friction in frictions)), MOST_GUESSES)
+            yield from islice(product(*laws), MOST_GUESSES)
 
         x, left, _ = attempt(())
         if abs(left).max() > 1e-9 * abs(applied).max():

@@ -21,6 +21,7 @@ from gdyn.cli import (
     steady,
     sweep,
     synth,
+    table,
     tune,
 )
 from gdyn.cli.terminal import complain, say
@@ -34,7 +35,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 COMMANDS: tuple[Callable[..., None], ...] = (
-    *(new.new, check.check, run.run, steady.steady, modes.modes),
+    *(new.new, check.check, table.table, run.run, steady.steady, modes.modes),
     *(sweep.sweep, tune.tune, synth.synth),
     *(report.report, plot.plot, compare.compare, export.export, schema.schema),
 )

@@ -2,6 +2,7 @@ import math
 
 from gdyn.cli.options import ScenarioFile, Settings, pairs
 from gdyn.cli.terminal import print_tables, say
+from gdyn.curves.coverage import from_tables
 from gdyn.report.table import Field, tabulate
 from gdyn.scenario.build import build, pointing_at
 from gdyn.simulation import open_scenario, sample_times
@@ -18,6 +19,10 @@ def check(file: ScenarioFile, settings: Settings = None) -> None:
         f"{file} is valid. Shafts: {len(scenario.shafts)}, components: {len(scenario.components)}, "
         f"degrees of freedom with every element open: {len(system.arrays.independent)}."
     )
+    for path, function, _ in from_tables(scenario):
+        say(
+            f"{'.'.join(map(str, path))}: {function.origin.table or function.origin.file + ', as stored'}"
+        )
     if layout:
         rows = []
         for gear in layout.gearbox.gears:

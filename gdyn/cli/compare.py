@@ -1,10 +1,19 @@
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, cast
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gdyn.cli.options import output_path, pairs
+from gdyn.cli.options import (
+    DecimalMark,
+    EncodingName,
+    LineSpan,
+    SheetName,
+    TimeColumn,
+    output_path,
+    pairs,
+    table_options,
+)
 from gdyn.cli.terminal import complain, print_notes, print_tables, say
 from gdyn.errors import ScenarioError, refusal
 from gdyn.results.files import refuse_overwriting
@@ -12,10 +21,10 @@ from gdyn.results.result import Result
 from gdyn.results.store import is_hdf5
 from gdyn.simulation import read
 from gdyn.values.measures import TIME
-from gdyn.values.numbers import Decimal
 
 if TYPE_CHECKING:
     from gdyn.report.compare.measured import Validation
+    from gdyn.report.compare.measurement import Measurement
     from gdyn.report.compare.runs import Comparison
 
 Texts = list[str] | None
@@ -24,7 +33,7 @@ Texts = list[str] | None
 def compare(
     files: Annotated[
         list[Path],
-        typer.Argument(metavar="FILES", help="Two or more results, or a result and a CSV."),
+        typer.Argument(metavar="FILES", help="Two or more results, or a result and a log."),
     ],
     output: Annotated[
         Path | None,
@@ -32,23 +41,35 @@ def compare(
     ] = None,
     signal: Annotated[Texts, typer.Option(help="A signal to overlay, such as E/torque.")] = None,
     mapping: Annotated[
-        Texts, typer.Option("--map", metavar="COLUMN=SIGNAL", help="What a CSV column measures.")
+        Texts, typer.Option("--map", metavar="COLUMN=SIGNAL", help="What a column measures.")
     ] = None,
     unit: Annotated[
         Texts, typer.Option(metavar="COLUMN=UNIT", help="For a column whose header has none.")
     ] = None,
-    time: Annotated[
+    gear: Annotated[
+        Texts, typer.Option(metavar="CODE=GEAR", help="What a code in the log's gear means.")
+    ] = None,
+    time: TimeColumn = None,
+    start: Annotated[
         str | None,
-        typer.Option(metavar="COLUMN", help="The CSV's time. Default: the first column."),
+        typer.Option(
+            "--from",
+            metavar="TIME",
+            help="The log's time at the run's zero. Default: as the run replays it, or 0.",
+        ),
     ] = None,
     offset: Annotated[
-        str | None, typer.Option(metavar="TIME|auto", help="Added to the measured times.")
+        str | None,
+        typer.Option(metavar="TIME|auto", help="Instead: what is added to the measured times."),
     ] = None,
-    decimal: Annotated[
-        str | None, typer.Option(metavar=",|.", help="The CSV's decimal mark, if it is in doubt.")
-    ] = None,
+    decimal: DecimalMark = None,
+    sheet: SheetName = None,
+    encoding: EncodingName = None,
+    lines: LineSpan = None,
 ) -> None:
     """Overlay runs, or a run and a measurement, and say how they differ."""
+    from gdyn.report.compare.measured import Validation
+    from gdyn.report.compare.measurement import Measurement
     from gdyn.report.compare.runs import Comparison
     from gdyn.report.render.output import PICTURE_FORMATS, format_of
 
@@ -57,16 +78,24 @@ def compare(
     output = output_path(output, str(files[0]), "_compared.html")
     refuse_overwriting(output, files)
     kind = format_of(output, PICTURE_FORMATS)
+    options = table_options(sheet, encoding, decimal, lines)
     compared: Comparison | Validation
     if len(files) == 2 and _is_table(files[1]) != _is_table(files[0]):
         if signal:
             raise refusal("against a CSV, choose signals with --map COLUMN=SIGNAL.")
+        stored, log = sorted(files, key=_is_table)
         columns = pairs(mapping, "--map"), pairs(unit, "--unit")
-        compared = _validation(sorted(files, key=_is_table), *columns, time, offset, decimal)
+        measured = Measurement(_run(stored), log, *columns, time, options, pairs(gear, "--gear"))
+        compared = Validation(measured.result, measured, _offset(measured, start, offset))
         print_notes(compared.notes)
-        print_tables([compared.errors()])
-    elif mapping or unit or (time, offset, decimal) != (None, None, None):
-        raise refusal("--map, --unit, --time, --offset and --decimal are for one run and one CSV.")
+        print_tables(compared.tables())
+    elif (
+        mapping
+        or unit
+        or gear
+        or any(given is not None for given in (time, start, offset, *options))
+    ):
+        raise refusal("--map, --unit, --time, --offset and the like are for one run and one CSV.")
     else:
         compared = Comparison(dict(zip(_names(files), map(_run, files), strict=True)), signal or ())
         tables = compared.changes(), compared.metrics(), *compared.deviations()
@@ -94,25 +123,16 @@ def _names(files: list[Path]) -> list[str]:
     return [f"{file.stem} ({number})" for number, file in enumerate(files, 1)]
 
 
-def _validation(
-    files: list[Path],
-    mapping: dict[str, str],
-    units: dict[str, str],
-    time: str | None,
-    offset: str | None,
-    decimal: str | None,
-) -> "Validation":
-    from gdyn.report.compare.measured import Measurement, Validation
-
-    if decimal not in (None, ".", ","):
-        raise refusal(f'--decimal takes "." or ",", not "{decimal}".')
-    result = _run(files[0])
-    measurement = Measurement(result, files[1], mapping, units, time, cast(Decimal | None, decimal))
+def _offset(measured: "Measurement", start: str | None, offset: str | None) -> float | None:
+    """None if it is to be found."""
+    if offset is None:
+        return 0.0 - (measured.replayed_from() if start is None else measured.times.at(start))
+    if start is not None:
+        raise refusal("give --from or --offset, not both.")
     try:
-        seconds = None if offset == "auto" else TIME.read(offset or 0)
+        return None if offset == "auto" else -measured.times.own(-TIME.read(offset))
     except ScenarioError:
         raise refusal(f'--offset takes auto, or a time such as -120ms, not "{offset}".') from None
-    return Validation(result, measurement, seconds)
 
 
 def _save(compared: "Comparison | Validation", output: Path, kind: str) -> None:

@@ -36,7 +36,7 @@ def new(
     target = output / source.name if output and output.is_dir() else output or Path(source.name)
     text = source.read_text("utf-8")
     files = {target: text}
-    for table in re.findall(r"csv: ([\w.]+)", text):
+    for table in re.findall(r"(?:csv|file): ([\w.]+)", text):
         content, beside = source.with_name(table).read_text("utf-8"), target.with_name(table)
         if not (beside.is_file() and beside.read_bytes() == content.encode()):
             files[beside] = content

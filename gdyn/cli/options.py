@@ -7,9 +7,11 @@ from typing import Annotated
 
 import typer
 
+from gdyn.curves.source import options_of
 from gdyn.errors import refusal
 from gdyn.results.files import check_writable, refuse_overwriting
 from gdyn.scenario.model import Scenario
+from gdyn.tables.table import Options
 
 _NOT_HDF5 = (".csv", ".mat", ".html", ".pdf", ".png", ".svg")
 
@@ -26,6 +28,26 @@ Method = Annotated[
     str | None, typer.Option(help="auto, DOP853, RK45, RK23, Radau, BDF, LSODA or compiled.")
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, in SI, instead of tables.")]
+TimeColumn = Annotated[
+    str | None, typer.Option(metavar="COLUMN", help="The table's time, if it is not found.")
+]
+DecimalMark = Annotated[
+    str | None, typer.Option(metavar=",|.", help="The table's decimal mark, if it is in doubt.")
+]
+SheetName = Annotated[str | None, typer.Option(metavar="NAME", help="Of a workbook.")]
+EncodingName = Annotated[
+    str | None, typer.Option(metavar="NAME", help="Of a text table, such as gbk or cp1250.")
+]
+LineSpan = Annotated[
+    str | None, typer.Option(metavar="FIRST[:LAST]", help="Read only these lines of the table.")
+]
+
+
+def table_options(
+    sheet: str | None, encoding: str | None, decimal: str | None, lines: str | None
+) -> Options:
+    span = lines and (lines.split(":") if ":" in lines else lines)
+    return options_of({"sheet": sheet, "encoding": encoding, "decimal": decimal, "lines": span})
 
 
 def pairs(given: Iterable[str] | None, option: str) -> dict[str, str]:

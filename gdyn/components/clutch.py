@@ -3,13 +3,14 @@ from typing import Annotated, Literal
 from gdyn.components.actuator import Actuator
 from gdyn.components.base import Component, report_element
 from gdyn.components.linings import Band, Piston, Plates
+from gdyn.curves.signals import Command, SignalOf
 from gdyn.errors import refusal
 from gdyn.system.builder import Builder
 from gdyn.system.expression import TRUE, Expr, clip, equal, maximum, where
 from gdyn.system.primitives import Engagement
 from gdyn.values import measures
-from gdyn.values.functions import Curve, Signal, Sine, at_start, signal_of
-from gdyn.values.model import GROUND, Command, Damping, Force, Model, ShaftName, ShaftPair, Torque
+from gdyn.values.functions import Curve, Signal, Sine, at_start
+from gdyn.values.model import GROUND, Damping, Force, Model, ShaftName, ShaftPair, Torque
 from gdyn.values.reading import warn
 
 Temperature = Annotated[float, measures.TEMPERATURE.within(200, 2000, 'Write Celsius as "80 °C".')]
@@ -65,7 +66,7 @@ class FrictionElement(Component):
     """It holds up to so many times its sliding torque."""
     command: Command | None = None
     """From 0 (open, the default) to 1; beyond that it is clipped."""
-    pressure: Annotated[Signal, signal_of(measures.PRESSURE)] | None = None
+    pressure: Annotated[Signal, SignalOf(measures.PRESSURE)] | None = None
     """Instead of `command`: the oil pressure, such as a measured trace, up to the piston's."""
     actuator: Actuator | None = None
     """Fill time and pressure lag."""

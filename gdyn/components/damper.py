@@ -1,10 +1,11 @@
 from typing import Annotated, Literal
 
 from gdyn.components.base import ENGAGEMENT, Component
+from gdyn.curves.signals import CurveOf
 from gdyn.errors import refusal
 from gdyn.system.builder import Builder
 from gdyn.system.expression import Expr, lookup, total
-from gdyn.values.functions import ZERO, Curve, CurveOf
+from gdyn.values.functions import ZERO, Curve
 from gdyn.values.measures import ANGLE, ANGULAR_SPEED, TORQUE
 from gdyn.values.model import Damping, Model, ShaftPair, Stiffness
 

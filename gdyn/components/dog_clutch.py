@@ -2,10 +2,11 @@ import math
 from typing import Literal
 
 from gdyn.components.base import Component, report_element
+from gdyn.curves.signals import Command
 from gdyn.system.builder import Builder
 from gdyn.system.primitives import Engagement
 from gdyn.values.functions import at_start
-from gdyn.values.model import Command, ShaftPair, ShaftSpeed
+from gdyn.values.model import ShaftPair, ShaftSpeed
 
 NARROWEST = 1e-6  # rad/s: wider than an event's own margin
 

@@ -1,16 +1,21 @@
 from itertools import pairwise
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
+from pydantic import TypeAdapter
 
 from gdyn.components.base import Component
+from gdyn.curves.form import is_list
+from gdyn.curves.maps import SPEED_AXIS, TORQUE_AXIS, MapOf
+from gdyn.curves.signals import Command, CurveOf
+from gdyn.curves.variables import Variable
 from gdyn.errors import refusal
 from gdyn.system.builder import Builder
 from gdyn.system.expression import Expr, Value, clip, lookup, maximum, minimum, sin, total, where
 from gdyn.system.start import Condition
-from gdyn.values.functions import ZERO, Curve, CurveOf
-from gdyn.values.measures import ANGULAR_SPEED, NUMBER, TORQUE
-from gdyn.values.model import Command, Count, Fraction, Model, ShaftName, ShaftSpeed, ShortTime
+from gdyn.values.functions import ZERO, Curve, Map
+from gdyn.values.measures import ANGULAR_SPEED, FRACTION, NUMBER, TORQUE
+from gdyn.values.model import Count, Fraction, Model, ShaftName, ShaftSpeed, ShortTime
 
 TorqueCurve = Annotated[Curve, CurveOf(TORQUE, ANGULAR_SPEED)]
 
@@ -22,6 +27,25 @@ class MapLine(Model):
     """The pedal position."""
     torque: TorqueCurve
     """Over speed; negative where the engine brakes."""
+
+
+class _MapOrLines(MapOf):
+    plain = ("array",)
+
+    def read(self, given: object) -> Any:
+        if is_list(given):
+            return TypeAdapter(tuple[MapLine, ...]).validate_python(given)
+        return super().read(given)
+
+
+TORQUE_MAP = _MapOrLines(
+    TORQUE,
+    (
+        SPEED_AXIS,
+        Variable("throttle", FRACTION, r"throttle|\w*pedal\w*|alpha|aps|tps|gas|\w*klappe|油门"),
+        TORQUE_AXIS,
+    ),
+)
 
 
 class Governor(Model):
@@ -55,10 +79,10 @@ class Engine(Component):
     """The crankshaft."""
     full_load: TorqueCurve | None = None
     """The torque at full throttle, over speed."""
-    friction: Annotated[Curve, CurveOf(TORQUE.within(0), ANGULAR_SPEED)] = ZERO
-    """The braking torque at closed throttle, over speed, as a positive number."""
-    map: tuple[MapLine, ...] | None = None
-    """Instead of those two: lines for rising pedal positions from 0 to 1."""
+    friction: TorqueCurve = ZERO
+    """The braking torque at closed throttle, over speed: positive or negative throughout."""
+    map: Annotated[tuple[MapLine, ...] | Map, TORQUE_MAP] | None = None
+    """Instead of those two, for throttles from 0 to 1: a map, or a list of `{throttle, torque}`."""
     throttle: Command | None = None
     """The pedal, from 0 (the default) to 1."""
     stall_speed: ShaftSpeed | None = None
@@ -77,6 +101,9 @@ class Engine(Component):
     def check(self) -> None:
         if self.full_load is None and self.map is None:
             raise refusal('needs the key "full_load" or "map".')
+        if min(self.friction.y) < 0 < max(self.friction.y):
+            message = "friction always brakes, so its values must all have one sign."
+            raise refusal(message, "friction")
         pedals = [pedal for pedal, _ in self._lines]
         if pedals[:1] + pedals[-1:] != [0, 1] or any(b <= a for a, b in pairwise(pedals)):
             raise refusal("the map's throttle values must rise from 0 to 1.", "map")
@@ -85,10 +112,17 @@ class Engine(Component):
 
     @property
     def _lines(self) -> list[tuple[float, Curve]]:
+        if isinstance(self.map, Map):
+            lines = zip(self.map.y, zip(*self.map.values, strict=True), strict=True)
+            return [(throttle, Curve(self.map.x, torques)) for throttle, torques in lines]
         if self.full_load is None:
             return [(line.throttle, line.torque) for line in self.map or ()]
-        braking = Curve(self.friction.x, tuple(-torque for torque in self.friction.y))
+        braking = Curve(self.friction.x, tuple(-abs(torque) for torque in self.friction.y))
         return [(0.0, braking), (1.0, self.full_load)]
+
+    @property
+    def peak_torque(self) -> float:
+        return max(map(abs, self._lines[-1][1].y))
 
     def full_torque(self, speed: Value) -> Expr:
         return lookup(self._lines[-1][1], speed)

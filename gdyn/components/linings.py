@@ -3,10 +3,11 @@
 import math
 from typing import Annotated, Literal
 
+from gdyn.curves.signals import CurveOf
 from gdyn.errors import refusal
 from gdyn.system.builder import Builder
 from gdyn.system.expression import Expr, exp
-from gdyn.values.functions import Curve, CurveOf
+from gdyn.values.functions import Curve
 from gdyn.values.measures import ANGLE, AREA, FRICTION, LENGTH, PRESSURE, SPEED
 from gdyn.values.model import Count, Force, Model, Radius
 

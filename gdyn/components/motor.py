@@ -1,10 +1,11 @@
 from typing import Annotated, Literal
 
 from gdyn.components.base import Component
+from gdyn.curves.signals import Command
 from gdyn.system.builder import Builder
 from gdyn.system.expression import Expr, Value, clip, expr, maximum, where
 from gdyn.values.measures import ANGULAR_SPEED, POWER, TORQUE
-from gdyn.values.model import Command, ShaftName, ShortTime
+from gdyn.values.model import ShaftName, ShortTime
 
 FADE = 0.02  # of the highest speed
 

@@ -2,10 +2,11 @@ from itertools import pairwise
 from typing import Annotated, Literal
 
 from gdyn.components.base import Component
+from gdyn.curves.signals import SignalOf
 from gdyn.errors import refusal
 from gdyn.system.builder import Builder
 from gdyn.system.start import Condition
-from gdyn.values.functions import Curve, Signal, at_start, signal_of
+from gdyn.values.functions import Curve, Signal, at_start
 from gdyn.values.measures import ANGULAR_SPEED
 from gdyn.values.model import ShaftName
 
@@ -16,7 +17,7 @@ class Speed(Component):
     type: Literal["speed"] = "speed"
     shaft: ShaftName
     """The shaft it turns."""
-    speed: Annotated[Signal, signal_of(ANGULAR_SPEED)]
+    speed: Annotated[Signal, SignalOf(ANGULAR_SPEED)]
     """It must not jump."""
 
     def check(self) -> None:

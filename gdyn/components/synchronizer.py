@@ -2,12 +2,13 @@ import math
 from typing import Annotated, Literal
 
 from gdyn.components.base import Component, report_element
+from gdyn.curves.signals import Command
 from gdyn.system.builder import Builder
 from gdyn.system.expression import NEVER, clip, where
 from gdyn.system.primitives import Engagement
 from gdyn.values.functions import at_start
 from gdyn.values.measures import ANGLE, FRICTION
-from gdyn.values.model import Command, Count, Force, Model, Radius, ShaftPair, ShortTime
+from gdyn.values.model import Count, Force, Model, Radius, ShaftPair, ShortTime
 
 
 class Cone(Model):

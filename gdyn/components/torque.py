@@ -1,8 +1,9 @@
 from typing import Annotated, Literal
 
 from gdyn.components.base import Component
+from gdyn.curves.signals import SignalOf
 from gdyn.system.builder import Builder
-from gdyn.values.functions import Signal, signal_of
+from gdyn.values.functions import Signal
 from gdyn.values.measures import TORQUE
 from gdyn.values.model import ShaftName
 
@@ -13,7 +14,7 @@ class Torque(Component):
     type: Literal["torque"] = "torque"
     shaft: ShaftName
     """The shaft it turns."""
-    torque: Annotated[Signal, signal_of(TORQUE)] | None = None
+    torque: Annotated[Signal, SignalOf(TORQUE)] | None = None
     """Positive turns the shaft forwards. Leave it out only if a controller sets it."""
 
     def declare(self, system: Builder) -> None:

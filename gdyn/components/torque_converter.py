@@ -1,20 +1,26 @@
 import math
+from dataclasses import replace
 from functools import cached_property
 from typing import Annotated, Literal
 
 import numpy as np
 
 from gdyn.components.base import Component
+from gdyn.curves.signals import CurveOf
 from gdyn.errors import refusal
 from gdyn.system.builder import Builder
 from gdyn.system.expression import Expr, lookup, maximum, minimum, where
-from gdyn.values.functions import ONE, Curve, CurveOf
+from gdyn.system.kinematics import Floats
+from gdyn.values.functions import ONE, Curve
 from gdyn.values.measures import ANGULAR_SPEED, NUMBER, TORQUE
 from gdyn.values.model import ShaftPair
 from gdyn.values.reading import warn
 from gdyn.values.units import read_unit
 
-SPEED_RATIO = NUMBER.within(-100, 100)
+SPEED_RATIO = replace(NUMBER.within(-100, 100), name="a speed ratio")
+# Straight lines between published points may gain a little where the torques change sign.
+COUPLING = 0.95, 1.25  # speed ratios
+SLIGHT_GAIN = 0.005  # of the pump's power at stall
 K_UNITS = {
     "rpm/sqrt(Nm)": ("rpm", "Nm"),
     "rpm/sqrt(lb-ft)": ("rpm", "lb-ft"),
@@ -52,22 +58,38 @@ class TorqueConverter(Component):
                 raise refusal(f'needs the key "{partner}" beside "{key}".')
         if not (self.pump_torque or self.k_factor):
             raise refusal('needs the key "pump_torque" or "k_factor".')
-        capacity, key = self._capacity, "pump_torque" if self.pump_torque else "k_factor"
-        ratios = np.union1d(
-            np.linspace(0, capacity.x[-1], 2001), [*capacity.x, *self.torque_ratio.x]
-        )
-        ratios = ratios[ratios <= capacity.x[-1]]
-        pump = np.interp(ratios, capacity.x, capacity.y)
-        efficiency = ratios * np.interp(ratios, self.torque_ratio.x, self.torque_ratio.y)
-        loss = pump * (1 - efficiency)
-        if loss.min() < -1e-9 * abs(pump).max():
-            at = int(np.argmin(loss))
+        key = "pump_torque" if self.pump_torque else "k_factor"
+        ratios, pump, efficiency, gain = self._gains()
+        if not gain.any():
+            return
+        slight = (ratios > COUPLING[0]) & (ratios < COUPLING[1]) & (gain < SLIGHT_GAIN)
+        at = int(np.argmax(gain * ~slight if (gain * ~slight).any() else gain))
+        if not slight[at]:
             raise refusal(
                 f"these curves would create energy: at speed ratio {ratios[at]:.3g} the pump "
                 f"torque is {'positive' if pump[at] > 0 else 'negative'} while torque ratio "
                 f"times speed ratio is {efficiency[at]:.4g}.",
                 "torque_ratio" if pump[at] > 0 and ratios[at] <= 1 else key,
             )
+        first, last = ratios[gain > 0][[0, -1]]
+        warn(
+            f"the converter's curves would create a little energy from speed ratio {first:.3f} to "
+            f"{last:.3f}, at most {gain[at]:.3%} of the pump's stall power. They are made "
+            "dissipative there: the turbine gives no more power than the pump takes."
+        )
+
+    def _gains(self) -> tuple[Floats, Floats, Floats, Floats]:
+        """Over speed ratios: pump torque, efficiency, and the power gained over that at stall."""
+        capacity = self._capacity
+        ratios = np.union1d(
+            np.linspace(0, capacity.x[-1], 2001), [*capacity.x, *self.torque_ratio.x]
+        )
+        ratios = ratios[ratios <= capacity.x[-1]]
+        pump = np.interp(ratios, capacity.x, capacity.y)
+        efficiency = ratios * np.interp(ratios, self.torque_ratio.x, self.torque_ratio.y)
+        gain = pump * (efficiency - 1)
+        gain[gain <= 1e-9 * abs(pump).max()] = 0.0
+        return ratios, pump, efficiency, gain / max(abs(capacity(0.0)), 1e-100)
 
     @cached_property
     def _capacity(self) -> Curve:
@@ -112,6 +134,9 @@ class TorqueConverter(Component):
         scale = maximum(pump, turbine / last)
         taken = lookup(capacity, ratio) * scale * scale
         given = lookup(self.torque_ratio, ratio) * taken
+        if self._gains()[-1].any():
+            lossless = taken * pump / maximum(turbine, 1e-100)
+            given = where(turbine, minimum(given, lossless), given)
         # What the turbine pumps against a pump at rest: the same both ways, for continuity.
         pumping = -capacity.y[-1] / last**2, -capacity.y[-1] / last**2 * self.torque_ratio(last)
         if last == 1:

@@ -3,9 +3,10 @@
 import math
 from typing import Annotated
 
+from gdyn.curves.signals import CurveOf
 from gdyn.system.builder import Builder
 from gdyn.system.expression import Expr
-from gdyn.values.functions import Curve, CurveOf
+from gdyn.values.functions import Curve
 from gdyn.values.measures import FRACTION, FRICTION, LENGTH, NUMBER, SPEED
 from gdyn.values.model import Model
 

@@ -2,16 +2,16 @@ from typing import Annotated, Literal
 
 from gdyn.components.base import ROLLING, Component
 from gdyn.components.tyre import Tyre
+from gdyn.curves.signals import Command, CurveOf, InitialOf, SignalOf
 from gdyn.errors import refusal
 from gdyn.system.builder import Builder
 from gdyn.system.expression import FALSE, Expr, clip, sqrt
 from gdyn.system.start import Condition
 from gdyn.values import measures
-from gdyn.values.functions import ZERO, Curve, CurveOf, Signal, signal_of
-from gdyn.values.model import Command, Radius, ShaftName, Torque
+from gdyn.values.functions import ZERO, Curve, Signal
+from gdyn.values.model import Radius, ShaftName, Torque
 
 GRAVITY = 9.80665
-GRADE = measures.NUMBER.within(-2, 2, 'A grade is rise over run: write "12 %" or 0.12.')
 
 
 class Vehicle(Component):
@@ -28,7 +28,7 @@ class Vehicle(Component):
     """All of it."""
     wheel_radius: Radius
     """The rolling radius."""
-    speed: Annotated[float, measures.SPEED] | None = None
+    speed: Annotated[float, InitialOf(measures.SPEED)] | None = None
     """At the start."""
     rolling_resistance: Annotated[float, measures.FRACTION] = 0.0
     """The coefficient: about 0.01 for a car."""
@@ -36,9 +36,9 @@ class Vehicle(Component):
     """The drag coefficient times the frontal area."""
     air_density: Annotated[float, measures.DENSITY.within(0)] = 1.2
     """For the air drag, ½·density·drag_area·v²."""
-    grade: Annotated[Signal, signal_of(GRADE)] = ZERO
+    grade: Annotated[Signal, SignalOf(measures.GRADE)] = ZERO
     """Rise over run, uphill positive, over time."""
-    grade_by_distance: Annotated[Curve, CurveOf(GRADE, measures.LENGTH)] | None = None
+    grade_by_distance: Annotated[Curve, CurveOf(measures.GRADE, measures.LENGTH)] | None = None
     """The same over the distance driven."""
     brake_torque: Torque = 0.0
     """Of the service brake at all wheels, fully applied."""
@@ -104,8 +104,8 @@ class Vehicle(Component):
             system.start.given.append(Condition(row, self.speed / radius, name, path))
 
     def _slope(self, system: Builder, distance: Expr) -> tuple[Expr, Expr]:
-        grade = system.signal(self.grade)
+        grade: Expr = system.input("grade", self.grade if "grade" in self.given_keys else None)
         if self.grade_by_distance:
-            grade = system.curve(self.grade_by_distance, distance)
+            system.drive(system.owner, "grade", system.curve(self.grade_by_distance, distance))
         cosine = 1 / sqrt(1 + grade * grade)
         return grade * cosine, cosine

@@ -1,21 +1,28 @@
 from typing import Annotated
 
 from gdyn.control.parts import Parts
+from gdyn.control.trip import STANDING, Trip
+from gdyn.curves.routes import RouteOf
+from gdyn.curves.signals import SignalOf
 from gdyn.errors import ScenarioError, refusal
 from gdyn.system.builder import Builder
 from gdyn.system.expression import clip, where
-from gdyn.values.functions import Signal, signal_of
-from gdyn.values.measures import SPEED, TIME
+from gdyn.values.functions import Route, Signal
+from gdyn.values.measures import ACCELERATION, SPEED, TIME
 from gdyn.values.model import Fraction, Model, ShortTime
-
-STANDING = 1e-3  # m/s
 
 
 class Driver(Model):
     """Follows a speed trace with throttle and brake, as a PI controller that looks ahead."""
 
-    speed: Annotated[Signal, signal_of(SPEED.within(0))]
+    speed: Annotated[Signal, SignalOf(SPEED.within(0))] | None = None
     """The vehicle speed to follow, forwards."""
+    route: Annotated[Route, RouteOf()] | None = None
+    """Instead of that: target speed, grade and stop times over the distance driven."""
+    acceleration: Annotated[float, ACCELERATION.positive(20)] = 1.0
+    """On a route: the most with which the driver gathers speed."""
+    deceleration: Annotated[float, ACCELERATION.positive(20)] = 1.0
+    """On a route: with which the driver slows down, ahead of a stop or a lower speed."""
     tolerance: Annotated[float, SPEED.positive()] = 3.0
     """The speed error that moves a pedal through its whole range."""
     reset_time: Annotated[float, TIME.positive()] = 4.0
@@ -25,10 +32,24 @@ class Driver(Model):
     holding_brake: Fraction = 0.3
     """The least brake pedal while the trace is at rest."""
 
+    alternatives = (({"speed"}, {"route"}),)
+
+    def check(self) -> None:
+        if self.speed is None and self.route is None:
+            raise refusal('needs the key "speed" or "route".')
+        for key in self.given_keys & {"acceleration", "deceleration"} if self.speed else ():
+            raise refusal("is for a route. A speed over time sets its own.", key)
+
     def declare(self, system: Builder, parts: Parts) -> None:
         system.owner = "/driver"
         vehicle, (engine, _) = parts.vehicle("driver"), parts.engine("driver")
-        ahead, speed = system.signal(self.speed, self.preview), system.read(vehicle, "speed")
+        speed = system.read(vehicle, "speed")
+        if self.route:
+            trip = Trip(system, self.route, vehicle, self.acceleration, self.deceleration)
+            target, ahead = trip.targets(self.preview)
+        else:
+            assert self.speed
+            ahead, target = system.signal(self.speed, self.preview), system.signal(self.speed)
         moving = ahead > STANDING
         memory = system.state()
         effort = (ahead - speed) / self.tolerance + memory
@@ -42,4 +63,4 @@ class Driver(Model):
             system.drive(vehicle, "brake", brake)
         except ScenarioError as error:
             raise refusal(f"driver: {error}", "driver") from None
-        system.output("target_speed", system.signal(self.speed), "m/s")
+        system.output("target_speed", target, "m/s")

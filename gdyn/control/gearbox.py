@@ -5,11 +5,14 @@ from typing import Annotated
 
 from gdyn.control.schedules import Lockup, Shift, ShiftMap
 from gdyn.control.timing import Timing
+from gdyn.curves.gears import GearsOf
+from gdyn.curves.signals import CurveOf
 from gdyn.errors import KeyPath, Problem, ScenarioError, refusal, suggestion
-from gdyn.values.functions import Curve, CurveOf
+from gdyn.values.functions import Curve, Steps
 from gdyn.values.measures import FRACTION
 from gdyn.values.model import GROUND, Model, Name, ShaftName
 from gdyn.values.reading import warn
+from gdyn.values.text import place_of
 
 FIXED = "fixed"
 _INSTANT = Timing.model_construct()
@@ -32,6 +35,8 @@ class Gearbox(Model):
     """Shifts at set times."""
     shift_map: ShiftMap | None = None
     """Shifts by speed and throttle, from whichever of its gears the box is in."""
+    gear: Annotated[Steps, GearsOf()] | None = None
+    """Instead of `start`, `shifts` and `shift_map`: the gear over time, such as a log's."""
     lockup: Lockup | None = None
     """The schedule of a converter's lock-up clutch."""
     line_pressure: Annotated[Curve, CurveOf(FRACTION.positive(1), FRACTION)] | None = None
@@ -39,9 +44,18 @@ class Gearbox(Model):
     sequenced: bool = False
     """For manual and dual-clutch boxes: the clutches wait for the synchronizers."""
 
+    alternatives = (({"shifts", "shift_map"}, {"gear"}),)
+
+    @property
+    def replayed(self) -> list[tuple[float, str]]:
+        """From `gear`: the gear at time zero, and each change."""
+        names = {name.casefold(): name for name in self.gears} | {n: n for n in self.gears}
+        steps = self.gear.changes() if self.gear else []
+        return [(time, names.get(name) or names.get(name.casefold(), name)) for time, name in steps]
+
     @property
     def start_gear(self) -> str:
-        return self.start or next(iter(self.gears))
+        return self.replayed[0][1] if self.gear else self.start or next(iter(self.gears))
 
     @property
     def elements(self) -> list[str]:
@@ -72,7 +86,12 @@ class Gearbox(Model):
             for kind, known, name, path in self._references()
             if name not in known
         ]
+        problems += self._unknown_in_log()
         gear = self.start_gear
+        if self.gear and self.start not in (None, gear):
+            problems.append(
+                Problem(f'"gear" starts in {gear}. Leave "start" out.', path=("start",))
+            )
         for number, shift in enumerate(self.shifts):
             if shift.to == gear and not self.shift_map:
                 warn(
@@ -88,8 +107,20 @@ class Gearbox(Model):
         if problems:
             raise ScenarioError(*problems)
 
+    def _unknown_in_log(self) -> list[Problem]:
+        unknown = {name: time for time, name in reversed(self.replayed) if name not in self.gears}
+        return [
+            Problem(
+                f'there is no gear "{name}", which is asked for at {time:g} s. Say which of '
+                f'{", ".join(self.gears)} it is with names: {{{name}: GEAR}}, or "-" to pass over it.',
+                place_of(name),
+                ("gear",),
+            )
+            for name, time in sorted(unknown.items(), key=lambda item: item[1])[:5]
+        ]
+
     def _references(self) -> Iterator[tuple[str, Collection[str], str, KeyPath]]:
-        gears: list[tuple[str, KeyPath]] = [(self.start_gear, ("start",))]
+        gears: list[tuple[str, KeyPath]] = [(self.start, ("start",))] if self.start else []
         timings: list[tuple[Timing | None, KeyPath]] = [(self.timing, ("timing",))]
         for number, shift in enumerate(self.shifts):
             key = "to" if shift.to else "preselect"

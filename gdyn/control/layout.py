@@ -38,6 +38,12 @@ class Layout:
         )
         return set(self.gearbox.elements) | between
 
+    @cached_property
+    def always_closed(self) -> tuple[str, ...]:
+        """The clutches inside that belong to no gear, and that their own commands close."""
+        own = self.inside - set(self.gearbox.elements)
+        return tuple(name for name in self.system.closed_at_start if name in own)
+
     def constraints(self, closed: Iterable[str]) -> tuple[Row, ...]:
         """The gears, the closed elements, and the springs inside as if rigid."""
         system = self.system
@@ -69,8 +75,7 @@ class Layout:
         rows = self.constraints(self.closed(gear))
         ratio = self._ratio(rows)
         if math.isnan(ratio):
-            own = [name for name in self.system.closed_at_start if name in self.inside]
-            rows = self.constraints((*self.closed(gear), *own))
+            rows = self.constraints((*self.closed(gear), *self.always_closed))
             fluid = [link.row for link in self.system.links if link.owner in self.inside]
             ratio = self._ratio(rows)
             return self._ratio((*rows, *fluid)) if math.isnan(ratio) else ratio

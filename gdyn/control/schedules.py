@@ -3,8 +3,9 @@
 from typing import Annotated
 
 from gdyn.control.timing import Timing
+from gdyn.curves.signals import CurveOf
 from gdyn.errors import refusal
-from gdyn.values.functions import Curve, CurveOf
+from gdyn.values.functions import Curve
 from gdyn.values.measures import ANGULAR_SPEED, FRACTION, NUMBER, SPEED
 from gdyn.values.model import Duration, Model, Name, NamePair, ShortTime
 

@@ -7,6 +7,7 @@ from gdyn.control.gearbox import Gearbox
 from gdyn.control.layout import Layout
 from gdyn.control.parts import Parts
 from gdyn.control.schedules import ShiftMap
+from gdyn.errors import refusal
 from gdyn.system.builder import Builder
 from gdyn.system.expression import (
     FALSE,
@@ -32,8 +33,12 @@ class Request(NamedTuple):
     plan: Value
 
 
+def _timetable(gearbox: Gearbox) -> list[tuple[float, str]]:
+    return gearbox.replayed[1:] or [(shift.at, str(shift.to)) for shift in gearbox.timed_shifts]
+
+
 def _times(gearbox: Gearbox) -> list[Curve]:
-    return [Curve.through(*enumerate([*(shift.at for shift in gearbox.timed_shifts), NEVER]))]
+    return [Curve.through(*enumerate([*(time for time, _ in _timetable(gearbox)), NEVER]))]
 
 
 class Selection:
@@ -52,6 +57,8 @@ class Selection:
 
         requests = self._timed()
         if controlled:
+            if gearbox.gear:
+                raise refusal("a controller sets the gear too. Remove one.", "gearbox", "gear")
             asked = system.input("gear", None) - 1  # counted from 1, so that 0 asks for nothing
             requests.append(Request((asked > -0.5) & ~equal(asked, self.gear), asked, 0.0))
         if gearbox.shift_map:
@@ -84,15 +91,15 @@ class Selection:
 
     def _timed(self) -> list[Request]:
         gearbox = self.layout.gearbox
-        if not gearbox.timed_shifts:
+        if not (timetable := _timetable(gearbox)):
             return []
         taken = self.system.memory()
         due = self.system.reached(
             Operation(Op.LOOKUP, Tables.made_by(_times, gearbox), taken, FALSE)
         )
         self.system.update(taken, taken + due)
-        gear = pick([self.names.index(str(shift.to)) for shift in gearbox.timed_shifts], taken)
-        return [Request(due, gear, taken + 1)]
+        gear = pick([self.names.index(name) for _, name in timetable], taken)
+        return [Request(due, gear, taken + 1 if gearbox.timed_shifts else 0.0)]
 
     def _mapped(self, shift_map: ShiftMap) -> list[Request]:
         system, parts = self.system, self.parts

@@ -94,7 +94,8 @@ class Sequence:
             )
             frozen = self._fresh | self.opening
             system.update(pushed, where(frozen, pushed, wanted | still_needed))
-            system.drive(name, "command", pushed)
+            if not system.has_own(name, "command"):
+                system.drive(name, "command", pushed)
 
     def pedal_lift(self, commands: list[Expr]) -> Expr:
         """While the drive is interrupted, the throttle follows the clutch."""

@@ -10,7 +10,6 @@ from gdyn.control.parts import Parts
 from gdyn.control.selection import Selection
 from gdyn.control.sequence import Sequence
 from gdyn.control.stages import Stage, curves
-from gdyn.errors import refusal
 from gdyn.system.builder import Builder
 from gdyn.system.expression import (
     FALSE,
@@ -32,13 +31,6 @@ GEARBOX = "/gearbox"  # the owner's name; no component can have a slash in its o
 
 def declare_gearbox(system: Builder, layout: Layout, parts: Parts, controlled: bool) -> None:
     system.owner, gearbox = GEARBOX, layout.gearbox
-    for name in gearbox.elements:
-        if (name, "command") in system.inputs and system.inputs[name, "command"].given:
-            message = (
-                f'"{name}" is listed in the gearbox\'s gears, so it cannot have its own command '
-                "or pressure. Give it a profile in the shift, or take it out of the gears."
-            )
-            raise refusal(message, "components", name, "command")
     for name in gearbox.gears[gearbox.start_gear]:
         row, cause = system.elements[name].friction.row, f"{name} in gear {gearbox.start_gear}"
         system.start.exact.append(Condition(row, 0.0, cause))
@@ -100,7 +92,10 @@ class _Commands:
                 changing = ~equal(wanted, selection.lists(name, selection.previous))
                 command = clip(command + changing * where(wanted, *corrections))
             system.update(origin, where(moves, command, origin))
-            system.drive(name, "command", command * supply, before=supply * float(closed))
+            if system.has_own(name, "command"):
+                command = system.read(name, "command")
+            else:
+                system.drive(name, "command", command * supply, before=supply * float(closed))
             commands.append(command)
         if sequence:
             sequence.drive_selectors()

@@ -4,19 +4,20 @@ import zlib
 from collections.abc import Iterator, Mapping
 from typing import get_args
 
+from gdyn.curves.form import Form
 from gdyn.report.table import Field, Table, tabulate
 from gdyn.results.result import Stored
 from gdyn.scenario.model import Scenario
 from gdyn.values.display import shown
-from gdyn.values.functions import Curve, CurveOf, Sine
+from gdyn.values.functions import Curve, Map, Route, Sine, Steps
 from gdyn.values.measures import NUMBER, Measure
 from gdyn.values.model import Model
 
 _MOST_POINTS, _MOST_ITEMS = 8, 30
 
 
-def _measures(annotation: object) -> Iterator[Measure | CurveOf]:
-    if isinstance(annotation, Measure | CurveOf):
+def _measures(annotation: object) -> Iterator[Measure | Form]:
+    if isinstance(annotation, Measure | Form):
         yield annotation
     for inner in get_args(annotation):
         yield from _measures(inner)
@@ -43,8 +44,8 @@ def _function(function: Curve | Sine, y: Measure, over: Measure) -> str:
     return f"[{', '.join(f'{_quantity(b, y)} at {_quantity(a, over)}' for a, b in points)}]"
 
 
-def _value(value: object, measure: Measure | CurveOf) -> str:
-    y, over = (measure.y, measure.over) if isinstance(measure, CurveOf) else (measure, NUMBER)
+def _value(value: object, measure: Measure | Form) -> str:
+    y, over = measure.y if isinstance(measure, Form) else measure, getattr(measure, "over", NUMBER)
     if isinstance(value, Model):
         return f"({_keys(value)})"
     if isinstance(value, Curve | Sine):
@@ -57,7 +58,7 @@ def _value(value: object, measure: Measure | CurveOf) -> str:
     return _quantity(value, y) if isinstance(value, float) else str(value)
 
 
-def _measured(model: Model) -> Iterator[tuple[str, Measure | CurveOf]]:
+def _measured(model: Model) -> Iterator[tuple[str, Measure | Form]]:
     """The keys that were given, and what each measures."""
     for key, field in type(model).model_fields.items():
         if key in model.given_keys and key != "type":
@@ -128,7 +129,7 @@ def scenario_values(stored: Stored, scenario: Scenario | None) -> dict[str, str]
     return values
 
 
-def _leaves(path: str, value: object, measure: Measure | CurveOf) -> Iterator[tuple[str, str]]:
+def _leaves(path: str, value: object, measure: Measure | Form) -> Iterator[tuple[str, str]]:
     if isinstance(value, Model):
         for key, inner in _measured(value):
             yield from _leaves(f"{path}.{key}", getattr(value, key), inner)
@@ -137,7 +138,9 @@ def _leaves(path: str, value: object, measure: Measure | CurveOf) -> Iterator[tu
             yield from _leaves(f"{path}.{key}", item, measure)
     elif isinstance(value, tuple) and any(isinstance(item, Model) for item in value):
         yield from _leaves(path, dict(enumerate(value)), measure)
-    elif isinstance(value, Curve) and len(value.x) > _MOST_POINTS:
+    elif isinstance(value, Map | Route | Steps) or (
+        isinstance(value, Curve) and len(value.x) > _MOST_POINTS
+    ):
         # Two long tables can differ within the same range.
         yield path, f"{_value(value, measure)} #{zlib.crc32(repr(value).encode()):08x}"
     elif value is not None:

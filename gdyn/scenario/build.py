@@ -40,6 +40,11 @@ def declare_parts(scenario: Scenario, *, moving: bool = True) -> Builder:
         if shaft.speed is not None:
             path = "shafts", name, "speed"
             system.start.given.append(Condition(row, shaft.speed, f'the speed of "{name}"', path))
+        if shaft.angle:
+            system.owner = f"/shafts/{name}"
+            angle = system.state()
+            system.rate(angle, system.speed(row))
+            system.output("angle", angle, "rad")
     with _known_shafts(scenario, lambda: ("components", system.owner)):
         for name, component in scenario.components.items():
             system.owner = name

@@ -15,6 +15,7 @@ from gdyn.scenario.model import Scenario
 from gdyn.scenario.overrides import resolve, typed, with_value
 from gdyn.scenario.source import Source
 from gdyn.scenario.tree import Keys, like
+from gdyn.values.functions import FILE_KEYS
 from gdyn.values.model import plain, problems
 from gdyn.values.reading import Reading, reading
 from gdyn.values.text import place_of
@@ -46,7 +47,7 @@ def from_tree(
             # A parameter that cannot be read is reported once, not at each use.
             places = {fault.place for fault in faults}
             found += [p for p in explained(error, tree) if p.place is None or p.place not in places]
-    source = Source(tree, (*files, *context.tables))
+    source = Source(tree, (*files, *context.files))
     if scenario is None or found or faults:
         raise source.error(found + faults)
     scenario._source = Source(tree, source.files, tuple(source.pointing(context.warnings)))
@@ -58,6 +59,7 @@ def reading_of(tree: Keys) -> Reading:
     return Reading(
         parameters if isinstance(parameters, dict) else {},
         shafts if isinstance(shafts, dict) else None,
+        tree=tree,
     )
 
 
@@ -113,8 +115,8 @@ def _with_parameters(written: Any, typed_in: Any) -> Any:
         return str(typed_in) if "$" in typed_in else written
     if isinstance(typed_in, list) and isinstance(written, list) and len(typed_in) == len(written):
         return [_with_parameters(*pair) for pair in zip(written, typed_in, strict=True)]
-    if not isinstance(typed_in, dict) or isinstance(typed_in.get("csv"), str):
-        return written
+    if not isinstance(typed_in, dict) or any(isinstance(typed_in.get(k), str) for k in FILE_KEYS):
+        return written  # a table, which keeps the parameters that move it
     if isinstance(written, dict) and typed_in.keys() <= written.keys():
         return {key: _with_parameters(value, typed_in.get(key)) for key, value in written.items()}
     return plain(typed_in) if "$" in repr(typed_in) else written

@@ -7,15 +7,19 @@ from typing import Any
 
 from gdyn import limits
 from gdyn.components.catalog import COMPONENTS
+from gdyn.control.driver import Driver
+from gdyn.control.gearbox import Gearbox
 from gdyn.errors import KeyPath, Place, Problem, ScenarioError, refusal, suggestion
 from gdyn.scenario.tree import Keys, like, parse
-from gdyn.values.functions import FORMS, beside
+from gdyn.values.functions import FORMS
+from gdyn.values.model import Model
 from gdyn.values.reading import Reading
-from gdyn.values.text import place_of, read_text
+from gdyn.values.text import beside, place_of, read_text
 
 LIBRARY = Path(__file__).parents[1] / "library"
 PREFIX = "library:"
 _OWN_KEYS = ("gdyn", "title", "include")  # they describe one file, so are not inherited
+_SECTIONS: dict[KeyPath, type[Model]] = {("gearbox",): Gearbox, ("driver",): Driver}
 
 
 def library_models() -> dict[str, Path]:
@@ -131,7 +135,7 @@ def override(old: Any, new: Any, path: KeyPath) -> Any:
     )
     if not (_has_parts(old, path) and _has_parts(new, path)) or retyped:
         old = {}
-    displaced = set(ruled_out(old, new)) if is_component else set()
+    displaced = set(ruled_out(old, new, path))
     # Keys keep the inherited order, and take the place of the file that last gave them.
     spelling = {key: key for key in new}
     merged = like(new, {spelling.get(k, k): v for k, v in old.items() if k not in displaced})
@@ -145,9 +149,11 @@ def override(old: Any, new: Any, path: KeyPath) -> Any:
     return merged
 
 
-def ruled_out(component: Any, new: Any) -> Iterator[str]:
-    """The keys of a component that new keys are alternatives to."""
-    kind = COMPONENTS.get(str(component.get("type")))
+def ruled_out(old: Any, new: Any, path: KeyPath) -> Iterator[str]:
+    """The keys of a component or a section that new keys are alternatives to."""
+    kind = _SECTIONS.get(path)
+    if len(path) == 2 and path[0] == "components":
+        kind = COMPONENTS.get(str(old.get("type")))
     given = {key for key, value in new.items() if value is not None}
     for groups in kind.alternatives if kind else ():
         if any(group & given for group in groups):

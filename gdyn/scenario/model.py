@@ -12,6 +12,8 @@ from gdyn.components.catalog import COMPONENTS
 from gdyn.control.controller import Controller
 from gdyn.control.driver import Driver
 from gdyn.control.gearbox import Gearbox
+from gdyn.curves.coverage import doubt_coverage
+from gdyn.curves.signals import InitialOf
 from gdyn.errors import refusal, suggestion
 from gdyn.scenario.source import Source
 from gdyn.scenario.studies import Sweep, Tune
@@ -36,8 +38,10 @@ class Shaft(Model):
 
     inertia: Inertia = 0.0
     """Without it the shaft is massless."""
-    speed: Annotated[float, ANGULAR_SPEED] | None = None
+    speed: Annotated[float, InitialOf(ANGULAR_SPEED)] | None = None
     """At the start. Without it, the speed follows from the other shafts."""
+    angle: bool = False
+    """Adds the signal `angle`: how far it has turned since time zero."""
 
 
 class Run(Model):
@@ -130,6 +134,7 @@ class Scenario(Model):
         for shift in self.gearbox.shifts if self.gearbox else ():
             if shift.at >= (self.run.duration or math.inf):
                 warn(f"the shift at {shift.at:g} s comes after the end of the run.")
+        doubt_coverage(self, self.run.duration)
         for key, limit in (("shafts", limits.SHAFTS), ("components", limits.COMPONENTS)):
             if len(getattr(self, key)) > limit:
                 raise refusal(f"the {key} are over the limit of {limit}.", key)

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from gdyn.errors import KeyPath, Place, Problem, ScenarioError, refusal, suggestion
-from gdyn.scenario.merge import override
+from gdyn.scenario.merge import override, ruled_out
 from gdyn.scenario.tree import Keys, like, parse
 from gdyn.values.text import placed
 
@@ -78,8 +78,8 @@ def with_value(node: Any, path: KeyPath, value: Any, name: str, above: KeyPath =
     key = step if step in keys else placed(step, origin(name))
     if path[1:]:
         value = with_value(keys.get(step), path[1:], value, name, (*above, step))
-    if step not in keys and len(above) == 2 and above[0] == "components":
-        return like(node, override(keys, {key: value}, above))  # it may displace an alternative
+    if step not in keys and any(ruled_out(keys, {key: value}, above)):
+        return like(node, override(keys, {key: value}, above))  # it displaces an alternative
     changed = like(node, {**keys, key: value})
     if value is None:
         del changed[key]

@@ -15,15 +15,15 @@ from gdyn.components.base import Component
 from gdyn.components.catalog import COMPONENTS
 from gdyn.components.custom import CustomTorque
 from gdyn.components.gears.mesh import Efficiency
+from gdyn.curves.form import Form
 from gdyn.scenario.model import Scenario
-from gdyn.values.functions import CurveOf
 from gdyn.values.measures import Measure
 from gdyn.values.model import Model
 
 Schema = dict[str, Any]
 FILE_COMPONENTS = {name: kind for name, kind in COMPONENTS.items() if kind is not CustomTorque}
 _SCALAR = {"type": ["number", "string"]}
-_PAIR = {"type": "array", "items": _SCALAR, "minItems": 2, "maxItems": 2}
+_ROWS = {"type": "array", "items": {"type": "array", "minItems": 2}}
 
 
 @cache
@@ -46,10 +46,10 @@ def field_types(model: type[Model]) -> dict[str, Any]:
 
 
 def unwrapped(annotation: Any) -> Any:
-    """What a value is: a Measure, a CurveOf, a class, or a Literal, tuple or dict."""
+    """What a value is: a Measure, a Form, a class, or a Literal, tuple or dict."""
     if get_origin(annotation) is Annotated:
         inner, *metadata = get_args(annotation)
-        return next((m for m in metadata if isinstance(m, Measure | CurveOf)), None) or unwrapped(
+        return next((m for m in metadata if isinstance(m, Measure | Form)), None) or unwrapped(
             inner
         )
     if get_origin(annotation) in (Union, UnionType):
@@ -61,6 +61,18 @@ def _keys(properties: Schema) -> Schema:
     return {"type": ["object", "null"], "properties": properties, "additionalProperties": False}
 
 
+_FORM_KEYS: dict[str, Schema] = {
+    "points": _ROWS,
+    "grid": _ROWS,
+    "units": {"type": ["array", "object"]},
+    "columns": {"type": "object"},
+    "names": {"type": "object"},
+    "lines": {"type": ["array", "integer"]},
+    "decimal": {"enum": [".", ","]},
+    "sine": _keys(dict.fromkeys(("amplitude", "frequency", "phase", "offset"), _SCALAR)),
+}
+
+
 def _reference(name: str) -> Schema:
     return {"$ref": f"#/definitions/{name}"}
 
@@ -68,8 +80,11 @@ def _reference(name: str) -> Schema:
 def _value(annotation: Any, definitions: Schema) -> Schema:
     kind = unwrapped(annotation)
     origin, arguments = get_origin(kind), get_args(kind)
-    if isinstance(kind, CurveOf):
-        return _reference("Signal" if kind.is_signal else "Curve")
+    if isinstance(kind, Form):
+        name = type(kind).__name__.strip("_").removesuffix("Of")
+        forms = [_keys({key: _FORM_KEYS.get(key, _SCALAR) for key in keys}) for keys in kind.keys]
+        definitions[name] = {"anyOf": [{"type": list(kind.plain)}, *forms] if kind.plain else forms}
+        return _reference(name)
     if origin is Literal:
         return {"enum": [*arguments, None]}
     if origin is tuple:
@@ -95,7 +110,9 @@ def _value(annotation: Any, definitions: Schema) -> Schema:
     if inspect.isclass(kind) and issubclass(kind, Model):
         definitions[kind.__name__] = _model(kind, definitions)
         own = _reference(kind.__name__)
-        return {"anyOf": [_reference("Curve"), own]} if kind is Efficiency else own
+        if kind is Efficiency:
+            return {"anyOf": [_value(field_types(kind)["forward"], definitions), own]}
+        return own
     return (
         {} if kind is Any else {"type": ["boolean" if kind is bool else "number", "string", "null"]}
     )
@@ -105,22 +122,14 @@ def _model(model: type[Model], definitions: Schema) -> Schema:
     properties = {}
     for key, annotation in field_types(model).items():
         kind = unwrapped(annotation)
-        unit = kind.y.unit if isinstance(kind, CurveOf) else getattr(kind, "unit", "")
+        unit = kind.y.unit if isinstance(kind, Form) else getattr(kind, "unit", "")
         words = descriptions(model).get(key, "") + (f" A bare number is in {unit}." if unit else "")
         properties[key] = {"description": words, "allOf": [_value(annotation, definitions)]}
     return {"description": inspect.cleandoc(model.__doc__ or ""), **_keys(properties)}
 
 
 def json_schema() -> Schema:
-    tables = [
-        _SCALAR,
-        _keys({"points": {"type": "array", "items": _PAIR}, "units": _PAIR}),
-        _keys({"csv": _SCALAR, "column": _SCALAR, "units": _PAIR, "decimal": {"enum": [".", ","]}}),
-    ]
-    sine = _keys(
-        {"sine": _keys(dict.fromkeys(("amplitude", "frequency", "phase", "offset"), _SCALAR))}
-    )
-    definitions = {"Curve": {"anyOf": tables}, "Signal": {"anyOf": [*tables, sine]}}
+    definitions: Schema = {}
     root = _model(Scenario, definitions)
     root["properties"]["include"] = {
         "description": "Files beside this one, or shipped models as library:NAME.",

@@ -49,7 +49,7 @@ def _change_status(run: Run, index: int) -> None:
         row.status = AT_UPPER if above < below else AT_LOWER
     elif inside >= BROKEN:
         row.status = HOLDING
-    row.piece = piece_at(run, index)
+    row.piece = piece_at(run, index, AT_LOWER if row.status == AT_LOWER else AT_UPPER)
 
 
 @jit

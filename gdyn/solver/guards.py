@@ -7,7 +7,7 @@ placed one margin past its boundary, so that the next mode is chosen on the far 
 import math
 
 from gdyn.solver.jit import jit
-from gdyn.solver.run import AT_UPPER, FREE, GUARDS_PER_ROW, HOLDING, Run
+from gdyn.solver.run import AT_LOWER, AT_UPPER, FREE, GUARDS_PER_ROW, HOLDING, Run
 from gdyn.system.kinematics import Floats
 from gdyn.system.tape import STATE
 
@@ -34,13 +34,27 @@ def margins(run: Run) -> tuple[float, float]:
 
 
 @jit
-def piece_at(run: Run, index: int) -> int:
-    """The piece of a row's loss law in which its mesh load lies; −1 if it has no such law."""
+def _inside(run: Run, index: int, number: int, direction: int) -> tuple[float, float, float]:
+    """How far a row is past the start of a piece, short of its end, and within its speeds."""
+    piece, friction = run.pieces[number], run.frictions[index]
+    load, slip = run.values[friction.load], run.values[friction.slip]
+    speeds = min(slip - piece.slow, piece.fast - slip) if piece.direction * direction >= 0 else -FAR
+    start, end = piece.start + piece.start_drift * slip, piece.end + piece.end_drift * slip
+    return load - start, end - load, speeds
+
+
+@jit
+def piece_at(run: Run, index: int, direction: int) -> int:
+    """The piece of a row's loss law for rolling that way under its load; −1 if it has no law."""
     friction = run.frictions[index]
-    piece = int(friction.end_piece) - 1
-    while piece > friction.first_piece and run.values[friction.load] < run.pieces[piece].start:
-        piece -= 1
-    return piece if piece >= friction.first_piece else -1
+    found = int(friction.end_piece) - 1 if friction.end_piece > friction.first_piece else -1
+    for number in range(friction.first_piece, friction.end_piece):
+        past, short, speeds = _inside(run, index, number, direction)
+        if speeds >= 0 and past >= 0:
+            found = number
+            if short > 0:
+                break
+    return found
 
 
 @jit
@@ -60,8 +74,10 @@ def room(run: Run, index: int, at_event: bool) -> tuple[float, float, float]:
         upper = values[friction.static_upper if row.static else friction.upper]
         lower = values[friction.static_lower if row.static else friction.lower]
         if friction.end_piece > friction.first_piece:
-            piece = run.pieces[piece_at(run, index)]
+            piece = run.pieces[piece_at(run, index, AT_UPPER)]
             upper += piece.upper_slope * load + piece.upper_offset
+            if piece.direction:
+                piece = run.pieces[piece_at(run, index, AT_LOWER)]
             lower += piece.lower_slope * load + piece.lower_offset
         demand = values[friction.torque] + forced
         above = DRIFT - slip if math.isinf(upper) else (upper - demand) / progress.torque_margin
@@ -69,8 +85,8 @@ def room(run: Run, index: int, at_event: bool) -> tuple[float, float, float]:
         return above, below, FAR
     inside = FAR
     if row.piece >= 0:
-        piece = run.pieces[row.piece]
-        inside = min(load - piece.start, piece.end - load) / progress.torque_margin
+        past, short, speeds = _inside(run, index, row.piece, row.status)
+        inside = min(min(past, short) / progress.torque_margin, speeds / progress.speed_margin)
     elif friction.end_piece > friction.first_piece:
         inside = -FAR
     sign = 1.0 if row.status == AT_UPPER else -1.0

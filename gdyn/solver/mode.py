@@ -220,7 +220,9 @@ def build_mode(run: Run) -> bool:
             terms[j] += run.mesh_loads[mesh, free + count + j]
         place = _emit(run, place, run.loads[mesh], terms, 1.0)
     for index in range(count):
-        status = run.rows[index].status
+        status, piece = run.rows[index].status, run.rows[index].piece
+        sliding = abs(status) == 1 and piece >= 0
+        run.values[run.frictions[index].per_speed] = run.pieces[piece].per_speed if sliding else 0.0
         scale = _add_excess(run, index, terms) if abs(status) == 1 else 1.0
         place = _emit(run, place, run.frictions[index].excess, terms, scale)
         if status != FREE:

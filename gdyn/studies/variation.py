@@ -12,6 +12,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from gdyn import limits
+from gdyn.curves.form import Form
 from gdyn.errors import KeyPath, ScenarioError, ScenarioWarning, refusal
 from gdyn.scenario.load import from_tree, reading_of, tree_of
 from gdyn.scenario.model import Scenario
@@ -20,7 +21,6 @@ from gdyn.scenario.schema import field_types, unwrapped
 from gdyn.system.kinematics import Floats
 from gdyn.values import measures
 from gdyn.values.expressions import Quantity
-from gdyn.values.functions import CurveOf
 from gdyn.values.measures import Measure
 from gdyn.values.model import Model
 from gdyn.values.reading import Reading
@@ -122,7 +122,7 @@ def _dimension(scenario: Scenario, context: Reading, path: KeyPath) -> Dimension
             kind = unwrapped(field_types(kind).get(str(step)))
         else:
             return None
-    kind = kind.y if isinstance(kind, CurveOf) else kind
+    kind = kind.y if isinstance(kind, Form) else kind
     return kind.dimension if isinstance(kind, Measure) else None
 
 

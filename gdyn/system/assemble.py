@@ -121,7 +121,7 @@ def _friction_records(declared: Builder, tape: Tape) -> tuple[Records, Records]:
     for f in declared.frictions:
         bounds = f.lower, f.upper, f.static_lower, f.static_upper, f.target, f.target_rate
         load, work = (FALSE if variable is None else variable for variable in (f.load, f.work))
-        nodes = *bounds, f.slip, f.active, f.torque, f.holding, f.at_rest, load, work
+        nodes = *bounds, f.slip, f.active, f.torque, f.holding, f.at_rest, load, work, f.per_speed
         mesh = 0 if f.load is None else meshes[f.load]
         span = len(pieces), len(pieces) + len(f.pieces)
         records.append((*tape.all(nodes), tape.new(), tape.new(), mesh, *span, f.weight))

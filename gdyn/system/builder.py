@@ -176,6 +176,10 @@ class Builder:
         if pieces:
             friction = self.friction(rolling, -drag, drag, weight=MESH_WEIGHT)
             friction.load, friction.pieces = load, tuple(pieces)
+            if any(piece.per_speed for piece in pieces):
+                gain = friction.per_speed * friction.slip
+                friction.lower = friction.static_lower = gain - drag
+                friction.upper = friction.static_upper = gain + drag
         self.meshes.append(Mesh(self.owner, name, law, load, friction))
         return self.meshes[-1]
 
@@ -293,6 +297,9 @@ class Builder:
         if needed:
             self.needed.append((self.owner, key))
         return self.inputs[self.owner, key]
+
+    def has_own(self, part: str, key: str) -> bool:
+        return self.inputs[part, key].given
 
     def drive(self, part: str, key: str, value: Expr, before: Expr | None = None) -> None:
         """Take over a part's input. `before` is its value before time zero, if that differs."""

@@ -5,6 +5,7 @@ With shaft speeds ω, the equations of motion are
     M·dω/dt = Σ row·torque  −  Σ friction row·τ  −  Σ mesh law·λ,      mesh law·ω = 0.
 """
 
+import math
 from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Literal, NamedTuple
@@ -31,7 +32,11 @@ class Law(NamedTuple):
 
 
 class LossPiece(NamedTuple):
-    """For a mesh load λ from `start` to `end`, each friction bound gains slope·λ + offset."""
+    """For a mesh load λ from `start` to `end`, each friction bound gains slope·λ + offset.
+
+    A piece of a map holds only for one `direction` of rolling, from the slip `slow` to `fast`. Its
+    ends move by their drift times the slip, and its bounds gain `per_speed` times the slip.
+    """
 
     start: float
     end: float
@@ -39,6 +44,38 @@ class LossPiece(NamedTuple):
     lower_offset: float
     upper_slope: float
     upper_offset: float
+    direction: float = 0.0
+    slow: float = -math.inf
+    fast: float = math.inf
+    start_drift: float = 0.0
+    end_drift: float = 0.0
+    per_speed: float = 0.0
+
+    def mirrored(self) -> "LossPiece":
+        """With the slip, the load and the loss all reversed."""
+        lower, upper = (
+            (self.upper_slope, -self.upper_offset),
+            (self.lower_slope, -self.lower_offset),
+        )
+        speeds = -self.direction, -self.fast, -self.slow
+        drifts = self.end_drift, self.start_drift
+        return LossPiece(-self.end, -self.start, *lower, *upper, *speeds, *drifts, self.per_speed)
+
+    def at(self, slip: float) -> "LossPiece | None":
+        """As a piece over the load alone; None if it does not hold at this slip."""
+        if self.direction * slip < 0 or not self.slow <= slip < self.fast:
+            return None
+        ends, gain = (
+            (self.start + self.start_drift * slip, self.end + self.end_drift * slip),
+            self.per_speed * slip,
+        )
+        return LossPiece(
+            *ends,
+            self.lower_slope,
+            self.lower_offset + gain,
+            self.upper_slope,
+            self.upper_offset + gain,
+        )
 
 
 @dataclass(eq=False, slots=True)
@@ -62,6 +99,7 @@ class Friction:
     work: Variable | None = None  # the energy state that an impact is booked to
     load: Variable | None = None  # of the mesh whose loss this is
     pieces: tuple[LossPiece, ...] = ()
+    per_speed: Variable = field(default_factory=lambda: Variable(held=True))  # of the mode's piece
     torque: Variable = field(default_factory=lambda: Variable(solved=True))
     holding: Variable = field(default_factory=lambda: Variable(held=True))
     at_rest: Variable = field(default_factory=lambda: Variable(held=True))

@@ -21,7 +21,7 @@ FRICTION = np.dtype(
             (name, np.int64)
             for name in (
                 *("lower", "upper", "static_lower", "static_upper", "target", "target_rate"),
-                *("slip", "active", "torque", "holding", "at_rest", "load", "work"),
+                *("slip", "active", "torque", "holding", "at_rest", "load", "work", "per_speed"),
                 "excess",  # how much more than its bound a row at that bound is asked for
                 "misfit",  # the slip acceleration that imposed speeds force on a redundant row
                 *("mesh", "first_piece", "end_piece"),

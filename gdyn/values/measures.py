@@ -98,6 +98,7 @@ ANGULAR_SPEED = Measure("a shaft speed", "rad/s", Dimension(time=-1, angle=1)).d
 LENGTH = Measure("a length", "m", Dimension(length=1))
 AREA = Measure("an area", "m^2", Dimension(length=2))
 SPEED = Measure("a linear speed", "m/s", Dimension(length=1, time=-1)).doubting(79, "km/h")
+ACCELERATION = Measure("an acceleration", "m/s^2", Dimension(length=1, time=-2))
 MASS = Measure("a mass", "kg", Dimension(mass=1))
 DENSITY = Measure("a density", "kg/m^3", Dimension(length=-3, mass=1))
 INERTIA = Measure("a moment of inertia", "kg*m^2", Dimension(length=2, mass=1))
@@ -117,4 +118,5 @@ POWER_PER_AREA = Measure("a power per area", "W/m^2", Dimension(mass=1, time=-3)
 RATE = Measure("a rate", "1/s", Dimension(time=-1))
 
 FRACTION = NUMBER.within(0, 1, 'Write a percentage as "40 %".')
+GRADE = NUMBER.within(-2, 2, 'A grade is rise over run: write "12 %" or 0.12.').doubting(0.6, "%")
 FRICTION = NUMBER.within(0, 2, "A friction coefficient is about 0.12 wet and 0.3 dry.")

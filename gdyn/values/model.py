@@ -8,7 +8,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, mo
 
 from gdyn.errors import KeyPath, Problem, ScenarioError, refusal, suggestion
 from gdyn.values import measures
-from gdyn.values.functions import Curve, Signal, Sine, signal_of, written
+from gdyn.values.functions import Function, Initial
 from gdyn.values.reading import current
 from gdyn.values.text import place_of
 
@@ -90,8 +90,8 @@ def plain(value: object, keep_functions: bool = False) -> Any:
             for k in type(value).model_fields
             if k in keys
         }
-    if isinstance(value, Curve | Sine):
-        return written(value)
+    if isinstance(value, Function | Initial):
+        return plain((value.signal if isinstance(value, Initial) else value).written())
     if isinstance(value, Mapping):
         return {str(key): plain(item, keep_functions) for key, item in value.items()}
     if isinstance(value, np.ndarray | np.generic):
@@ -194,4 +194,3 @@ Radius = Annotated[float, measures.LENGTH.positive(10, 'Write millimetres as "80
 Stiffness = Annotated[float, measures.STIFFNESS.positive()]
 Damping = Annotated[float, measures.DAMPING.within(0)]
 Fraction = Annotated[float, measures.FRACTION]
-Command = Annotated[Signal, signal_of(measures.NUMBER.doubting(19, "%"))]

@@ -5,6 +5,7 @@ import re
 from typing import Literal
 
 from gdyn.errors import refusal
+from gdyn.values.units import is_unit, read_unit
 
 Decimal = Literal[".", ","]
 
@@ -15,6 +16,7 @@ NUMBER = (
 _SIGNED = re.compile(rf"[-+−–]?{NUMBER}")
 _ONE_GROUP = re.compile(r"[-+−–]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _GROUPS = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}(?:\1[0-9]{3})*")
+_OFTEN_THOUSANDS = ("Nm", "Nm/rad", "N", "kg", "W", "J/K")
 _PLAIN = str.maketrans("−–", "--", " '’")
 
 
@@ -25,6 +27,15 @@ def is_number(text: str) -> bool:
 def reads_two_ways(text: str) -> bool:
     """True for 2,000 and 2.000, whose one mark may be a decimal mark or group thousands."""
     return _ONE_GROUP.fullmatch(text) is not None
+
+
+def groups_thousands(number: str, unit: str) -> bool:
+    """Whether 2.000 before this unit is more likely two thousand than two."""
+    if "." not in number or not reads_two_ways(number) or not is_unit(unit):
+        return False
+    if read_unit(unit) == read_unit("rpm"):
+        return len(number.lstrip("-+−–")) <= 6
+    return number.endswith("00") and read_unit(unit) in map(read_unit, _OFTEN_THOUSANDS)
 
 
 def read_number(text: str, decimal: Decimal | None = None) -> float:

@@ -1,5 +1,6 @@
 """What validators may know of the file being read: its parameters, shafts and warnings."""
 
+import re
 import warnings
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
@@ -10,7 +11,11 @@ from pathlib import Path
 from gdyn import limits
 from gdyn.errors import Place, Problem, ScenarioError, ScenarioWarning, refusal, suggestion
 from gdyn.values.expressions import Quantity, evaluate
+from gdyn.values.numbers import groups_thousands
 from gdyn.values.text import place_of
+from gdyn.values.units import UNIT
+
+_POINTED = re.compile(rf"(?<![0-9.,])([0-9]{{1,3}}\.[0-9]{{3}}) ?({UNIT})")
 
 
 @dataclass
@@ -18,7 +23,9 @@ class Reading:
     parameters: Mapping[str, object] = field(default_factory=dict)
     shafts: Collection[str] | None = None
     warnings: list[Problem] = field(default_factory=list)
-    tables: set[Path] = field(default_factory=set)
+    tree: object = None  # the whole file, so that a table is read once for all its uses
+    files: set[Path] = field(default_factory=set)  # of tables
+    tables: dict[object, object] = field(default_factory=dict)  # those that are open
     # Curves that use no parameter, by their source's id: a sweep reads each only once.
     curves: dict[int, tuple[object, object]] = field(default_factory=dict)
     keeps_curves: bool = False
@@ -51,6 +58,11 @@ class Reading:
             if isinstance(given, bool) or not hasattr(given, "__float__"):
                 raise refusal("a number is needed here.", place=place_of(given))
             return Quantity(float(given))
+        for number, unit in _POINTED.findall(given):
+            if groups_thousands(number, unit):
+                whole, read = number.replace(".", ""), f"{float(number):g}"
+                message = f'"{number} {unit}" is read as {read} {unit}. Write {read} or {whole}.'
+                warn(message, place_of(given))
         try:
             return evaluate(given, self.parameter)
         except ScenarioError as error:

@@ -3,65 +3,72 @@
 import codecs
 import re
 import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
 from gdyn.errors import Place, refusal
+from gdyn.values.encodings import encoding_of
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_SPACES = re.compile("[\u00a0\u2007\u2009\u202f]")
+BLOCK = 1 << 20  # bytes
+_SPACES = re.compile("[\u00a0\u2007\u2009\u202f\u3000]")
 _INVISIBLE = re.compile("[\ufeff\u200b\x1a]")
 
 
-def read_text(file: Path, most_bytes: int) -> str:
-    """The file's text, with plain spaces and line ends, whatever encoding it was saved in."""
+@contextmanager
+def opened(file: Path, most_bytes: int) -> Iterator[BinaryIO]:
     try:
         if not file.is_file():
             cause = "this is not a file" if file.exists() else "there is no such file"
             raise refusal(f"{cause}.", place=Place(file))
+        if file.stat().st_size > most_bytes:
+            message = f"the file is over the limit of {most_bytes / 1e6:g} MB."
+            raise refusal(message, place=Place(file))
         with file.open("rb") as stream:
-            data = stream.read(most_bytes + 1)
+            yield stream
     except OSError as error:
-        raise refusal(f"cannot be read: {error.strerror}.", place=Place(file)) from None
-    if len(data) > most_bytes:
-        raise refusal(f"the file is over the limit of {most_bytes / 1e6:g} MB.", place=Place(file))
-    try:
-        text = data.decode(_encoding(data))
-    except UnicodeDecodeError as error:
-        line = data[: error.start].count(b"\n") + 1
-        message = f"a byte here is not valid {error.encoding}. Save the file as UTF-8 text."
-        raise refusal(message, place=Place(file, line)) from None
-    if "\0" in text:
-        message = "this is not a text file. Save it as UTF-8 text (from a spreadsheet: as CSV)."
-        raise refusal(message, place=Place(file))
-    text = unicodedata.normalize("NFC", text)
-    return _INVISIBLE.sub("", _SPACES.sub(" ", re.sub("\r+\n|\r", "\n", text)))
+        raise refusal(f"cannot be read: {error.strerror or error}.", place=Place(file)) from None
 
 
-def _encoding(data: bytes) -> str:
-    for mark, name in _MARKS:
-        if data.startswith(mark):
-            return name
-    even, odd = data[0:2000:2].count(0), data[1:2000:2].count(0)
-    if even or odd:
-        return "utf-16-be" if even > odd else "utf-16-le"
-    try:
-        data.decode("utf-8")
-    except UnicodeDecodeError:
-        salvaged = data[:200_000].decode("utf-8", "replace")
-        if 3 * salvaged.count("\ufffd") < len(re.findall("[^\0-\x7f]", salvaged)):
-            return "utf-8"  # damaged, so it is refused rather than garbled
-        # Western accents sit inside ASCII words; Cyrillic letters make words of their own.
-        words = re.findall(rb"[A-Za-z\xc0-\xff]+", data[:200_000])
-        foreign = [word for word in words if not word.isascii()]
-        whole = sum(min(word) >= 0xC0 for word in foreign)
-        return "cp1251" if 2 * whole > len(foreign) else "cp1252"
-    return "utf-8"
+def read_text(file: Path, most_bytes: int) -> str:
+    """The file's text, with plain spaces and line ends, whatever encoding it was saved in."""
+    with opened(file, most_bytes) as stream:
+        return "".join(text_blocks(file, stream, encoding_of(stream).name))
+
+
+def text_blocks(file: Path, stream: BinaryIO, encoding: str, remedy: str = "") -> Iterator[str]:
+    """That text in pieces, each of whole lines."""
+    stream.seek(0)
+    decoder, rest, lines = codecs.getincrementaldecoder(encoding)(), "", 1
+    while True:
+        data = stream.read(BLOCK)
+        try:
+            text = rest + decoder.decode(data, final=not data)
+        except UnicodeError as error:
+            lines += data[: getattr(error, "start", 0)].count(b"\n")
+            message = f"a byte here is not valid {encoding}. Save the file as UTF-8 text{remedy}."
+            raise refusal(message, place=Place(file, lines)) from None
+        if "\0" in text:
+            message = "this is not a text file. Save it as UTF-8 text (from a spreadsheet: as CSV)."
+            raise refusal(message, place=Place(file))
+        # A carriage return at the end may yet be followed by its line feed.
+        whole = max(text.rfind("\n"), text.rstrip("\r").rfind("\r")) + 1 if data else len(text)
+        text, rest = plain_text(text[:whole]), text[whole:]
+        if len(rest) > 10 * BLOCK:
+            raise refusal("this line is over the limit of 10 MB.", place=Place(file, lines))
+        lines += text.count("\n")
+        yield text
+        if not data:
+            return
+
+
+def plain_text(text: str) -> str:
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if text.isascii():
+        return text.replace("\x1a", "")
+    return _INVISIBLE.sub("", _SPACES.sub(" ", unicodedata.normalize("NFC", text)))
 
 
 class Text(str):
@@ -78,3 +85,10 @@ def placed(text: str, place: Place | None) -> Text:
 
 def place_of(value: object) -> Place | None:
     return getattr(value, "place", None)
+
+
+def beside(place: Place | None, name: str) -> Path:
+    """A file named in another file, with either kind of slash."""
+    if "\0" in name or len(name) > 250:
+        raise refusal(f'"{name[:40]}" is not the name of a file.')
+    return (place.file.parent if place else Path()) / name.replace("\\", "/")

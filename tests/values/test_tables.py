@@ -5,7 +5,7 @@ from hypothesis import HealthCheck, given, settings, strategies
 from pytest import approx
 
 import gdyn
-from gdyn.values.functions import signal_of
+from gdyn.curves.signals import SignalOf
 from gdyn.values.measures import TORQUE
 from gdyn.values.reading import Reading, reading
 from tests.support import refusal
@@ -15,7 +15,7 @@ def read(folder, content, column="torque", encoding="utf-8", **keys):
     (folder / "t.csv").write_bytes(
         content if isinstance(content, bytes) else content.encode(encoding)
     )
-    return signal_of(TORQUE).read({"csv": str(folder / "t.csv"), "column": column, **keys})
+    return SignalOf(TORQUE).read({"csv": str(folder / "t.csv"), "column": column, **keys})
 
 
 @pytest.mark.parametrize(

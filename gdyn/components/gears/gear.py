@@ -1,5 +1,6 @@
 from typing import Annotated, Literal
 
+from gdyn.components.gears.loss_map import LossMap
 from gdyn.components.gears.mesh import LOSSLESS, EfficiencyKey, Gearing, Train
 from gdyn.errors import refusal
 from gdyn.system.builder import Builder
@@ -17,6 +18,10 @@ class Gear(Gearing):
     """Speed a / speed b, of either sign."""
     efficiency: EfficiencyKey = LOSSLESS
     """A number, a curve over the torque on b, or `{forward, reverse}`."""
+    loss_map: LossMap | None = None
+    """Instead of that and `spin_loss`: the loss torque at a, over a's speed and torque."""
+
+    alternatives = (({"efficiency", "spin_loss"}, {"loss_map"}),)
 
     def check(self) -> None:
         if abs(self.ratio) < 1e-6:
@@ -25,5 +30,7 @@ class Gear(Gearing):
     def declare(self, system: Builder) -> None:
         train = Train(system, dict(zip("ab", self.between, strict=True)))
         train.shafts["housing"] = GROUND
-        train.mesh(("a", "b", "housing"), self.ratio, self.efficiency, self.spin_loss)
+        train.mesh(
+            ("a", "b", "housing"), self.ratio, self.loss_map or self.efficiency, self.spin_loss
+        )
         train.report()

@@ -14,10 +14,12 @@ from typing import Annotated
 from pydantic import BeforeValidator
 
 from gdyn.components.base import ROLLING, Component
+from gdyn.components.gears.loss_map import map_pieces
+from gdyn.curves.signals import CurveOf
 from gdyn.system.builder import Builder
 from gdyn.system.expression import FALSE, TRUE, Expr, total
 from gdyn.system.primitives import LossPiece, Row
-from gdyn.values.functions import FORMS, ONE, ZERO, Curve, CurveOf
+from gdyn.values.functions import FORMS, ONE, ZERO, Curve, Map
 from gdyn.values.measures import ANGULAR_SPEED, FRACTION, TORQUE
 from gdyn.values.model import Model
 
@@ -109,7 +111,7 @@ class Train:
         self,
         members: tuple[str, str, str],
         ratio: float,
-        efficiency: Efficiency,
+        losses: Efficiency | Map,
         spin: Curve = ZERO,
     ) -> None:
         """`members` are a, b and the carrier."""
@@ -117,8 +119,10 @@ class Train:
         law, rolling = ((a, 1.0), (b, -ratio), (carrier, ratio - 1)), ((a, 1.0), (carrier, -1.0))
         pieces: tuple[LossPiece, ...] = ()
         drag = FALSE
-        if min(efficiency.forward.y + efficiency.reverse.y) < 1 or max(spin.y):
-            pieces = loss_pieces(efficiency.forward, efficiency.reverse, ratio)
+        if isinstance(losses, Map):
+            pieces = map_pieces(losses)
+        elif min(losses.forward.y + losses.reverse.y) < 1 or max(spin.y):
+            pieces = loss_pieces(losses.forward, losses.reverse, ratio)
             drag = self.system.curve(spin, abs(self.system.speed(self._row(rolling))))
         mesh = self.system.mesh(f"{a}-{b}", self._row(law), self._row(rolling), pieces, drag)
         self._take(law, mesh.load)

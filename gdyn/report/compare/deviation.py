@@ -1,6 +1,6 @@
 """How far one signal is from another."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -44,6 +44,40 @@ def deviation(signal: Samples, reference: Samples) -> Deviation:
     worst, rms = abs(errors).argmax(), float(np.sqrt(np.mean(errors**2)))
     figures = float(errors.mean()), rms, float(errors[worst]), float(time[worst])
     return Deviation(Samples(time, errors), *figures, float(np.ptp(values)))
+
+
+class Mismatch(NamedTuple):
+    """Of gears or states, which are equal or not."""
+
+    difference: Samples  # 1 where they differ
+    share: float  # of the time
+    first: float
+
+
+def named_samples(result: Result, path: str, names: Sequence[str]) -> Samples:
+    """Gears or states as indices into `names`, since each result has codes of its own."""
+    codes = np.array([names.index(name) for name in result._dataset(path).states], float)
+    return Samples(result.time, codes[result[path]])
+
+
+def mismatch(signal: Samples, reference: Samples) -> Mismatch:
+    """Each holds between its samples. It is judged at those of both."""
+    start, end = max(signal.time[0], reference.time[0]), min(signal.time[-1], reference.time[-1])
+    time = np.union1d(signal.within(start, end).time, reference.within(start, end).time)
+    own, theirs = (s.values[s.time.searchsorted(time, "right") - 1] for s in (signal, reference))
+    differs = (own != theirs).astype(float)
+    share = float(differs[:-1] @ np.diff(time) / max(end - start, 1e-300))
+    return Mismatch(
+        Samples(time, differs), share, time[differs.argmax()] if differs.any() else np.nan
+    )
+
+
+def mismatch_table(title: str, mismatches: Mapping[str, Mismatch]) -> Table:
+    columns = [Column("signal", numeric=False), Column("of the time", "%"), Column("first at", "s")]
+    rows = [
+        [short_path(p), figure(100 * m.share), figure(m.first, 4)] for p, m in mismatches.items()
+    ]
+    return Table(title, columns, rows)
 
 
 def difference_unit(result: Result, path: str) -> str:

@@ -7,7 +7,15 @@ from dataclasses import replace
 import numpy as np
 
 from gdyn.errors import refusal
-from gdyn.report.compare.deviation import deviation, deviation_table, samples_of
+from gdyn.report.compare.deviation import (
+    Samples,
+    deviation,
+    deviation_table,
+    mismatch,
+    mismatch_table,
+    named_samples,
+    samples_of,
+)
 from gdyn.report.document import Document, Notes, section
 from gdyn.report.figure.colors import GREY, free_colors
 from gdyn.report.figure.model import DASHES, Axis, Chart, Line, Panel
@@ -43,6 +51,15 @@ class Comparison:
     def _has(self, result: Result, path: str) -> bool:
         return path in result and result.unit(path) == self.first.result.unit(path)
 
+    def _states(self, path: str) -> list[str]:
+        """The gears or states of all runs, by name."""
+        runs = self.runs.values()
+        return list(dict.fromkeys(s for run in runs for s in run.result._dataset(path).states))
+
+    def _samples(self, result: Result, path: str) -> Samples:
+        names = self._states(path)
+        return named_samples(result, path, names) if names else samples_of(result, path)
+
     def _usual(self) -> list[str]:
         run = self.first
         work = dict(zip(run.elements, run.result["elements/slip_work"], strict=True))
@@ -70,7 +87,7 @@ class Comparison:
             stepped = is_coded(first, path)
             lines = [
                 Line(
-                    *samples_of(run.result, path),
+                    *self._samples(run.result, path),
                     colors[number % len(colors)],
                     name,
                     DASHES[(number + number // 3) % len(DASHES)],
@@ -78,7 +95,7 @@ class Comparison:
                 )
                 for number, (name, run) in enumerate(self.runs.items())
             ]
-            axis, states = window.axis(signal_name(path), path), first._dataset(path).states
+            axis, states = window.axis(signal_name(path), path), self._states(path)
             panels.append(Panel(replace(axis, ticks=dict(enumerate(states)) or None), lines, 90))
         time = Axis("time", "s", (0.0, max(run.end for run in self.runs.values())))
         return Chart("", panels, time, warning=self.warning)
@@ -114,10 +131,11 @@ class Comparison:
     def deviations(self) -> Iterator[Table]:
         base = self.first.result
         for name, run in list(self.runs.items())[1:]:
-            found = {
-                p: deviation(samples_of(run.result, p), samples_of(base, p)) for p in self.paths
-            }
-            yield deviation_table(f"Signals of {name} less {self.first_name}", base, found)
+            pairs = {p: (self._samples(run.result, p), self._samples(base, p)) for p in self.paths}
+            if found := {p: deviation(*pair) for p, pair in pairs.items() if not self._states(p)}:
+                yield deviation_table(f"Signals of {name} less {self.first_name}", base, found)
+            if named := {p: mismatch(*pair) for p, pair in pairs.items() if self._states(p)}:
+                yield mismatch_table(f"Where {name} differs from {self.first_name}", named)
 
     def document(self) -> Document:
         notes = [f"{name}: {n}" for name, run in self.runs.items() for n in run.result.findings]

@@ -38,8 +38,8 @@ def driving_torque(scenario: Scenario) -> float:
     """The most that an engine gives, or a torque on the gearbox's input; 0 if there is neither."""
     driven, torques = scenario.gearbox and scenario.gearbox.input, [0.0]
     for part in scenario.components.values():
-        if isinstance(part, Engine) and part.full_load:
-            torques.append(_peak(part.full_load) * (_peak(part.throttle) if part.throttle else 1))
+        if isinstance(part, Engine):
+            torques.append(part.peak_torque * (_peak(part.throttle) if part.throttle else 1))
         elif isinstance(part, Torque) and part.torque and part.shaft == driven:
             torques.append(_peak(part.torque))
     return max(torques)

@@ -1,0 +1,52 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from gdyn.cli.options import (
+    DecimalMark,
+    EncodingName,
+    LineSpan,
+    SheetName,
+    TimeColumn,
+    output_path,
+    table_options,
+)
+from gdyn.cli.terminal import complain, print_tables, say
+from gdyn.report.log.columns import column_chart, column_table, passage_table
+from gdyn.tables.opening import open_tables, the_table
+from gdyn.tables.survey import Survey
+
+
+def table(
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="A text table, a workbook or a recording.")
+    ],
+    columns: Annotated[list[str] | None, typer.Argument(help="Only these columns.")] = None,
+    plot: Annotated[bool, typer.Option("--plot", help="Draw the columns as a PNG.")] = False,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", help="Draw them to this .png, .svg, .pdf or .html file."),
+    ] = None,
+    time: TimeColumn = None,
+    decimal: DecimalMark = None,
+    sheet: SheetName = None,
+    encoding: EncodingName = None,
+    lines: LineSpan = None,
+) -> None:
+    """Show how a log or a data sheet is understood: its columns, units and times."""
+    picture = output_path(output, str(file), "_columns.png") if plot or output else None
+    tables = open_tables(file, table_options(sheet, encoding, decimal, lines))
+    for found in [the_table(tables, columns or ())] if columns or picture or time else tables:
+        chosen = [found.column(name) for name in columns] if columns else found.columns
+        survey = Survey(found, chosen, found.column(time) if time else None)
+        header = f", with its header in line {found.header_line}" * bool(found.header_line)
+        say(f"{file}: {found.about}{header}", "bold")
+        print_tables(t for t in (column_table(survey), passage_table(survey)) if t.rows)
+        for message in dict.fromkeys(map(str, survey.faults)):
+            complain(f"\n{message}", "yellow")
+    if picture:
+        from gdyn.report.render.output import save_picture
+
+        save_picture(column_chart(survey), picture)
+        say(f"\nPlot: {picture}")

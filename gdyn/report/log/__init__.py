@@ -1,0 +1,1 @@
+"""What was understood of a table or a recording."""

@@ -1,0 +1,123 @@
+"""A text file as rows of cells."""
+
+import csv
+import re
+from collections import deque
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+
+from gdyn import limits
+from gdyn.errors import Place
+from gdyn.tables.rows import is_value, tidy
+from gdyn.tables.table import Options
+from gdyn.values.encodings import Encoding, encoding_of
+from gdyn.values.reading import warn
+from gdyn.values.text import opened, text_blocks
+
+SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+LONGEST_CELL = 200  # lines
+_SPACED = re.compile(r'"[^"]*"|[^\s\[(]+(?:\s*[\[(][^\])]*[\])])?|\S+')
+
+
+class Delimited:
+    def __init__(self, file: Path, options: Options) -> None:
+        self.file, self.span = file, options.lines or (1, limits.TABLE_BYTES)
+        with opened(file, limits.TABLE_BYTES) as stream:
+            self.encoding = Encoding(options.encoding) if options.encoding else encoding_of(stream)
+        if self.encoding.rival:
+            warn(
+                f"its letters are read as {self.encoding.name}, but may be {self.encoding.rival}. "
+                "Say which with the key encoding.",
+                Place(file),
+            )
+        self.separator = _separator(line for _, line in self._lines())
+        self.about = f"{self.encoding.name} text, separated by {SEPARATORS[self.separator]}"
+
+    def _lines(self) -> Iterator[tuple[int, str]]:
+        return islice(enumerate(self._all_lines(), 1), self.span[0] - 1, self.span[1])
+
+    def _all_lines(self) -> Iterator[str]:
+        remedy = ", or name its encoding with the key encoding"
+        with opened(self.file, limits.TABLE_BYTES) as stream:
+            for block in text_blocks(self.file, stream, self.encoding.name, remedy):
+                if block:
+                    yield from block.removesuffix("\n").split("\n")
+
+    def text(self, line: int) -> str:
+        return next(islice(self._all_lines(), line - 1, None), "")
+
+    def rows(self) -> Iterator[tuple[int, list[str]]]:
+        separator, lines = self.separator, self._lines()
+        ahead: deque[tuple[int, str]] = deque()
+        for entry in lines:
+            ahead.append(entry)
+            while ahead:
+                number, line = ahead.popleft()
+                if '"' in line and line.count('"') % 2 and separator != " ":
+                    ahead.extend(islice(lines, max(0, LONGEST_CELL - len(ahead))))
+                    line = self._with_its_rest(number, line, ahead)
+                yield number, split(line, separator)
+
+    def _with_its_rest(self, number: int, line: str, ahead: deque[tuple[int, str]]) -> str:
+        """A line whose quoted cell goes on below. A quote that is never closed is just a sign."""
+        mark = re.escape(self.separator)
+        if not re.search(rf'(?:^|{mark}) *"(?!{mark}|$)(?:[^"]|"")*$', line):
+            return line
+        taken: list[str] = []
+        for _, following in ahead:
+            taken.append(following)
+            whole = "\n".join([line, *taken]) if following.count('"') % 2 else ""
+            if whole and not re.match(rf'(?:[^"]|"")*" *(?:{mark}|$)', following):
+                break
+            if whole:
+                if any(_has_values(text, self.separator, 2) for text in taken[:-1]):
+                    message = f"a quoted cell takes in the next {len(taken)} lines, data and all."
+                    warn(f"{message} Is a quote missing?", Place(self.file, number, 0, line))
+                for _ in taken:
+                    ahead.popleft()
+                return whole
+        return line
+
+
+def split(line: str, separator: str) -> list[str]:
+    if separator == " ":
+        return _SPACED.findall(line) if '"' in line or "(" in line or "[" in line else line.split()
+    if '"' not in line:
+        return line.split(separator)
+    cells = line[1:-1].split(f'"{separator}"')
+    if line[0] == line[-1] == '"' and 2 * len(cells) == line.count('"'):
+        return cells  # some loggers quote every cell, and this is much faster
+    try:
+        return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    except csv.Error:
+        return line.split(separator)
+
+
+def _has_values(line: str, separator: str, least: int) -> bool:
+    cells = split(line, separator)
+    if separator == " " and cells and not is_value(cells[0]):
+        least = max(least, len(cells) // 2 + 1)  # a sentence may hold numbers too
+    return len(cells) > 1 and sum(map(is_value, tidy(0, cells).cells)) >= least
+
+
+def _separator(lines: Iterator[str]) -> str:
+    """The one under which most rows hold values; a comma only if no other does as well."""
+    for _ in range(200):
+        sample = [line[:300] for line in islice(filter(str.strip, lines), 500)]
+        for least in (2, 1):
+            scores = dict.fromkeys(SEPARATORS, 0)
+            for line in sample:
+                # A comma or a space may stand inside a cell that one of the others marks off.
+                firm = [mark for mark in "\t;|" if mark in line and _has_values(line, mark, 1)]
+                for mark in firm or ", ":
+                    scores[mark] += _has_values(line, mark, least)
+            if any(re.search(r"(?:^|,)\s*[0-9]+ +[-0-9]+\s*,", line) for line in sample):
+                scores[","] *= scores[","] > 2 * scores[" "]
+            if any(scores.values()) and (
+                least == 2 or len(sample) < 500 or max(scores.values()) > 400
+            ):
+                return max(scores, key=lambda mark: scores[mark])
+        if not sample:
+            break
+    return ","

@@ -1,0 +1,78 @@
+"""Rows of cells, which text files and workbooks both give, and what a cell may hold."""
+
+import re
+from collections.abc import Iterator
+from functools import lru_cache
+from pathlib import Path
+from typing import NamedTuple, Protocol
+
+from gdyn.tables.marks import Typed
+from gdyn.tables.stamps import is_date, read_stamp
+from gdyn.tables.table import Kind
+from gdyn.values.numbers import is_number
+
+_MISSING = re.compile(
+    r"(?i)[-+]?(?:n/?a|n\.a\.|nan|nat|null|none|nil|inf(?:inity)?|err(?:or)?|invalid|missing)"
+    r"|#[^\W\d]\S*|[#?*–—-]+"
+)
+
+
+class Row(NamedTuple):
+    """Its cells are stripped, and the empty ones at its end are left out."""
+
+    line: int
+    cells: list[str]
+
+
+class Sheet(Protocol):
+    file: Path
+    about: str
+    separator: str
+
+    def rows(self) -> Iterator[tuple[int, list[str]]]:
+        """Each row's first line and its cells as they stand, from the top."""
+
+    def text(self, line: int) -> str:
+        """A line, to be shown."""
+
+
+def tidy(line: int, cells: list[str]) -> Row:
+    cells = [cell if type(cell) is Typed else cell.strip().strip('"').strip() for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return Row(line, cells)
+
+
+@lru_cache(maxsize=8192)
+def kind_of(cell: str) -> Kind | None:
+    """None for an empty cell."""
+    if not cell:
+        return None
+    if is_date(cell) and not re.fullmatch(r"\d{1,3}(\.\d{3})+|\d+ ?[eE]-?\d+", cell):
+        return Kind.DATE
+    if is_number(cell.rstrip("% ")):
+        return Kind.STAMP if cell.count(".") > 1 and read_stamp(cell) else Kind.NUMBER
+    return Kind.STAMP if read_stamp(cell) else Kind.TEXT
+
+
+def is_value(cell: str) -> bool:
+    return kind_of(cell) not in (None, Kind.TEXT)
+
+
+def count_values(cells: list[str]) -> int:
+    return sum(map(is_value, cells))
+
+
+def is_label(cell: str) -> bool:
+    """A word, as opposed to a value, a mark for one that is missing, or a mistyped number."""
+    if kind_of(cell) is not Kind.TEXT or _MISSING.fullmatch(cell):
+        return False
+    return re.search(r"[^\W\d_]{2}|[\u3040-\ud7ff]|^[=*<\[]", cell) is not None
+
+
+def is_comment(row: Row) -> bool:
+    """Not so a row that begins with a spreadsheet's error, such as #N/A or #DIV/0!."""
+    first = row.cells[0]
+    if first.startswith("#"):
+        return not (_MISSING.fullmatch(first) and count_values(row.cells))
+    return first.startswith(("//", "% "))
