@@ -16,7 +16,7 @@ from gdyn.system.tape import STATE, TIME, Section
 
 LEFT, RIGHT, PROBE = SCAN, SCAN + 1, SCAN + 2  # the spare rows of run.guards
 STIFFNESS_INTERVAL = 40  # steps
-DEFECT = 2000.0  # tolerances: far above what a sound polynomial's slope is off by
+DEFECT = 100.0  # tolerances by which a polynomial's slope may be off; its value is off by less
 SHORTEST_RETRY = 1e-9  # s: a stepper may ignore a wish for less, and would be asked forever
 Span = tuple[float, float]
 
@@ -203,13 +203,14 @@ def _strays(run: Run, span: Span) -> bool:
     dense, nodes, step = run.dense, run.nodes, span[1] - span[0]
     for fraction in (0.3, 0.75):
         _visit(run, span, fraction, Section.RATES)
-        for shaft in range(len(run.accelerations)):
-            speed, slope = dense[DENSE - 1, shaft], 0.0
+        for index in range(len(run.state)):
+            value, slope = dense[DENSE - 1, index], 0.0
             for k in range(DENSE - 2, -1, -1):
-                slope = speed + (fraction - nodes[k]) * slope
-                speed = dense[k, shaft] + (fraction - nodes[k]) * speed
-            defect = abs(slope - step * run.values[run.accelerations[shaft]])
-            if defect > DEFECT * (run.atol[shaft] + run.progress[0].rtol * abs(speed)):
+                slope = value + (fraction - nodes[k]) * slope
+                value = dense[k, index] + (fraction - nodes[k]) * value
+            defect = abs(slope - step * run.values[run.rates[index]])
+            size = max(abs(value), abs(dense[0, index]), abs(slope))
+            if defect > DEFECT * (run.atol[index] + run.progress[0].rtol * size):
                 return True
     return False
 
