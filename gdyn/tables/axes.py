@@ -15,19 +15,24 @@ from gdyn.values.reading import warn
 
 def clocks(table: Table) -> list[Column]:
     """The columns whose name, unit or cells say time."""
+    if own := {column.clock for column in table.columns} - {None}:
+        return [column for column in table.columns if column.index in own]
+    names = {f"t_{column.name}".casefold() for column in table.columns}
 
     def is_clock(column: Column) -> bool:
         if column.kind in (Kind.STAMP, Kind.DATE):
             return column.kind is Kind.STAMP or _is_dotted_clock(column)
-        if has_time_unit(column):
-            return True
         named = any(map(says_time, (column.name, *column.aliases[:3])))
-        return named and not stated_unit(column) and column.kind is Kind.NUMBER
+        named |= column.name[:1] == "t" and column.name.casefold() in names  # t_torque
+        plain = column.kind is Kind.NUMBER and not stated_unit(column)
+        return has_time_unit(column) or (named and plain)
 
-    if own := {column.clock for column in table.columns} - {None}:
-        return [column for column in table.columns if column.index in own]
-    found = [column for column in table.columns if is_clock(column)]
-    return found or [c for c in table.columns if has_time_unit(c, Sureness.POSSIBLE)]
+    def is_hinted(column: Column) -> bool:
+        """A lone s may be a distance, and min a minimum."""
+        weak = column.title == "s" or any(m.unit in ("min", "h") for m in column.units)
+        return has_time_unit(column, Sureness.POSSIBLE) and not (weak and column.index)
+
+    return list(filter(is_clock, table.columns)) or list(filter(is_hinted, table.columns))
 
 
 def _is_dotted_clock(column: Column) -> bool:
@@ -47,7 +52,8 @@ def _numbers(table: Table, column: Column) -> Floats:
 
 
 def _rises(table: Table, column: Column) -> bool:
-    return bool((np.diff(_numbers(table, column)) > 0).all())
+    steps = np.diff(_numbers(table, column))
+    return bool(len(steps) and (steps > 0).all())
 
 
 def is_counter(table: Table, column: Column) -> bool:
@@ -56,7 +62,8 @@ def is_counter(table: Table, column: Column) -> bool:
         return False
     if column.title and not says_counter(column.name) and column.name not in ("n", "N"):
         return False
-    steps = np.diff(_numbers(table, column))
+    if not len(steps := np.diff(_numbers(table, column))):
+        return False
     return bool(
         (steps == 1).all() or (column.name not in ("", "n", "N") and (steps % 1 == 0).all())
     )
@@ -71,17 +78,24 @@ def time_of(table: Table, column: Column, *, has_unit: bool = False) -> Column:
             )
         return table.columns[column.clock]
     found = [clock for clock in nearest(column, clocks(table)) if not is_counter(table, clock)]
-    plain = [c for c in found if is_plain_time(c.name) or c.kind is not Kind.NUMBER]
+    plain = [c for c in found if c.kind is Kind.NUMBER and (is_plain_time(c.name) or not c.index)]
     for clock in found:
-        if clock in plain or set(words_of(column.name)) < set(words_of(clock.name)):
+        own = set(words_of(column.name)) < set(words_of(clock.name))
+        if clock.kind is Kind.NUMBER and (own or is_plain_time(clock.name)):
             return clock
-        # Any other may be a measured duration, such as a fill time.
-        if _rises(table, clock) or (clock.index == 0 and not plain):
-            if plain:
-                message = f'"{column.name}" is read over "{clock.name}", the nearest time'
-                message += f', not over "{plain[0].name}". Say which is right with the key time.'
-                warn(message, table.header)
-            return clock
+        if clock.kind is not Kind.NUMBER:
+            # A wall clock beside the elapsed seconds is the same time, and often a coarser one.
+            if clock.index and (table.columns[0] in plain or not np.ptp(_numbers(table, clock))):
+                continue
+        elif not _rises(table, clock):  # a measured duration, such as a fill time
+            continue
+        if plain and clock not in plain:
+            message = (
+                f'"{column.name}" is read over "{clock.name}", the nearest time, '
+                f'not over "{plain[0].name}". Say which is right with the key time.'
+            )
+            warn(message, table.header)
+        return clock
     return _first_as_time(table, column, has_unit)
 
 
@@ -93,7 +107,7 @@ def _first_as_time(table: Table, column: Column, has_unit: bool) -> Column:
         raise refusal(f"no column says that it is the time. {remedy}", place=table.header)
     if not has_unit and is_counter(table, first):
         cause = "no column says that it is the time, and the first counts the rows."
-        if first.title not in ("", "n", "N") or len(table.columns) > 2:
+        if first.title not in ("n", "N") and (first.title or len(table.columns) > 2):
             raise refusal(f"{cause} {remedy}", place=table.header)
         warn(f"{cause} It is read as seconds. If so, name it with time: 1.", table.header)
     return first

@@ -31,29 +31,31 @@ class Body:
         self._lines = array("q")
         self._batch: list[Sequence[str]] = []
         self._take = itemgetter(*collectors, self.key)
-        self._doubtful: list[Row] = []  # the trailer, unless more data follow
+        self._held: list[Row] = []  # the trailer, unless more data follow
         self._last: tuple[int, list[str]] = (0, [])
+        self._short_rows = 0
 
     def read(self) -> list[Cells]:
         first, width, key, take = self.layout.sample[0].line, self.width, self.key, self._take
-        batch, lines, doubtful = self._batch, self._lines, self._doubtful
+        batch, lines, held = self._batch, self._lines, self._held
         rows, most = self.sheet.rows(), BATCH // len(self.collectors) + 1
         for entry in rows:
             line, cells = entry
             if line < first:
                 continue
-            regular = len(cells) == width or (len(cells) == width + 1 and not cells[-1])
             if (
-                regular
-                and not doubtful
-                and cells[key][-1:].isdigit()
+                (len(cells) == width or (len(cells) == width + 1 and not cells[-1]))
                 and cells[0].lstrip()[:1].isdigit()
+                and cells[key][-1:].isdigit()
+                and not held
             ):
                 batch.append(take(cells))
                 lines.append(line)
                 self._last = entry
-            elif not self._look_at(tidy(line, cells)):
-                doubtful.extend(row for row in (tidy(*rest) for rest in rows) if row.cells)
+            elif (row := tidy(line, cells)).cells:
+                self._short_rows += len(cells) < width
+                if not self._look_at(row):
+                    held.extend([row for rest in rows if (row := tidy(*rest)).cells][-1:])
             if len(batch) >= most:
                 self._collect()
         self._end()
@@ -62,92 +64,84 @@ class Body:
         return [collector.cells(numbers) for collector in self.collectors.values()]
 
     def _look_at(self, row: Row) -> bool:
-        """Take a row, or keep it for later. False if it begins another table."""
-        if not row.cells:
-            return True
-        if is_comment(row) or any(row.cells == head.cells for head in self.layout.header):
+        """Take a row, or hold it back. False if it begins another table."""
+        if is_comment(row) or any(row.cells == head.cells for head in self.layout.header.rows):
             what = "comment" if is_comment(row) else "repeated header"
-            self.passed_over.append(Passage(row.line, row.line, what, self._words(row)))
-            return True
-        key = row.cells[self.key] if self.key < len(row.cells) else ""
-        if not is_value(key) and (
-            self._doubtful
-            or any(map(is_label, row.cells[: self.key + 1]))
-            or not count_values(row.cells)
-        ):
-            self._doubtful.append(row)
-            return True
-        if self._doubtful and self._begins_another_table(row):
-            self._doubtful.append(row)
+            self.passed_over.append(Passage(row.line, row.line, what, words(row, self.sheet)))
+        elif not self._has_key(row) or self._is_remark(row):
+            self._held.append(row)
+        elif self._held and self._begins_another_table(row):
+            self._held.append(row)
             message = "the table ends here, and the numbers below are passed over."
-            warn(f"{message} The key lines chooses another part.", self._place(self._doubtful[0]))
+            warn(f"{message} The key lines chooses another part.", self._place(self._held[0]))
             return False
-        for earlier in self._doubtful:
-            self._add(earlier)
-        self._doubtful.clear()
-        self._add(row)
+        else:
+            for taken in (*self._held, row):
+                self._add(taken)
+            self._held.clear()
         return True
 
+    def _has_key(self, row: Row) -> bool:
+        if any(map(is_value, row.cells[self.key : self.key + 1])):
+            return True
+        return not (self._held or self._is_labelled(row)) and count_values(row.cells) > 0
+
+    def _is_labelled(self, row: Row) -> bool:
+        return any(map(is_label, row.cells[: self.key + 1]))
+
+    def _is_remark(self, row: Row) -> bool:
+        """One value with a few words, such as "Samples, 12" or the date on which the log ended."""
+        if count_values(row.cells) != 1:
+            return False
+        summary = len(row.cells) < self.width and _SUMMARY.match(row.cells[0]) is not None
+        return summary or (bool(self._held) and is_label(row.cells[-1]))
+
     def _begins_another_table(self, row: Row) -> bool:
-        """It has a heading of its own that is set off, and does not take up where this one ended."""
-        first, last = self._doubtful[0], tidy(*self._last)
-        set_off = first.line > last.line + 1 and last.line > 0 or first.cells[0].startswith("[")
-        named = [r for r in self._doubtful if len(r.cells) > 1 and not count_values(r.cells)]
+        """It is set off, and has headings or a width of its own."""
+        first, last = self._held[0], tidy(*self._last)
+        set_off = first.line > last.line + 1 or first.cells[0].startswith("[")
+        headed = any(len(held.cells) > 1 and not count_values(held.cells) for held in self._held)
         return (
-            set_off
-            and (bool(named) or len(row.cells) != len(last.cells))
-            and is_label(first.cells[0])
+            set_off and is_label(first.cells[0]) and (headed or len(row.cells) != len(last.cells))
         )
 
     def _add(self, row: Row) -> None:
-        missing = self.width - len(row.cells)
-        if missing < 0 and count_values(row.cells):
+        missing, values = self.width - len(row.cells), count_values(row.cells)
+        count = f"this row has {len(row.cells)} values for {self.width} columns"
+        if missing < 0 and values:
             hint = " Is a comma both separator and decimal mark?" * (self.sheet.separator == ",")
-            message = f"this row has {len(row.cells)} values for {self.width} columns.{hint}"
-            raise refusal(message, place=self._place(row))
-        left_out = self.layout.columns[len(row.cells) :]
-        if (
-            self.sheet.separator == " "
-            and count_values(row.cells) > 1
-            and any(c.kind is not Kind.TEXT for c in left_out)
-        ):
-            message = (
-                f"this row has {len(row.cells)} values for {self.width} columns, and spaces do not "
-                "tell which is missing. The key lines can leave it out."
-            )
-            raise refusal(message, place=self._place(row))
+            raise refusal(f"{count}.{hint}", place=self._place(row))
+        if self.sheet.separator == " " and values > 1 and self._lacks_numbers(row):
+            cause = "and spaces do not tell which is missing. The key lines can leave it out."
+            raise refusal(f"{count}, {cause}", place=self._place(row))
         self._batch.append(self._take([*row.cells, *[""] * missing]))
         self._lines.append(row.line)
         self._last = row
 
+    def _lacks_numbers(self, row: Row) -> bool:
+        return any(column.kind is not Kind.TEXT for column in self.layout.columns[len(row.cells) :])
+
     def _end(self) -> None:
-        """Rows at the end that have values but no label are data gone wrong."""
-        rest = self._doubtful
-        while (
-            rest
-            and not any(map(is_label, rest[0].cells[: self.key + 1]))
-            and count_values(rest[0].cells)
-        ):
-            self._add(rest.pop(0))
+        rest, last = self._held, tidy(*self._last)
         if rest:
-            self.passed_over.append(
-                Passage(rest[0].line, rest[-1].line, "trailer", self._words(rest[0]))
-            )
-            if rest[0].line == self._last[0] + 1:
-                doubt_aside(self.sheet, rest[0], self.width)
+            text = words(rest[0], self.sheet)
+            self.passed_over.append(Passage(rest[0].line, rest[-1].line, "trailer", text))
+            for number, row in enumerate(rest, 1):
+                if row.line == last.line + number:
+                    doubt_aside(self.sheet, row, self.width)
+        elif self.sheet.ends_open and self._short_rows == 1 and self._lacks_numbers(last):
+            if len(self._last[1]) < self.width and len(last.cells) - 1 in self.collectors:
+                message = "the last line may be cut short. If so, leave it out with the key lines."
+                warn(message, self._place(last))
 
     def _collect(self) -> None:
-        for collector, cells in zip(
-            self.collectors.values(), zip(*self._batch, strict=True), strict=False
-        ):
+        columns = zip(*self._batch, strict=True)
+        for collector, cells in zip(self.collectors.values(), columns, strict=False):
             collector.add(cells)
         self._batch.clear()
 
-    def _words(self, row: Row) -> str:
-        return words(row, self.sheet)
-
     def _place(self, row: Row) -> Place:
-        return Place(self.sheet.file, row.line, 0, self._words(row))
+        return Place(self.sheet.file, row.line, 0, words(row, self.sheet))
 
 
 def words(row: Row, sheet: Sheet) -> str:
@@ -156,14 +150,10 @@ def words(row: Row, sheet: Sheet) -> str:
 
 def doubt_aside(sheet: Sheet, row: Row, width: int) -> None:
     """A row that touches the data and has a word for its time may be a summary, or a slip."""
-    if (
-        len(row.cells) == width
-        and count_values(row.cells)
-        and row.cells[0]
-        and not _SUMMARY.match(row.cells[0])
-    ):
-        message = f'this row is passed over, as it begins with "{row.cells[0][:40]}".'
-        warn(
-            f"{message} If that is right, say so with the key lines.",
-            Place(sheet.file, row.line, 0, words(row, sheet)),
+    label = row.cells[0]
+    if len(row.cells) == width and count_values(row.cells) and label and not _SUMMARY.match(label):
+        message = (
+            f'this row is passed over, as it begins with "{label[:40]}". '
+            "If that is right, say so with the key lines."
         )
+        warn(message, Place(sheet.file, row.line, 0, words(row, sheet)))

@@ -9,18 +9,20 @@ from pathlib import Path
 
 from gdyn import limits
 from gdyn.errors import Place
-from gdyn.tables.rows import is_value, tidy
-from gdyn.tables.table import Options
+from gdyn.tables.rows import is_value, kind_of, tidy
+from gdyn.tables.table import Kind, Options
 from gdyn.values.encodings import Encoding, encoding_of
 from gdyn.values.reading import warn
 from gdyn.values.text import opened, text_blocks
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 LONGEST_CELL = 200  # lines
-_SPACED = re.compile(r'"[^"]*"|[^\s\[(]+(?:\s*[\[(][^\])]*[\])])?|\S+')
+_SPACED = re.compile(r'"(?:[^"]|"")*"|[^\s\[(]+(?:\s*[\[(][^\])]*[\])])?|\S+')
 
 
 class Delimited:
+    ends_open = False
+
     def __init__(self, file: Path, options: Options) -> None:
         self.file, self.span = file, options.lines or (1, limits.TABLE_BYTES)
         with opened(file, limits.TABLE_BYTES) as stream:
@@ -42,6 +44,7 @@ class Delimited:
         with opened(self.file, limits.TABLE_BYTES) as stream:
             for block in text_blocks(self.file, stream, self.encoding.name, remedy):
                 if block:
+                    self.ends_open = not block.endswith("\n")
                     yield from block.removesuffix("\n").split("\n")
 
     def text(self, line: int) -> str:
@@ -54,7 +57,7 @@ class Delimited:
             ahead.append(entry)
             while ahead:
                 number, line = ahead.popleft()
-                if '"' in line and line.count('"') % 2 and separator != " ":
+                if '"' in line and line.count('"') % 2:
                     ahead.extend(islice(lines, max(0, LONGEST_CELL - len(ahead))))
                     line = self._with_its_rest(number, line, ahead)
                 yield number, split(line, separator)
@@ -101,23 +104,31 @@ def _has_values(line: str, separator: str, least: int) -> bool:
     return len(cells) > 1 and sum(map(is_value, tidy(0, cells).cells)) >= least
 
 
+def _candidates(line: str) -> str:
+    """The separators that a line may have. A comma or a space may also stand inside a cell."""
+    if firm := [mark for mark in "\t;|" if mark in line and _has_values(line, mark, 1)]:
+        return "".join(firm)
+    cells = [cell.strip() for cell in line.split(",")]
+    run_on = any(re.match(r"\d\S* +\S", cell) and kind_of(cell) is not Kind.STAMP for cell in cells)
+    return " " if run_on and _has_values(line, " ", 2) else ", "
+
+
 def _separator(lines: Iterator[str]) -> str:
-    """The one under which most rows hold values; a comma only if no other does as well."""
-    for _ in range(200):
-        sample = [line[:300] for line in islice(filter(str.strip, lines), 500)]
+    """The one under which most rows hold two values, or else one; of equals, the first."""
+    best, filled = "", filter(str.strip, lines)
+    for _ in range(200):  # past a long preamble
+        sample = [(line[:300], _candidates(line[:300])) for line in islice(filled, 500)]
         for least in (2, 1):
-            scores = dict.fromkeys(SEPARATORS, 0)
-            for line in sample:
-                # A comma or a space may stand inside a cell that one of the others marks off.
-                firm = [mark for mark in "\t;|" if mark in line and _has_values(line, mark, 1)]
-                for mark in firm or ", ":
-                    scores[mark] += _has_values(line, mark, least)
-            if any(re.search(r"(?:^|,)\s*[0-9]+ +[-0-9]+\s*,", line) for line in sample):
-                scores[","] *= scores[","] > 2 * scores[" "]
-            if any(scores.values()) and (
-                least == 2 or len(sample) < 500 or max(scores.values()) > 400
-            ):
-                return max(scores, key=lambda mark: scores[mark])
+            scores = {
+                mark: sum(
+                    mark in marks and _has_values(line, mark, least) for line, marks in sample
+                )
+                for mark in SEPARATORS
+            }
+            if score := max(scores.values()):
+                best = max(scores, key=scores.__getitem__)
+                if len(sample) < 500 or score > (20 if least == 2 else 250):
+                    return best
         if not sample:
             break
-    return ","
+    return best or ","

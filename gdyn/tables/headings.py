@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from gdyn.tables.table import Column, Mention, Sureness
 from gdyn.tables.unit_words import NO_UNIT, is_familiar, is_time_unit, symbol
+from gdyn.values.numbers import is_number
 
-_WIDE = str.maketrans("（）［］【】，／", "()[][],/")
+_WIDE = str.maketrans("（）［］【】，／・･％", "()[][],/··%")
 _BRACKET = re.compile(r"\[([^\[\]]*)\]|\{([^{}]*)\}|\(((?:[^()]|\([^()]*\))*)\)|(?<=.)<([^<>]*)>")
 _GAP = re.compile(r"\s+in\s+|\s*[,/:]\s*|[\s_]+")
 _HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=\w)[-.](?=[^\W\d])")
@@ -25,7 +26,7 @@ _TIME = re.compile(
     r"|zaman|время|час|时间戳?|時間|時刻|시간|secs|seconds|sekunden|millis(?:econds)?"
 )
 _COUNTER = re.compile(
-    r"#|№|i|id|idx|index|no|nr|num|number|row|line|zeile|samples?|record|frame|scan|step|timestep"
+    r"#|№|i|id|idx|index|no|nr|num|number|row|line|zeile|samples?|record|frame|scan|timestep"
     r"|count|counter|point|seq|unnamed|номер|序号|番号"
 )
 _UNITS_LABEL = re.compile(
@@ -52,8 +53,14 @@ def read_heading(title: str) -> Heading:
         if unit := _inside(inside):
             name = " ".join(f"{title[: found.start()].rstrip(' _')} {title[found.end() :]}".split())
             sureness = Sureness.LIKELY if found[3] else Sureness.STATED
+            rest = read_heading(name)
             units = [] if unit in NO_UNIT else [(unit, sureness)]
-            return Heading(name or title, (*units, *_guesses(name)), _BRACKET.sub("", name).strip())
+            # A second unit in brackets must agree; any other is only a word of the name.
+            bracketed = len(brackets) > 1
+            units += [
+                (u, s if bracketed else Sureness.POSSIBLE) for u, s in rest.units if symbol(u)
+            ]
+            return Heading(name or title, tuple(units), rest.name)
     if brackets and brackets[-1][0].end() == len(title):  # a remark, or a unit that is not known
         found, inside = brackets[-1]
         rest = read_heading(title[: found.start()].rstrip(" _"))
@@ -117,6 +124,13 @@ def is_units_row(cells: Sequence[str]) -> bool:
     if not filled or _UNITS_LABEL.fullmatch(filled[0]):
         return bool(filled)
     units = [_is_unit_cell(cell) for cell in filled]
+    if any(cell != "1" and is_number(cell) for cell in filled) or set(filled) == {"1"}:
+        return False
+    if filled[0] == "1":  # a unit only among others
+        return all(units)
+    words = [cell for cell, unit in zip(filled, units, strict=True) if cell.istitle() and not unit]
+    if len(filled[0]) > 4 and filled[0].isalpha() and 2 * len(words) >= len(filled):
+        return False  # such as "Seconds, Torque"
     named = filled[0].casefold() in ("t", "time", "zeit")
     return units[0] or (2 * sum(units) >= len(units) and not named and not says_time(filled[0]))
 
@@ -128,7 +142,15 @@ def _is_unit_cell(cell: str) -> bool:
         or re.fullmatch(r"(?i)[hms:.,f0]*:[hms:.,f0]*", cell)
     ):
         return True
-    return bool(symbol(cell)) and (len(cell) > 1 or cell in "sс%hчmKNW°秒")
+    if not (unit := symbol(cell)) or re.match(r"[tTnM] ?/|[A-Z]\d|.*[^/ ] ?\(", cell):
+        return False
+    if re.search("[ _]", cell):
+        return is_familiar(unit)
+    return len(cell) > 1 or cell in "sс%hчmKNW°秒"
+
+
+def is_all_units(cells: Sequence[str]) -> bool:
+    return all(_is_unit_cell(cell) or is_units_label(cell) for cell in cells)
 
 
 def is_units_label(cell: str) -> bool:
@@ -164,14 +186,18 @@ def words_of(name: str) -> list[str]:
 
 def says_time(name: str) -> bool:
     """A lone t is a time, but T is as often a torque or a temperature."""
-    if re.match(r"t(?![^\W\d_])", name) or re.search("时间|時間|時刻|시간", name):
+    if re.fullmatch(r"t[\W\d_]*", name) or re.search("时间|時間|時刻|시간", name):
         return True
     return any(_TIME.fullmatch(word) for word in words_of(name))
 
 
 def is_plain_time(name: str) -> bool:
     """Time or Zeit 2, as opposed to a quantity that is a time, such as "fill time"."""
-    words = [word for word in words_of(name) if word not in ("date", "sample", "log", "test")]
+    words = [
+        word
+        for word in words_of(_BRACKET.sub("", name))
+        if word not in ("date", "sample", "log", "test")
+    ]
     return bool(words) and all(word == "t" or _TIME.fullmatch(word) for word in words)
 
 
@@ -181,4 +207,4 @@ def has_time_unit(column: Column, least: Sureness = Sureness.LIKELY) -> bool:
 
 def says_counter(name: str) -> bool:
     words = words_of(name)
-    return bool(words) and _COUNTER.fullmatch(words[-1]) is not None
+    return bool(words) and (words == ["time", "step"] or bool(_COUNTER.fullmatch(words[-1])))

@@ -13,6 +13,7 @@ from gdyn.tables.layout import find_layout
 from gdyn.tables.marks import Marks
 from gdyn.tables.recording import Recording
 from gdyn.tables.rows import Sheet
+from gdyn.tables.stacked import unstacked
 from gdyn.tables.table import Cells, Column, Options, Passage, Table
 from gdyn.tables.workbook import Worksheet, sheets_of
 from gdyn.values.reading import warn
@@ -32,11 +33,13 @@ class SheetTable(Table):
     def __init__(self, sheet: Sheet, options: Options) -> None:
         self.sheet, self.layout = sheet, (layout := find_layout(sheet))
         preamble = [(row.line, words(row, sheet)) for row in layout.preamble]
-        super().__init__(sheet.file, sheet.about, layout.columns, layout.header_line, [], preamble)
+        super().__init__(sheet.file, sheet.about, layout.columns, layout.header.line, [], preamble)
         self.marks = Marks(options.decimal, sheet.separator)
         self.marks.see({cell for row in layout.sample for cell in row.cells})
         if isinstance(sheet, Delimited) and not sheet.encoding.name.startswith("utf"):
-            self.naming_hint = f"If these are garbled, its encoding is not {sheet.encoding.name}."
+            self.naming_hint = (
+                f"It was read as {sheet.encoding.name}; the key encoding names another."
+            )
         if layout.rival:
             self.naming_hint = "Of several tables in a file, the key lines chooses one."
 
@@ -45,9 +48,9 @@ class SheetTable(Table):
         body = Body(sheet, layout, {c.index: Collector(c.kind, self.marks) for c in columns})
         cells = body.read()
         above = [Passage(line, line, "preamble", text) for line, text in self.preamble]
-        above += [Passage(r.line, r.line, "header", words(r, sheet)) for r in layout.asides]
+        above += [Passage(r.line, r.line, "header", words(r, sheet)) for r in layout.header.asides]
         self.passed_over = sorted([*above, *body.passed_over])
-        for row in layout.asides[-1:]:
+        for row in layout.header.asides[-1:]:
             if row.line + 1 == layout.sample[0].line:
                 doubt_aside(sheet, row, len(self.columns))
         if layout.rival:
@@ -65,9 +68,9 @@ def open_sheets(file: Path, options: Options) -> Sequence[Sheet]:
     """Empty for a recording."""
     with opened(file, limits.TABLE_BYTES) as stream:
         start = stream.read(8)
-    for signature, words_ in _OTHER_FORMATS.items():
+    for signature, what in _OTHER_FORMATS.items():
         if start.startswith(signature):
-            raise refusal(f"this is {words_}.", place=Place(file))
+            raise refusal(f"this is {what}.", place=Place(file))
     if start.startswith(b"PK\x03\x04"):
         return sheets_of(file, options)
     if options.sheet is not None:
@@ -79,7 +82,7 @@ def open_tables(file: Path, options: Options) -> list[Table]:
     """One, unless it is a workbook with several sheets that hold a table."""
     sheets = open_sheets(file, options)
     if len(sheets) < 2:
-        return [SheetTable(sheets[0], options) if sheets else Recording(file)]
+        return [unstacked(SheetTable(sheets[0], options)) if sheets else Recording(file)]
     tables: list[Table] = []
     for sheet in sheets:
         with suppress(ScenarioError):

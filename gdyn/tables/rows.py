@@ -28,6 +28,7 @@ class Sheet(Protocol):
     file: Path
     about: str
     separator: str
+    ends_open: bool  # its last line has no end, as when a logger was cut off
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
         """Each row's first line and its cells as they stand, from the top."""

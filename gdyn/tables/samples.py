@@ -202,7 +202,7 @@ def timed_rows(table: Table, clock: Column, times: Times, column: Column) -> Row
         )
         raise refusal(message, place=table.place(int(lines[back[0] + 1])))
     crowded = np.flatnonzero((steps[1:] == 0) & (steps[:-1] == 0))
-    if 10 * len(crowded) > len(rows):
+    if len(crowded) > max(4, len(rows) / 10):
         message = (
             f'"{clock.name}" is too coarse for "{column.name}": of several samples with one time, '
             "only the first and the last count. The key time names another column."

@@ -12,7 +12,7 @@ _WORDS = {
     "us": "mikrosekunde mikrosekunden micros 微秒",
     "min": "minuten minuto minutos минута минуты минуту 分 分钟",
     "h": "stunde stunden heure heures hora horas час часы 时 小时 時",
-    "rev": "umdrehung umdrehungen tours giri оборотов обороты 转 回転",
+    "rev": "umdrehung umdrehungen tours giri оборотов 转 回転",
     "m": "米",
     "km": "公里 千米",
     "N": "牛",

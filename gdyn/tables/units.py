@@ -2,7 +2,7 @@
 
 import math
 
-from gdyn.errors import ScenarioError
+from gdyn.errors import ScenarioError, refusal
 from gdyn.tables.headings import units_in
 from gdyn.tables.table import Column, Mention, Sureness, Table
 from gdyn.tables.unit_words import NO_UNIT, symbol
@@ -87,8 +87,10 @@ def _doubt_preamble(table: Table, column: Column, measure: Measure) -> None:
         for unit in units_in(text):
             if measure.unit and fits(unit, measure) and conversion(unit, measure) != (0.0, 1.0):
                 message = (
-                    f'column "{column.name}" has no unit and is read as {measure.unit}, but this '
+                    f'column "{column.name}" has no unit, which means {measure.unit}, but this '
                     f"line speaks of {unit}. Give its unit with the key units."
                 )
+                if line > table.header_line > 0:
+                    raise refusal(message, place=table.place(line))
                 return warn(message, table.place(line))
     return None

@@ -65,6 +65,7 @@ def sheets_of(file: Path, options: Options) -> list["Worksheet"]:
 
 class Worksheet:
     separator = ";"  # for numbers that it holds as text, whose marks are in doubt as they are there
+    ends_open = False
 
     def __init__(self, file: Path, name: str, span: tuple[int, int] | None) -> None:
         self.file, self.name, self.span = file, name, span or (1, limits.WORKBOOK_CELLS)

@@ -21,9 +21,9 @@ _MARKS = (
 )
 # The lead bytes of signs and of each standard's frequent characters, and the lowest second byte.
 _EVERYDAY = {
-    "euc-kr": ([*range(0xA1, 0xA4), 0xA7, *range(0xB0, 0xC9)], 0xA1),
     "gbk": ([*range(0xA1, 0xA4), 0xA6, *range(0xB0, 0xD8)], 0xA1),
     "cp932": (range(0x81, 0x99), 0x40),
+    "euc-kr": ([*range(0xA1, 0xA4), 0xA7, *range(0xB0, 0xC9)], 0xA1),
     "big5": (range(0xA1, 0xC7), 0x40),
 }
 
@@ -95,7 +95,7 @@ def _is_everyday(sample: bytes, encoding: str) -> bool:
         return False
     codes = [sign.encode(encoding, "replace") for sign in re.findall("[^\0-\x7f]", text)]
     usual = sum(len(code) == 2 and code[0] in leads and code[1] >= lowest for code in codes)
-    return usual >= 0.9 * len(codes)
+    return usual > 0.95 * len(codes)
 
 
 def _is_words(sample: bytes, alphabet: str) -> bool:

@@ -91,4 +91,4 @@ def warn(message: str, place: Place | None = None) -> None:
     if context := _current.get():
         context.warnings.append(Problem(message, place))
     else:
-        warnings.warn(message, ScenarioWarning, stacklevel=2)
+        warnings.warn(str(Problem(message, place)), ScenarioWarning, stacklevel=2)

@@ -5,17 +5,12 @@ from hypothesis import HealthCheck, given, settings, strategies
 from pytest import approx
 
 import gdyn
-from gdyn.curves.signals import SignalOf
-from gdyn.values.measures import TORQUE
-from gdyn.values.reading import Reading, reading
 from tests.support import refusal
+from tests.tables.reading import assert_ramp, signal
 
 
 def read(folder, content, column="torque", encoding="utf-8", **keys):
-    (folder / "t.csv").write_bytes(
-        content if isinstance(content, bytes) else content.encode(encoding)
-    )
-    return SignalOf(TORQUE).read({"csv": str(folder / "t.csv"), "column": column, **keys})
+    return signal(folder, content, column, encoding, **keys).value
 
 
 @pytest.mark.parametrize(
@@ -45,7 +40,7 @@ def test_a_russian_table(tmp_path):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("time,torque\n0,1\n1,\n2,3\n", 't.csv:3: column "torque": a value is missing'),
+        ("time,torque\n0,1\n,2\n2,3\n", 't.csv:3: column "time": a value is missing'),
         ("time,torque\n0,1\n1,n/a\n", "t.csv:3"),
         ("time,torque\nn/a,1\n1,2\n", "t.csv:2"),
         ("time,torque\n0,n/a\n1,2\n", "t.csv:2"),
@@ -68,6 +63,40 @@ def test_what_is_refused(tmp_path, text, words):
 def test_the_decimal_key_settles_a_doubt(tmp_path):
     text = "time;torque\n0;800\n1;1,200\n"
     assert [read(tmp_path, text, decimal=mark).y[1] for mark in ",."] == [1.2, 1200]
+
+
+@pytest.mark.parametrize(
+    ("header", "column", "encoding"),
+    [
+        ("时间 [s],扭矩 [kNm]", "扭矩", "gbk"),
+        ("时间（秒）,发动机扭矩（千牛米）", "发动机扭矩", "gbk"),
+        ("時間 [s],トルク [kNm]", "トルク", "shift_jis"),
+        ("時刻(s),ポンプトルク(kN・m)", "ポンプトルク", "shift_jis"),
+        ("Zeit [s],Größe [kN·m]", "größe", "cp1252"),
+        ("ВРЕМЯ [с],МОМЕНТ [кН·м]", "момент", "cp1251"),
+    ],
+)
+def test_legacy_code_pages_are_told_apart(tmp_path, header, column, encoding):
+    assert_ramp(signal(tmp_path, f"{header}\n0,0\n0.5,0.05\n1,0.1\n", column, encoding))
+
+
+def test_the_encoding_key_settles_a_doubt(tmp_path):
+    text = "시간 [s],토크 [Nm]\n0,0\n0.5,50\n1,100\n"
+    assert_ramp(signal(tmp_path, text, None, "euc-kr"), "may be euc-kr")
+    assert_ramp(signal(tmp_path, text, "토크", "euc-kr", encoding="euc-kr"))
+    czech = text.replace("시간", "čas").replace("토크", "točivý moment")
+    assert "key encoding" in refusal(signal, tmp_path, czech, "točivý moment", "cp1250")
+    assert_ramp(signal(tmp_path, czech, "točivý moment", "cp1250", encoding="cp1250"))
+    assert "no encoding" in refusal(signal, tmp_path, text, encoding="zlib")
+
+
+def test_a_long_file_is_read_to_its_end_and_a_fault_has_its_line(tmp_path, monkeypatch):
+    monkeypatch.setattr("gdyn.values.text.BLOCK", 1001)  # so that blocks end inside line ends
+    rows = [f"{row / 100};{row % 7},5;Öl" for row in range(60_000)]
+    curve = read(tmp_path, "\r\n".join(["time;torque;note", *rows]))
+    assert curve.y == tuple(row % 7 + 0.5 for row in range(60_000))
+    rows[59_000] = "590;n/a;"
+    assert "t.csv:59002" in refusal(read, tmp_path, "\r\n".join(["time;torque;note", *rows]))
 
 
 CELLS = [
@@ -98,6 +127,6 @@ CELLS = [
 )
 def test_any_file_is_a_table_or_a_refusal(tmp_path, content):
     for column in ("torque", None):
-        with reading(Reading()), contextlib.suppress(gdyn.ScenarioError):
+        with contextlib.suppress(gdyn.ScenarioError):
             curve = read(tmp_path, content, column)
             assert list(curve.x) == sorted(curve.x)

@@ -1,0 +1,202 @@
+"""Which of the rows above the data are its header, and which of those give names or units."""
+
+import re
+from collections import Counter
+from itertools import pairwise
+from typing import NamedTuple
+
+from gdyn.errors import Place, refusal
+from gdyn.tables.delimited import SEPARATORS, split
+from gdyn.tables.headings import (
+    column_of,
+    has_time_unit,
+    is_all_units,
+    is_plain_time,
+    is_units_label,
+    is_units_row,
+    read_heading,
+)
+from gdyn.tables.rows import Row, Sheet, count_values, is_comment, is_label, tidy
+from gdyn.tables.table import Column, Sureness
+from gdyn.tables.unit_words import symbol
+from gdyn.values.reading import warn
+
+HEADER_ROWS = 8
+
+
+class Header(NamedTuple):
+    line: int  # of its main row; 0 if there is no header
+    rows: list[Row]
+    asides: list[Row]  # numbers under a label, such as each channel's sample rate
+    columns: list[Column]
+
+
+def _as_columns(row: Row) -> list[Column]:
+    return [column_of(0, [(0, cell)], []) for cell in row.cells if cell and not cell[0].isdigit()]
+
+
+def names_a_time(row: Row) -> bool:
+    return any(is_plain_time(column.name) or has_time_unit(column) for column in _as_columns(row))
+
+
+def names_columns(row: Row) -> bool:
+    """Whether the row is surely one of names: it has a time among them, or mostly units."""
+    firsts = [mention for column in _as_columns(row) for mention in column.units[:1]]
+    units = sum(m.sureness > Sureness.POSSIBLE and bool(symbol(m.unit)) for m in firsts)
+    return names_a_time(row) or 2 * units > len(row.cells)
+
+
+def read_header(sheet: Sheet, above: list[Row], data: list[Row]) -> Header:
+    widths = Counter(len(row.cells) for row in data)
+    # Where a comma or a space may be inside a number, the widest row may be a wrong one.
+    width = max(widths) if sheet.separator != "," else max(widths, key=lambda w: (widths[w], w))
+    rows, asides = _header_rows(sheet, above, width)
+    if not rows:
+        count = max(len(data[0].cells), width if sheet.separator != " " else min(widths))
+        return Header(0, [], [], [Column(i, str(i + 1), str(i + 1)) for i in range(count)])
+    rows = _without_labels(rows, max(widths))
+    units = _units_rows(rows, {row.line for row in above if is_comment(row)})
+    names = [row for row in rows if row not in units] or [units.pop(0)]
+    main = _main_row([row for row in names if len(row.cells) >= width] or names, units)
+    units = [row for row in units if row.line > main.line or _is_units_above(row, main)]
+    names = [main, *(row for row in names if row is not main)]
+    if sheet.separator == " ":
+        _require_alignment(sheet, main, units, widths)
+        names = [row for row in names if len(row.cells) == len(main.cells)]
+    # Rows of names above the main one may be the end of the preamble, so they only give aliases.
+    rows = [row for row in rows if row.line >= main.line or row in units]
+    count = max(len(row.cells) for row in (*names, *units) if row in rows)
+    columns = [column_of(i, _cells(names, i), _cells(units, i)) for i in range(count)]
+    return Header(main.line, rows, [row for row in asides if row.line > main.line], columns)
+
+
+def _units_rows(rows: list[Row], comments: set[int]) -> list[Row]:
+    """A row such as "s, torque" is one of names, unless the row above it looks like its names."""
+    units = [row for row in rows if is_units_row(row.cells)]
+    for row in units:
+        above = [other for other in rows if other.line < row.line]
+        if is_all_units(row.cells) or any(names_columns(r) for r in above if r not in units):
+            continue
+        paired = above and (above[-1].line in comments) == (row.line in comments)
+        if (
+            not paired
+            or len(above[-1].cells) < len(row.cells)
+            or above[-1] in units
+            or row is not units[-1]
+        ):
+            return [other for other in units if other.line > row.line]
+    return units
+
+
+def _is_units_above(row: Row, main: Row) -> bool:
+    return len(row.cells) == len(main.cells) and is_all_units(row.cells)
+
+
+def _cells(rows: list[Row], index: int) -> list[tuple[int, str]]:
+    return [(row.line, row.cells[index] if index < len(row.cells) else "") for row in rows]
+
+
+def _header_rows(sheet: Sheet, above: list[Row], width: int) -> tuple[list[Row], list[Row]]:
+    """Upwards from the data, past rules and section marks, until something ends the names."""
+    rows: list[Row] = []
+    asides: list[Row] = []
+    named = sure = titled = False
+    for original in reversed(above[-3 * HEADER_ROWS :]):
+        row = _as_headings(sheet, original, width, split_again=not named)
+        of_units, values = is_units_row(row.cells), count_values(row.cells)
+        if values and not of_units and 2 * values >= sum(map(bool, row.cells[1:])):
+            if named:
+                break
+            asides.insert(0, row)
+        elif titled and not (of_units or names_columns(row) and len(row.cells) >= width):
+            break  # numbers under a title have no header, whatever stands above that
+        elif len(row.cells) >= (width if sure else 2) or (
+            of_units and symbol(row.cells[-1].strip("[]()"))
+        ):
+            rows.insert(0, row)
+            titled, named = False, named or not (of_units or is_comment(original))
+            sure |= names_columns(row) and not of_units
+        elif named:
+            break
+        else:
+            titled = (
+                not rows
+                and is_label(row.cells[0])
+                and row.cells[0][0] not in "[=*<"
+                and not is_comment(original)
+            )
+        if len(rows) == HEADER_ROWS:
+            break
+    numbered = [row for row in asides if len(row.cells) == width and is_label(row.cells[0])]
+    if numbered and not sure and (not rows or names_a_time(numbered[-1])):
+        return [numbered[-1], *(row for row in rows if row.line > numbered[-1].line)], []
+    return rows, asides
+
+
+def _as_headings(sheet: Sheet, row: Row, width: int, *, split_again: bool) -> Row:
+    """Without a comment's mark, and split again if it is not separated as the data are."""
+    first, *rest = row.cells
+    if is_comment(row) and (first != "#" or (sheet.separator == " " and len(rest) >= width)):
+        first = first.lstrip("#/% ")
+        row = Row(row.line, [first, *rest] if first or sheet.separator != " " else rest or [""])
+    if sheet.separator == "," and len(row.cells) > width and not is_all_units(row.cells):
+        joined = _with_their_units(row.cells)
+        return Row(row.line, joined) if len(joined) == width else row
+    if len(row.cells) == width or (len(row.cells) > 1 and sheet.separator != " "):
+        return row
+    text = sheet.text(row.line) if sheet.separator == " " else row.cells[0]
+    if not split_again or '"' in text or (symbol(text) and is_units_row([text])):
+        return row
+    text = re.sub(r"(?i)^[#/%\s]*(units?:\s*)?", "", text).strip()
+    ways = [re.split(r"\s{2,}|\t", text), _after_units(text)]
+    ways += [tidy(0, split(text, mark)).cells for mark in SEPARATORS] + [text.split()]
+    return Row(row.line, next((cells for cells in ways if len(cells) == width), row.cells))
+
+
+def _with_their_units(cells: list[str]) -> list[str]:
+    """Such as "Time, s,Speed, mph", whose commas are not all separators."""
+    joined = cells[:1]
+    for cell in cells[1:]:
+        if cell and is_all_units([cell]) and read_heading(joined[-1]).name == joined[-1]:
+            joined[-1] += f", {cell}"
+        else:
+            joined.append(cell)
+    return joined
+
+
+def _after_units(text: str) -> list[str]:
+    """Such as "Test time, s Target speed, mph": a heading ends with its unit."""
+    ends = [0]
+    for gap in re.finditer(r"(?<!,)\s+(?![\[(]|in\b)", text[:5000]):
+        heading = read_heading(text[ends[-1] : gap.start()].strip())
+        if any(sureness > Sureness.POSSIBLE for _, sureness in heading.units):
+            ends.append(gap.end())
+    return [text[start:end].strip(" ,") for start, end in pairwise([*ends, len(text)])]
+
+
+def _without_labels(rows: list[Row], width: int) -> list[Row]:
+    """A header whose rows begin with "Name" and "Unit" may have a column that the data lack."""
+    if not any(is_units_label(row.cells[0]) and len(row.cells) == width + 1 for row in rows):
+        return rows
+    return [Row(row.line, row.cells[len(row.cells) > width :]) for row in rows]
+
+
+def _main_row(names: list[Row], units: list[Row]) -> Row:
+    """The names stand above the units, and above any descriptions."""
+    above_units = [row for row in names if units and row.line < units[-1].line]
+    sure = filter(names_columns, reversed(above_units) if above_units else names)
+    return next(sure, (above_units or names)[-1])
+
+
+def _require_alignment(sheet: Sheet, main: Row, units: list[Row], widths: Counter[int]) -> None:
+    """Surplus names may belong to the last column, and then do no harm. A lost unit does."""
+    for row in (*units, main):
+        if len(row.cells) not in widths:
+            place = Place(sheet.file, row.line, 0, sheet.text(row.line))
+            message = (
+                f"the data have {max(widths)} columns, and spaces do not tell which of these "
+                "words head them. Quote the headings, or skip them with the key lines."
+            )
+            if row is not main or len(row.cells) < max(widths):
+                raise refusal(message, place=place)
+            warn(f"{message} They are taken from the left.", place)
