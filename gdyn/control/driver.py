@@ -1,7 +1,7 @@
 from typing import Annotated
 
 from gdyn.control.parts import Parts
-from gdyn.control.trip import STANDING, Trip
+from gdyn.control.trip import Trip
 from gdyn.curves.routes import RouteOf
 from gdyn.curves.signals import SignalOf
 from gdyn.errors import ScenarioError, refusal
@@ -10,6 +10,8 @@ from gdyn.system.expression import clip, where
 from gdyn.values.functions import Route, Signal
 from gdyn.values.measures import ACCELERATION, SPEED, TIME
 from gdyn.values.model import Fraction, Model, ShortTime
+
+STANDING = 1e-3  # m/s
 
 
 class Driver(Model):

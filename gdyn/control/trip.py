@@ -7,7 +7,7 @@ from gdyn.system.builder import Builder
 from gdyn.system.expression import NEVER, Expr, lookup, maximum, minimum, pick, sqrt, where
 from gdyn.values.functions import Curve, Route
 
-STANDING = 1e-3  # m/s
+ARRIVING = 0.5  # m/s: below this the driver brakes to rest, or the last metre would take for ever
 HALTED = 0.03  # m/s: from here on a stop's time counts
 FAR = 1e12  # m
 
@@ -88,7 +88,7 @@ class Trip:
         falling = sqrt(2 * self.deceleration * maximum(pick(places, passed) - distance, 0.0))
         rising = left_with + self.acceleration * (system.time - left_at)
 
-        arrives = falling - self.deceleration * preview < 2 * STANDING
+        arrives = falling - self.deceleration * preview < ARRIVING
         halts = arrived & ~(leaves_at < NEVER) & (arrived * (HALTED - speed) > 0)
         leaves = system.reached(leaves_at)
         system.update(arrived, (arrived | arrives) & ~leaves)

@@ -78,7 +78,11 @@ def time_of(table: Table, column: Column, *, has_unit: bool = False) -> Column:
             )
         return table.columns[column.clock]
     found = [clock for clock in nearest(column, clocks(table)) if not is_counter(table, clock)]
-    plain = [c for c in found if c.kind is Kind.NUMBER and (is_plain_time(c.name) or not c.index)]
+    plain = [
+        c
+        for c in found
+        if c.kind is Kind.NUMBER and (is_plain_time(c.name) or (not c.index and _rises(table, c)))
+    ]
     for clock in found:
         own = set(words_of(column.name)) < set(words_of(clock.name))
         if clock.kind is Kind.NUMBER and (own or is_plain_time(clock.name)):

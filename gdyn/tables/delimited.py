@@ -17,7 +17,7 @@ from gdyn.values.text import opened, text_blocks
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 LONGEST_CELL = 200  # lines
-_SPACED = re.compile(r'"(?:[^"]|"")*"|[^\s\[(]+(?:\s*[\[(][^\])]*[\])])?|\S+')
+_SPACED = re.compile(r'"(?:[^"]|"")*"|-(?!\S)|[^\s\[(]+(?:\s*[\[(][^\])]*[\])])?|\S+')
 
 
 class Delimited:

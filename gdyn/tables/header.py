@@ -64,8 +64,8 @@ def read_header(sheet: Sheet, above: list[Row], data: list[Row]) -> Header:
         _require_alignment(sheet, main, units, widths)
         names = [row for row in names if len(row.cells) == len(main.cells)]
     # Rows of names above the main one may be the end of the preamble, so they only give aliases.
-    rows = [row for row in rows if row.line >= main.line or row in units]
-    count = max(len(row.cells) for row in (*names, *units) if row in rows)
+    rows = sorted([*units, *(row for row in names if row.line >= main.line)])
+    count = max(widths) if sheet.separator == " " else max(len(row.cells) for row in rows)
     columns = [column_of(i, _cells(names, i), _cells(units, i)) for i in range(count)]
     return Header(main.line, rows, [row for row in asides if row.line > main.line], columns)
 

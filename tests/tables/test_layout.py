@@ -90,7 +90,7 @@ def test_what_is_passed_over_in_doubt_is_named(tmp_path, text, said):
         (HEAD + DATA + "1.O,0.2\n", ["t.csv:5"]),
         (HEAD + DATA + "\n" + HEAD + DATA + "2,1\n", ["t.csv:7", "backwards", "lines"]),
         ("time speed torque\n0 1 0\n0.5 50\n1 1 100\n", ["t.csv:3", "which is missing"]),
-        ("time shaft speed torque\n0 1 0\n0.5 1 50\n", ["t.csv:1", "no values"]),
+        ("time shaft speed torque\n0 1 0\n0.5 1 50\n", ["t.csv:1", "no column"]),
         ("time gear torque\ns kNm\n0 1 0\n0.5 1 50\n", ["t.csv:2", "Quote the headings"]),
         ("time,torque\n1,0,0\n2,0.5,50\n", ["t.csv:2", "3 values for 2 columns"]),
         ("time,torque,torque\n0,1,2\n1,1,2\n", ["several columns", "2 or 3"]),
