@@ -12,22 +12,13 @@ import numpy as np
 import psutil
 
 import gdyn
+from benchmarks.logs import logs
 from benchmarks.peer import Peer
+from benchmarks.timing import fastest
 
 HERE = Path(__file__).parent
 UPSHIFT = HERE / "upshift.yaml"
 SCENARIOS = HERE.parent / "scenarios"
-
-
-def fastest(*works, repeats):
-    """The least time of each. They take turns, so that a busy moment slows all alike."""
-    times = np.empty((repeats + 1, len(works)))
-    for row in times:
-        for index, work in enumerate(works):
-            began = time.perf_counter()
-            work()
-            row[index] = time.perf_counter() - began
-    return times[1:].min(axis=0)
 
 
 def against_mujoco():
@@ -159,4 +150,5 @@ if __name__ == "__main__":
         start_up(Path(scratch))
         drive_cycle()
         growth()
+        logs(Path(scratch))
         scaling(Path(scratch))

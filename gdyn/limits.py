@@ -3,6 +3,7 @@
 SCENARIO_BYTES = 1_000_000
 TABLE_BYTES = 500_000_000  # of a workbook or recording, also once unpacked
 WORKBOOK_CELLS = 50_000_000  # with the empty ones between those that are filled
+LINE_CHARACTERS = 10_000_000
 MAP_POINTS = 20_000
 NESTING = 30
 SCENARIO_VALUES = 200_000  # after aliases are expanded

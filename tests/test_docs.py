@@ -21,7 +21,7 @@ def blocks(page, language):
     )
 
 
-@pytest.mark.parametrize("page", ["tutorial", "steady", "sweeps"])
+@pytest.mark.parametrize("page", ["tutorial", "steady", "sweeps", "tables"])
 def test_the_commands_of_a_page_run_in_an_empty_folder(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     if page == "tutorial":

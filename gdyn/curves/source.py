@@ -7,13 +7,12 @@ from typing import Any, cast
 
 import numpy as np
 
-from gdyn import limits
 from gdyn.curves.form import first_fault, is_list, without_noise
 from gdyn.errors import refusal
 from gdyn.tables.axes import clocks, nearest
 from gdyn.tables.opening import open_tables, the_table
 from gdyn.tables.samples import Rows, numbers_of
-from gdyn.tables.table import Column, Floats, Options, Table
+from gdyn.tables.table import ALL_LINES, Column, Floats, Options, Table
 from gdyn.tables.units import conversion, unit_of
 from gdyn.values.encodings import named_encoding
 from gdyn.values.functions import FILE_KEYS, Origin
@@ -34,12 +33,10 @@ def options_of(given: Mapping[str, Any]) -> Options:
     if decimal not in (None, ".", ","):
         raise refusal('decimal must be "." or ",".', "decimal")
     if lines is not None:
-        ends = (
-            [str(end) for end in lines] if is_list(lines) else [str(lines), str(limits.TABLE_BYTES)]
-        )
+        ends = [str(end) for end in lines] if is_list(lines) else [str(lines), str(ALL_LINES)]
         if (
             len(ends) != 2
-            or not all(end.isdecimal() and len(end) < 12 for end in ends)
+            or not all(end.isdecimal() and len(end) < 14 for end in ends)
             or not 0 < int(ends[0]) <= int(ends[1])
         ):
             raise refusal("lines must be the first line to read, or [first, last].", "lines")

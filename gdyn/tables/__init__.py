@@ -3,7 +3,7 @@
 opening     which kind of file it is
 delimited   a text file as rows of cells; `workbook`, a sheet as such rows
 layout      where the data begin; `header`, which rows head them; `headings`, what those say
-body        the data rows and the trailer, for the columns that are wanted
+body        the data rows and the trailer, for the columns that are wanted; `bulk`, its fast way
 stacked     a log with a row for each sample, as one with a column for each channel
 recording   an MDF file, which needs none of that
 table       what all of them give: columns by name, and their `cells`

@@ -2,12 +2,14 @@
 
 import re
 from array import array
+from collections import deque
 from collections.abc import Sequence
 from operator import itemgetter
 
 import numpy as np
 
 from gdyn.errors import Place, refusal
+from gdyn.tables.bulk import cut_columns
 from gdyn.tables.cells import Collector
 from gdyn.tables.layout import Layout
 from gdyn.tables.rows import Row, Sheet, count_values, is_comment, is_label, is_value, tidy
@@ -36,32 +38,47 @@ class Body:
         self._short_rows = 0
 
     def read(self) -> list[Cells]:
-        first, width, key, take = self.layout.sample[0].line, self.width, self.key, self._take
-        batch, lines, held = self._batch, self._lines, self._held
-        rows, most = self.sheet.rows(), BATCH // len(self.collectors) + 1
-        for entry in rows:
-            line, cells = entry
+        first, width, key = self.layout.sample[0].line, self.width, self.key
+        rows = self.sheet.rows(self._take_block)
+        for line, cells in rows:
             if line < first:
                 continue
             if (
-                (len(cells) == width or (len(cells) == width + 1 and not cells[-1]))
-                and cells[0].lstrip()[:1].isdigit()
+                len(cells) == width
+                and cells[0][:1].isdigit()
                 and cells[key][-1:].isdigit()
-                and not held
+                and not self._held
             ):
-                batch.append(take(cells))
-                lines.append(line)
-                self._last = entry
+                self._keep(line, cells)
             elif (row := tidy(line, cells)).cells:
                 self._short_rows += len(cells) < width
                 if not self._look_at(row):
-                    held.extend([row for rest in rows if (row := tidy(*rest)).cells][-1:])
-            if len(batch) >= most:
-                self._collect()
+                    self._held += deque((row for rest in rows if (row := tidy(*rest)).cells), 1)
         self._end()
         self._collect()
-        numbers = np.frombuffer(lines, np.int64)
-        return [collector.cells(numbers) for collector in self.collectors.values()]
+        lines = np.frombuffer(self._lines, np.int64)
+        return [collector.cells(lines) for collector in self.collectors.values()]
+
+    def _take_block(self, line: int, text: str) -> int:
+        separator = self.sheet.separator
+        if self._held or line <= self.layout.sample[0].line or separator == " ":
+            return 0
+        if not (columns := cut_columns(text, separator, self.width, self.key, self.collectors)):
+            return 0
+        self._collect()
+        for collector, cells in zip(self.collectors.values(), columns, strict=True):
+            collector.add_bytes(cells)
+        count = len(columns[0])
+        self._lines.extend(range(line, line + count))
+        self._last = line + count - 1, text[text.rfind("\n", 0, -1) + 1 :].split(separator)
+        return count
+
+    def _keep(self, line: int, cells: list[str]) -> None:
+        self._batch.append(self._take(cells))
+        self._lines.append(line)
+        self._last = line, cells
+        if len(self._batch) * len(self.collectors) > BATCH:
+            self._collect()
 
     def _look_at(self, row: Row) -> bool:
         """Take a row, or hold it back. False if it begins another table."""
@@ -114,8 +131,7 @@ class Body:
         if self.sheet.separator == " " and values > 1 and self._lacks_numbers(row):
             cause = "and spaces do not tell which is missing. The key lines can leave it out."
             raise refusal(f"{count}, {cause}", place=self._place(row))
-        self._batch.append(self._take([*row.cells, *[""] * missing]))
-        self._lines.append(row.line)
+        self._keep(row.line, [*row.cells, *[""] * missing])
         self._last = row
 
     def _lacks_numbers(self, row: Row) -> bool:

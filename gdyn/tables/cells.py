@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gdyn.errors import ScenarioError
+from gdyn.tables.bulk import Bytes, decimals
 from gdyn.tables.marks import Marks, Typed
 from gdyn.tables.stamps import is_date, read_stamp
 from gdyn.tables.table import Cells, Floats, Kind
@@ -36,6 +37,15 @@ class Collector:
             self._codes[self._rows] = codes.astype(np.int32)
         self._numbers.append(numbers)
         self._rows += len(cells)
+
+    def add_bytes(self, cells: Bytes) -> None:
+        """Each row holds a cell, filled up with zeros."""
+        numbers = decimals(cells, self.marks.certain) if self.kind is Kind.NUMBER else None
+        if numbers is None:
+            self.add([cell.decode() for cell in cells.view(f"S{cells.shape[1]}")[:, 0].tolist()])
+        else:
+            self._numbers.append(numbers)
+            self._rows += len(numbers)
 
     def _plain_numbers(self, cells: Sequence[str]) -> Floats | None:
         """Most cells are digits with the table's own decimal mark, and Python reads those fast."""

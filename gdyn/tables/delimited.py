@@ -9,8 +9,8 @@ from pathlib import Path
 
 from gdyn import limits
 from gdyn.errors import Place
-from gdyn.tables.rows import is_value, kind_of, tidy
-from gdyn.tables.table import Kind, Options
+from gdyn.tables.rows import Bulk, is_value, kind_of, tidy
+from gdyn.tables.table import ALL_LINES, Kind, Options
 from gdyn.values.encodings import Encoding, encoding_of
 from gdyn.values.reading import warn
 from gdyn.values.text import opened, text_blocks
@@ -24,7 +24,7 @@ class Delimited:
     ends_open = False
 
     def __init__(self, file: Path, options: Options) -> None:
-        self.file, self.span = file, options.lines or (1, limits.TABLE_BYTES)
+        self.file, self.span = file, options.lines or (1, ALL_LINES)
         with opened(file, limits.TABLE_BYTES) as stream:
             self.encoding = Encoding(options.encoding) if options.encoding else encoding_of(stream)
         if self.encoding.rival:
@@ -36,30 +36,44 @@ class Delimited:
         self.separator = _separator(line for _, line in self._lines())
         self.about = f"{self.encoding.name} text, separated by {SEPARATORS[self.separator]}"
 
-    def _lines(self) -> Iterator[tuple[int, str]]:
-        return islice(enumerate(self._all_lines(), 1), self.span[0] - 1, self.span[1])
-
-    def _all_lines(self) -> Iterator[str]:
+    def _lines(
+        self, bulk: Bulk | None = None, span: tuple[int, int] | None = None
+    ) -> Iterator[tuple[int, str]]:
+        number, (first, last) = 1, span or self.span
         remedy = ", or name its encoding with the key encoding"
         with opened(self.file, limits.TABLE_BYTES) as stream:
-            for block in text_blocks(self.file, stream, self.encoding.name, remedy):
-                if block:
-                    self.ends_open = not block.endswith("\n")
-                    yield from block.removesuffix("\n").split("\n")
+            for block in filter(None, text_blocks(self.file, stream, self.encoding.name, remedy)):
+                self.ends_open = not block.endswith("\n")
+                within = number >= first and (
+                    last == ALL_LINES or number + block.count("\n") <= last
+                )
+                if taken := bulk and within and bulk(number, block):
+                    number += taken
+                    continue
+                lines = block.removesuffix("\n").split("\n")
+                yield from islice(
+                    enumerate(lines, number), max(first - number, 0), last + 1 - number
+                )
+                if (number := number + len(lines)) > last:
+                    return
 
     def text(self, line: int) -> str:
-        return next(islice(self._all_lines(), line - 1, None), "")
+        return next(self._lines(span=(line, line)), (0, ""))[1]
 
-    def rows(self) -> Iterator[tuple[int, list[str]]]:
-        separator, lines = self.separator, self._lines()
-        ahead: deque[tuple[int, str]] = deque()
+    def rows(self, bulk: Bulk | None = None) -> Iterator[tuple[int, list[str]]]:
+        ahead: deque[tuple[int, str]] = deque()  # read in the search for a closing quote
+        lines = self._lines(
+            bulk and (lambda number, block: 0 if ahead or searching else bulk(number, block))
+        )
+        separator, searching = self.separator, False
         for entry in lines:
             ahead.append(entry)
             while ahead:
                 number, line = ahead.popleft()
                 if '"' in line and line.count('"') % 2:
+                    searching = True
                     ahead.extend(islice(lines, max(0, LONGEST_CELL - len(ahead))))
-                    line = self._with_its_rest(number, line, ahead)
+                    line, searching = self._with_its_rest(number, line, ahead), False
                 yield number, split(line, separator)
 
     def _with_its_rest(self, number: int, line: str, ahead: deque[tuple[int, str]]) -> str:
@@ -88,9 +102,6 @@ def split(line: str, separator: str) -> list[str]:
         return _SPACED.findall(line) if '"' in line or "(" in line or "[" in line else line.split()
     if '"' not in line:
         return line.split(separator)
-    cells = line[1:-1].split(f'"{separator}"')
-    if line[0] == line[-1] == '"' and 2 * len(cells) == line.count('"'):
-        return cells  # some loggers quote every cell, and this is much faster
     try:
         return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
     except csv.Error:
@@ -101,7 +112,8 @@ def _has_values(line: str, separator: str, least: int) -> bool:
     cells = split(line, separator)
     if separator == " " and cells and not is_value(cells[0]):
         least = max(least, len(cells) // 2 + 1)  # a sentence may hold numbers too
-    return len(cells) > 1 and sum(map(is_value, tidy(0, cells).cells)) >= least
+    values = filter(is_value, tidy(0, cells).cells)
+    return len(cells) > 1 and len(list(islice(values, least))) == least
 
 
 def _candidates(line: str) -> str:
@@ -117,7 +129,7 @@ def _separator(lines: Iterator[str]) -> str:
     """The one under which most rows hold two values, or else one; of equals, the first."""
     best, filled = "", filter(str.strip, lines)
     for _ in range(200):  # past a long preamble
-        sample = [(line[:300], _candidates(line[:300])) for line in islice(filled, 500)]
+        sample = [(line[:200], _candidates(line[:200])) for line in islice(filled, 200)]
         for least in (2, 1):
             scores = {
                 mark: sum(
@@ -127,7 +139,7 @@ def _separator(lines: Iterator[str]) -> str:
             }
             if score := max(scores.values()):
                 best = max(scores, key=scores.__getitem__)
-                if len(sample) < 500 or score > (20 if least == 2 else 250):
+                if len(sample) < 200 or score > 100:
                     return best
         if not sample:
             break

@@ -5,7 +5,7 @@ is looked at here; `body` finds the trailer.
 """
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
@@ -16,7 +16,7 @@ from gdyn.tables.headings import is_units_row
 from gdyn.tables.rows import Row, Sheet, count_values, is_comment, is_label, is_value, kind_of, tidy
 from gdyn.tables.table import Column, Kind
 
-SAMPLE = 20_000  # cells of data that are looked at
+SAMPLE = 8000  # cells of data that are looked at
 LONGEST_PREAMBLE = 100_000  # lines
 TIMED = 20  # how much more a block counts if a time heads it
 
@@ -124,11 +124,11 @@ def _goes_on(rows: list[Row], earlier: Block, later: Block) -> bool:
 
 def _kinds(rows: list[Row]) -> dict[int, Kind]:
     """What most cells of each column hold. A dash for a missing value says nothing."""
-    counts: dict[int, Counter[Kind]] = {}
+    counts: dict[int, Counter[Kind]] = defaultdict(Counter)
     for row in rows[:: 1 + len(rows) // 200]:
         for index, cell in enumerate(row.cells):
             if kind := kind_of(cell):
-                counts.setdefault(index, Counter())[kind] += bool(re.search(r"\w", cell))
+                counts[index][kind] += kind is not Kind.TEXT or bool(re.search(r"\w", cell))
     return {index: max(Kind, key=seen.__getitem__) for index, seen in counts.items()}
 
 

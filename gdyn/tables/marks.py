@@ -5,6 +5,8 @@ from collections.abc import Iterable
 
 from gdyn.values.numbers import Decimal, is_number, reads_two_ways
 
+_MARK = re.compile("[.,]")
+
 
 class Typed(str):
     """A number that its file holds as a number, so that no mark in it is in doubt."""
@@ -20,7 +22,7 @@ class Marks:
 
     def see(self, cells: Iterable[str]) -> None:
         for cell in cells:
-            used = type(cell) is not Typed and re.sub("[^.,]", "", cell)
+            used = type(cell) is not Typed and "".join(_MARK.findall(cell))
             if used and is_number(cell):
                 if reads_two_ways(cell):
                     self.doubtful.add(used)

@@ -1,7 +1,7 @@
 """Rows of cells, which text files and workbooks both give, and what a cell may hold."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple, Protocol
@@ -11,10 +11,15 @@ from gdyn.tables.stamps import is_date, read_stamp
 from gdyn.tables.table import Kind
 from gdyn.values.numbers import is_number
 
+_PLAIN = re.compile(r"-?[0-9]+(?:[.,][0-9]+)?")
 _MISSING = re.compile(
     r"(?i)[-+]?(?:n/?a|n\.a\.|nan|nat|null|none|nil|inf(?:inity)?|err(?:or)?|invalid|missing)"
     r"|#[^\W\d]\S*|[#?*–—-]+"
 )
+
+
+Bulk = Callable[[int, str], int]
+"""Is offered whole lines of a text file from a line on, and says how many it took: all or none."""
 
 
 class Row(NamedTuple):
@@ -30,7 +35,7 @@ class Sheet(Protocol):
     separator: str
     ends_open: bool  # its last line has no end, as when a logger was cut off
 
-    def rows(self) -> Iterator[tuple[int, list[str]]]:
+    def rows(self, bulk: Bulk | None = None) -> Iterator[tuple[int, list[str]]]:
         """Each row's first line and its cells as they stand, from the top."""
 
     def text(self, line: int) -> str:
@@ -49,6 +54,8 @@ def kind_of(cell: str) -> Kind | None:
     """None for an empty cell."""
     if not cell:
         return None
+    if _PLAIN.fullmatch(cell):
+        return Kind.NUMBER
     if is_date(cell) and not re.fullmatch(r"\d{1,3}(\.\d{3})+|\d+ ?[eE]-?\d+", cell):
         return Kind.DATE
     if is_number(cell.rstrip("% ")):

@@ -14,6 +14,7 @@ from gdyn.tables.marks import Marks
 from gdyn.values.numbers import Decimal
 
 Floats = NDArray[np.float64]
+ALL_LINES = 10**12
 
 
 class Options(NamedTuple):

@@ -16,7 +16,8 @@ from typing import Any
 from gdyn import limits
 from gdyn.errors import GdynError, Place, refusal, suggestion
 from gdyn.tables.marks import Typed
-from gdyn.tables.table import Options
+from gdyn.tables.rows import Bulk
+from gdyn.tables.table import ALL_LINES, Options
 from gdyn.values.text import plain_text
 
 UNSAVED = "#FORMULA_WITHOUT_A_SAVED_VALUE"
@@ -68,7 +69,7 @@ class Worksheet:
     ends_open = False
 
     def __init__(self, file: Path, name: str, span: tuple[int, int] | None) -> None:
-        self.file, self.name, self.span = file, name, span or (1, limits.WORKBOOK_CELLS)
+        self.file, self.name, self.span = file, name, span or (1, ALL_LINES)
         self.about = f'sheet "{name}" of a workbook'
 
     def _cells(self, *, formulas: bool = False) -> Iterator[tuple[Any, ...]]:
@@ -77,7 +78,7 @@ class Worksheet:
             sheet.reset_dimensions()  # some programs write wrong ones
             yield from sheet.iter_rows()
 
-    def rows(self) -> Iterator[tuple[int, list[str]]]:
+    def rows(self, bulk: Bulk | None = None) -> Iterator[tuple[int, list[str]]]:
         count, (first, last) = 0, self.span
         written, behind = self._cells(formulas=True), 0
         for number, row in enumerate(self._cells(), 1):

@@ -8,10 +8,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
+from gdyn import limits
 from gdyn.errors import Place, refusal
 from gdyn.values.encodings import encoding_of
 
-BLOCK = 1 << 20  # bytes
+BLOCK = 1 << 21  # bytes
 _SPACES = re.compile("[\u00a0\u2007\u2009\u202f\u3000]")
 _INVISIBLE = re.compile("[\ufeff\u200b\x1a]")
 
@@ -40,34 +41,44 @@ def read_text(file: Path, most_bytes: int) -> str:
 def text_blocks(file: Path, stream: BinaryIO, encoding: str, remedy: str = "") -> Iterator[str]:
     """That text in pieces, each of whole lines."""
     stream.seek(0)
-    decoder, rest, lines = codecs.getincrementaldecoder(encoding)(), "", 1
+    decoder, rest = codecs.getincrementaldecoder(encoding)(), ""
     while True:
-        data = stream.read(BLOCK)
+        data = stream.read(min(BLOCK, 65536 + stream.tell()))  # often only the top is wanted
         try:
             text = rest + decoder.decode(data, final=not data)
         except UnicodeError as error:
-            lines += data[: getattr(error, "start", 0)].count(b"\n")
+            line = _line_at(stream, stream.tell() - len(data) + getattr(error, "start", 0))
             message = f"a byte here is not valid {encoding}. Save the file as UTF-8 text{remedy}."
-            raise refusal(message, place=Place(file, lines)) from None
+            raise refusal(message, place=Place(file, line)) from None
         if "\0" in text:
             message = "this is not a text file. Save it as UTF-8 text (from a spreadsheet: as CSV)."
             raise refusal(message, place=Place(file))
         # A carriage return at the end may yet be followed by its line feed.
-        whole = max(text.rfind("\n"), text.rstrip("\r").rfind("\r")) + 1 if data else len(text)
+        whole = (text.rfind("\n") + 1 or text.rstrip("\r").rfind("\r") + 1) if data else len(text)
         text, rest = plain_text(text[:whole]), text[whole:]
-        if len(rest) > 10 * BLOCK:
-            raise refusal("this line is over the limit of 10 MB.", place=Place(file, lines))
-        lines += text.count("\n")
+        if len(rest) > limits.LINE_CHARACTERS:
+            message = f"this line is over the limit of {limits.LINE_CHARACTERS} characters."
+            raise refusal(message, place=Place(file, _line_at(stream, stream.tell() - len(data))))
         yield text
         if not data:
             return
 
 
+def _line_at(stream: BinaryIO, offset: int) -> int:
+    stream.seek(0)
+    sizes = [BLOCK] * (offset // BLOCK) + [offset % BLOCK]
+    return 1 + sum(stream.read(size).count(b"\n") for size in sizes)
+
+
 def plain_text(text: str) -> str:
     if "\r" in text:
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        first, *others = text.split("\r")
+        if all(other[:1] == "\n" for other in others):  # as most are, and much faster
+            text = "".join([first, *others])
+        else:
+            text = re.sub("\r+\n|\r", "\n", text)
     if text.isascii():
-        return text.replace("\x1a", "")
+        return text.replace("\x1a", "") if "\x1a" in text else text
     return _INVISIBLE.sub("", _SPACES.sub(" ", unicodedata.normalize("NFC", text)))
 
 

@@ -1,4 +1,5 @@
 import contextlib
+import random
 
 import pytest
 from hypothesis import HealthCheck, given, settings, strategies
@@ -130,3 +131,20 @@ def test_any_file_is_a_table_or_a_refusal(tmp_path, content):
         with contextlib.suppress(gdyn.ScenarioError):
             curve = read(tmp_path, content, column)
             assert list(curve.x) == sorted(curve.x)
+
+
+@pytest.mark.parametrize("style", ["{},{},{}", '"{}","{}","{}"', "{};{};{};", '{}\t{}\t"{}"'])
+def test_a_long_log_gives_exactly_what_its_cells_say(tmp_path, style):
+    """Most of its lines are cut in bulk, and the odd ones among them must still be noticed."""
+    draw = random.Random(1)
+    cells = [f"{draw.uniform(-2e3, 2e3):.{draw.choice([0, 1, 2, 4, 9])}f}" for _ in range(60_000)]
+    cells[20_000], cells[30_000], cells[40_000] = "", "1.2345678901234567", "+1e-3"
+    rows = [style.format(row, cell, "Öl") for row, cell in enumerate(cells)]
+    rows[50_000] = "#" + rows[50_000]
+    text = "\n".join([style.format("time [s]", "torque", "note"), *rows, "End", ""])
+    curve = read(tmp_path, text.replace(".", ",") if ";" in style else text)
+    kept = [row for row in range(60_000) if row not in (20_000, 50_000)]
+    assert (curve.x, curve.y) == (tuple(kept), tuple(float(cells[row]) for row in kept))
+    for wrong in ("1-2", "1.2.3", "-", "x"):
+        broken = text.replace(rows[45_000], style.format(45_000, wrong, "Öl"))
+        assert "t.csv:45002" in refusal(read, tmp_path, broken)

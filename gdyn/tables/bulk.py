@@ -1,0 +1,92 @@
+"""Cutting a few columns out of many lines at once, where every line is a plain row of data."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+
+Bytes = NDArray[np.uint8]
+LONGEST = 64  # bytes in a cell
+_POWERS = np.array([10**power for power in range(16)], float)
+_LINE_END, _QUOTE = ord("\n"), ord('"')
+
+
+def _byte_set(signs: str) -> NDArray[np.bool_]:
+    return np.isin(np.arange(256), list(signs.encode()))
+
+
+_ENDS_A_VALUE, _BEGINS_A_COMMENT = _byte_set("0123456789ZM"), _byte_set("#/%")
+
+
+def cut_columns(
+    text: str, separator: str, width: int, key: int, columns: Iterable[int]
+) -> list[Bytes] | None:
+    """Each column's cells as rows of bytes, filled up with zeros.
+
+    None unless each line has `width` cells, and something like a value in the column `key`.
+    """
+    data = np.frombuffer(text.encode(), np.uint8)
+    marks = data == _LINE_END
+    lines = np.count_nonzero(marks)
+    marks |= data == ord(separator)
+    ends = np.flatnonzero(marks)
+    if not text.endswith("\n") or len(ends) not in (lines * width, lines * (width + 1)):
+        return None
+    ends = ends.reshape(lines, -1)
+    if (data[ends[:, -1]] != _LINE_END).any() or (np.diff(ends[:, width - 1 :]) != 1).any():
+        return None
+    firsts = np.concatenate([[0], ends[:-1, -1] + 1])
+    quotes = np.count_nonzero(data == _QUOTE) if '"' in text else 0
+    if quotes not in (0, 2 * lines * width) and not _quotes_whole_cells(data, ends.ravel(), quotes):
+        return None
+
+    def bounds(column: int) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        starts, stops = ends[:, column - 1] + 1 if column else firsts, ends[:, column]
+        if not quotes:
+            return starts, stops
+        quoted = (data[starts] == _QUOTE) & (data[stops - 1] == _QUOTE) & (stops > starts + 1)
+        return starts + quoted, stops - quoted
+
+    if not _ENDS_A_VALUE[data[bounds(key)[1] - 1]].all() or _is_comment(data, bounds(0)[0]):
+        return None
+    found = []
+    for starts, stops in map(bounds, columns):
+        if (longest := int((stops - starts).max())) > LONGEST:
+            return None
+        places = starts[:, None] + np.arange(max(longest, 1))
+        found.append(data.take(places, mode="clip") * (places < stops[:, None]))
+    return found
+
+
+def _is_comment(data: Bytes, starts: NDArray[np.intp]) -> bool:
+    return bool(_BEGINS_A_COMMENT[data[starts]].any())
+
+
+def _quotes_whole_cells(data: Bytes, ends: NDArray[np.intp], quotes: int) -> bool:
+    """So that none hides a separator."""
+    starts = np.concatenate([[0], ends[:-1] + 1])
+    whole = (data[starts] == _QUOTE) & (data[ends - 1] == _QUOTE) & (ends > starts + 1)
+    return bool(2 * np.count_nonzero(whole) == quotes)
+
+
+def decimals(cells: Bytes, mark: str | None) -> NDArray[np.float64] | None:
+    """Cells such as -12.5 as numbers, and empty ones as NaN. None if there is any other.
+
+    Up to 15 digits and their power of ten are both exact, so that the quotient is what float gives.
+    """
+    signs = np.ascontiguousarray(cells.T)
+    digits = signs - np.uint8(ord("0"))
+    is_digit, is_mark = digits < 10, signs == ord(mark or ".")
+    negative, counts = signs[0] == ord("-"), is_digit.sum(axis=0, dtype=np.uint8)
+    marks = is_mark.sum(axis=0, dtype=np.uint8)
+    lengths = (signs > 0).sum(axis=0, dtype=np.uint8)
+    sound = (counts + marks + negative == lengths) & ((counts > 0) | (lengths == 0))
+    if not sound.all() or counts.max() > 15 or marks.max() > bool(mark):
+        return None
+    whole, places = np.zeros(len(cells)), np.zeros(len(cells), np.uint8)
+    behind = np.zeros(len(cells), bool)
+    for digit, counted, marked in zip(digits, is_digit, is_mark, strict=True):
+        whole = np.where(counted, 10 * whole + digit, whole)
+        places += behind & counted
+        behind |= marked
+    return np.where(lengths, np.where(negative, -whole, whole) / _POWERS[places], np.nan)
