@@ -6,6 +6,7 @@ from typing import Literal, get_args, get_origin
 
 from gdyn.components.base import Component
 from gdyn.components.catalog import COMPONENTS
+from gdyn.components.engine import MapLine
 from gdyn.curves.form import Form
 from gdyn.curves.gears import GearsOf
 from gdyn.curves.maps import MapOf
@@ -57,7 +58,8 @@ def describe_form(kind, values, nested):
         return f"curve, {values} over {describe(kind.over, nested)}"
     if isinstance(kind, MapOf):
         x, y, value = (f"`{variable.name}`" for variable in kind.variables)
-        return f"[map](tables.md#maps) of {value} over {x} and {y}"
+        lines = f", or list of {describe(MapLine, nested)}" if kind.plain else ""
+        return f"[map](tables.md#maps) of {value} over {x} and {y}{lines}"
     return {
         InitialOf: f"{values}, or [a log's](tables.md#replaying-a-log)",
         GearsOf: "[signal of gears](tables.md#replaying-a-log)",

@@ -1,4 +1,4 @@
-"""Writes scenarios/log_replay.csv, the simulated log of the starter: python -m docs.simulated_log"""
+"""Writes scenarios/log_replay.csv, the starter's simulated log: python -m docs.simulated_log"""
 
 import datetime
 import tempfile

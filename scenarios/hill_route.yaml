@@ -24,4 +24,4 @@ driver:
   route: {file: hill_route.csv}
   acceleration: 1.2 m/s^2
 
-run: {duration: 200 s, sample: 50 ms}
+run: {duration: 200 s, sample: 50 ms, rtol: 1e-9}

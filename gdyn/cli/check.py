@@ -20,9 +20,8 @@ def check(file: ScenarioFile, settings: Settings = None) -> None:
         f"degrees of freedom with every element open: {len(system.arrays.independent)}."
     )
     for path, function, _ in from_tables(scenario):
-        say(
-            f"{'.'.join(map(str, path))}: {function.origin.table or function.origin.file + ', as stored'}"
-        )
+        table = function.origin.table or f"{function.origin.file}, as stored"
+        say(f"{'.'.join(map(str, path))}: {table}")
     if layout:
         rows = []
         for gear in layout.gearbox.gears:

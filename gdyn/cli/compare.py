@@ -20,6 +20,7 @@ from gdyn.results.files import refuse_overwriting
 from gdyn.results.result import Result
 from gdyn.results.store import is_hdf5
 from gdyn.simulation import read
+from gdyn.tables.times import since_epoch
 from gdyn.values.measures import TIME
 
 if TYPE_CHECKING:
@@ -130,7 +131,7 @@ def _offset(measured: "Measurement", start: str | None, offset: str | None) -> f
     if start is not None:
         raise refusal("give --from or --offset, not both.")
     try:
-        return None if offset == "auto" else -measured.times.own(-TIME.read(offset))
+        return None if offset == "auto" else -since_epoch(-TIME.read(offset), measured.times.zero)
     except ScenarioError:
         raise refusal(f'--offset takes auto, or a time such as -120ms, not "{offset}".') from None
 

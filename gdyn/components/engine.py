@@ -82,7 +82,7 @@ class Engine(Component):
     friction: TorqueCurve = ZERO
     """The braking torque at closed throttle, over speed: positive or negative throughout."""
     map: Annotated[tuple[MapLine, ...] | Map, TORQUE_MAP] | None = None
-    """Instead of those two, for throttles from 0 to 1: a map, or a list of `{throttle, torque}`."""
+    """Instead of those two: a map or its lines, for pedal positions that rise from 0 to 1."""
     throttle: Command | None = None
     """The pedal, from 0 (the default) to 1."""
     stall_speed: ShaftSpeed | None = None

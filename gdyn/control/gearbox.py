@@ -112,7 +112,7 @@ class Gearbox(Model):
         return [
             Problem(
                 f'there is no gear "{name}", which is asked for at {time:g} s. Say which of '
-                f'{", ".join(self.gears)} it is with names: {{{name}: GEAR}}, or "-" to pass over it.',
+                f'{", ".join(self.gears)} it is with names: {{{name}: GEAR}}, or skip it with "-".',
                 place_of(name),
                 ("gear",),
             )

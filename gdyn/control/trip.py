@@ -26,7 +26,8 @@ def stops_of(route: Route) -> list[tuple[float, float]]:
 def speed_limit(route: Route, acceleration: float, deceleration: float) -> Curve:
     """The squared speed over distance, which is straight wherever the acceleration is steady."""
     # After a stop, or a row of speed 0, the next speed holds.
-    ahead, wanted = next(speed for speed in reversed(route.speed) if speed), {}
+    ahead = next(speed for speed in reversed(route.speed) if speed)
+    wanted: dict[float, float] = {}
     for at, speed in zip(reversed(route.distance), reversed(route.speed), strict=True):
         ahead = speed or ahead
         wanted.setdefault(at, ahead**2)

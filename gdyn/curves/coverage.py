@@ -1,7 +1,7 @@
 """The tables in a scenario, and whether its logs cover the run."""
 
-import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from typing import cast
 
 from gdyn.errors import KeyPath
 from gdyn.values.functions import Curve, Function, Initial, Steps
@@ -15,42 +15,40 @@ def from_tables(value: object, path: KeyPath = ()) -> Iterator[tuple[KeyPath, Fu
     if isinstance(function, Function):
         if function.origin.file:
             yield path, function, function is not value
-    elif isinstance(value, Model | Mapping | tuple):
-        parts = (
-            value
-            if isinstance(value, Model)
-            else enumerate(value)
-            if isinstance(value, tuple)
-            else value.items()
-        )
-        for key, part in parts:
-            if not isinstance(part, str) and type(part) is not float:
-                yield from from_tables(part, (*path, key))
+    else:
+        for key, part in _parts(value):
+            yield from from_tables(part, (*path, key))
+
+
+def _parts(value: object) -> Iterable[tuple[str | int, object]]:
+    if isinstance(value, Model):
+        return [(key, part) for key, part in value if key in value.model_fields_set]
+    if isinstance(value, Mapping):
+        return value.items()
+    return enumerate(value) if isinstance(value, tuple) else ()
 
 
 def doubt_coverage(scenario: Model, duration: float | None) -> None:
     """Outside its samples a signal is held, which for a log is seldom what was meant."""
     for path, function, initial in from_tables(scenario):
-        origin = function.origin
-        if not isinstance(function, Curve | Steps) or "source" not in (origin.keys or ()):
-            continue
-        first, last, end = function.x[0], function.x[-1], 0.0 if initial else duration or math.inf
-        # A table of a few points is a ramp or a step, which is meant to be held.
-        pace = (last - first) / max(origin.samples - 1, 1)
-        slack = max(10 * pace, 0.05 * (0.0 if initial else duration or 0.0))
-        outside = last < 0 or (first > slack if initial else first >= end or last == 0 > first)
-        if len(function.x) > 1 and (outside or first > slack or math.inf > end > last + slack):
-            span, start = (
-                f"from {first + origin.start:g} s to {last + origin.start:g} s",
-                origin.start,
-            )
-            asked = (
-                f"at {start:g} s"
-                if initial or end == math.inf
-                else f"from {start:g} s to {start + end:g} s"
-            )
+        origin, end = function.origin, 0.0 if initial else duration
+        is_log = isinstance(function, Curve | Steps) and "source" in (origin.keys or ())
+        if is_log and _misses(cast(Curve, function).x, origin.samples, end):
+            first, last = (origin.start + cast(Curve, function).x[i] for i in (0, -1))
+            needed = f"{'at' if initial else 'from'} {origin.start:g} s"
+            needed += f" to {origin.start + end:g} s" if end else ""
             message = (
-                f"{'.'.join(map(str, path))}: {origin.file} has samples {span}, but the run needs "
-                f"them {asked}, so the nearest is held. The key from gives the table's time at the run's zero."
+                f"{'.'.join(map(str, path))}: {origin.file} has samples from {first:g} s to "
+                f"{last:g} s, but is needed {needed}, "
+                "so the nearest is held. The key from gives the table's time at the run's zero."
             )
             warn(message, origin.place)
+
+
+def _misses(times: tuple[float, ...], samples: int, end: float | None) -> bool:
+    """A table of a few points is a ramp or a step, which is meant to be held in part."""
+    first, last = times[0], times[-1]
+    if samples < 2 or last < 0 or (end and (first >= end or last == 0 > first)):
+        return samples > 1
+    slack = max(10 * (last - first) / (samples - 1), 0.05 * (end or 0.0))
+    return first > slack or (end or 0.0) > last + slack

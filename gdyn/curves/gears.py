@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from gdyn.curves.channel import STORED, Channel, origin_of_points
 from gdyn.curves.form import Form, is_list, read_in, units_of
 from gdyn.curves.scaling import Scaling
-from gdyn.curves.signals import PAIR, Channel
+from gdyn.curves.signals import PAIR
 from gdyn.curves.source import table_keys
 from gdyn.errors import Place, refusal
 from gdyn.tables.samples import names_of
-from gdyn.values.functions import Origin, Steps
+from gdyn.values.functions import Steps
 from gdyn.values.measures import NUMBER, TIME, Measure
 from gdyn.values.numbers import is_number, read_number
 from gdyn.values.text import place_of, placed
@@ -23,23 +24,27 @@ _OWN = ("units", "from", "scale", "offset", "names")
 
 @dataclass(frozen=True)
 class GearsOf(Form):
-    """Gears by name or number. `names` translates a log's codes, and passes over those given "-"."""
+    """Gears by name or number. `names` translates codes, and passes over those given "-"."""
 
     y: Measure = NUMBER
 
-    keys = (("points", *_OWN, "source"), *table_keys("column", "time", *_OWN))
+    keys = (("points", *_OWN, *STORED), *table_keys("column", "time", *_OWN))
 
     def read(self, given: object) -> Steps:
         if isinstance(given, Steps):
             given = given.written()
         if not isinstance(given, Mapping):
             given = {"points": [[0.0, given]]}
-        if self.chosen(given, "points or a file is needed here.") == "points":
-            samples, start = _points(given), TIME.read(given.get("from", 0.0))
-            origin = Origin(given, file=str(given.get("source", "")), start=start)
-        else:
-            samples, origin = _column(given)
+        key = self.chosen(given, "points or a file is needed here.")
         scaling, names = Scaling.of(given, self.y), _names(given.get("names", {}))
+        keys = {**scaling.written, **({"names": given["names"]} if "names" in given else {})}
+        if key == "points":
+            samples = _points(given)
+            origin = origin_of_points(given, samples, keys)
+        else:
+            channel = Channel.of(given)
+            samples = _changes(channel)
+            origin = channel.origin(samples, "", keys)
         steps = []
         for time, code in samples:
             name = gear_name(code, scaling)
@@ -83,16 +88,13 @@ def _points(given: Mapping[str, Any]) -> list[tuple[float, object]]:
     return samples
 
 
-def _column(given: Mapping[str, Any]) -> tuple[list[tuple[float, object]], Origin]:
+def _changes(channel: Channel) -> list[tuple[float, object]]:
     """The samples at which the gear changes, and the last."""
-    channel = Channel.of(given)
     table = channel.source.table
     codes, names = names_of(table, channel.column, channel.rows)
     lines = table.cells(channel.column).lines[channel.rows]
     kept = np.union1d(np.flatnonzero(np.diff(codes, prepend=-1)), [len(codes) - 1])
-    samples: list[tuple[float, object]] = [
+    return [
         (float(channel.times[i]), placed(names[codes[i]], Place(table.file, int(lines[i]))))
         for i in kept
     ]
-    keys = {key: given[key] for key in ("scale", "offset", "names") if key in given}
-    return samples, channel.origin(samples, "", keys)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -31,7 +31,7 @@ class MapOf(Form):
     variables: tuple[Variable, Variable, Variable]  # x, y and the value
 
     keys = (("points", "units"), ("grid", "units"), *table_keys("columns", "units", "down"))
-    plain = ()
+    plain: ClassVar[tuple[str, ...]] = ()
 
     def read(self, given: object) -> Map:
         if isinstance(given, Map):
@@ -55,16 +55,18 @@ class MapOf(Form):
         return self._map(found.values, [Place(source.file, line) for line in found.lines], origin)
 
     def _map(self, rows: Floats, places: Sequence[Place | None], origin: Origin) -> Map:
-        """Lines along either variable, filled up to a grid: linear within each, and held outside."""
+        """Lines along either variable, filled up to a grid: linear in each, and held outside."""
         (x, at_x), (y, at_y) = (np.unique(axis, return_inverse=True) for axis in rows.T[:2])
         first, second = (variable.name for variable in self.variables[:2])
-        lonely = [np.flatnonzero(np.bincount(at)[at] < 2) for at in (at_x, at_y)]
+        lonely: list[list[int]] = [
+            np.flatnonzero(np.bincount(at)[at] < 2).tolist() for at in (at_x, at_y)
+        ]
         if min(len(x), len(y)) < 2 or all(map(len, lonely)):
             message = (
                 f"a map needs two or more lines, each of two or more points with the same {first} "
                 f"or the same {second}. Round scattered points to the values that were set."
             )
-            raise refusal(message, place=places[next(iter(min(lonely, key=len)), 0)])
+            raise refusal(message, place=places[(sorted(lonely, key=len)[0] or [0])[0]])
         if len(x) * len(y) > limits.MAP_POINTS:
             message = f"as a grid of {len(x)} by {len(y)}, the map is over the limit of"
             raise refusal(f"{message} {limits.MAP_POINTS} points.", place=places[0])

@@ -28,9 +28,8 @@ class Scaling(NamedTuple):
         # The range holds for the result, once it is scaled and rid of noise.
         free = replace(wanted, low=NUMBER.low, high=NUMBER.high, above_low=False)
         if not keys:
-            return Scaling(
-                free if "source" in given or "points" not in given else wanted, 1.0, 0.0, keys
-            )
+            typed = "points" in given and "source" not in given
+            return Scaling(wanted if typed else free, 1.0, 0.0, keys)
         free = free.doubting(math.inf, wanted.usual_unit)
         offset = replace(free, on_scale=False).read(keys.get("offset", 0.0))
         scale = current().quantity(keys.get("scale", 1.0))
@@ -46,6 +45,10 @@ class Scaling(NamedTuple):
             name, "the unit that it divides by", wanted.dimension.times(scale.dimension, -1)
         )
         return Scaling(measure, scale.value, offset, keys, converts=True)
+
+    @property
+    def written(self) -> dict[str, float]:
+        return {key: getattr(self, key) for key in self.keys}
 
     def __call__(self, values: Floats) -> Floats:
         return self.scale * values + self.offset if self.keys else values

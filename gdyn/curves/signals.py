@@ -2,17 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Annotated, Any, NamedTuple, cast
+from typing import Annotated, Any, cast
 
 import numpy as np
 
+from gdyn.curves.channel import STORED, Channel, origin_of_points
 from gdyn.curves.form import Form, first_fault, is_list, only, read_points, units_of, without_noise
 from gdyn.curves.scaling import Scaling
 from gdyn.curves.source import Source, labelled, table_keys
 from gdyn.errors import refusal
-from gdyn.tables.axes import only_column, time_of, variable_of
-from gdyn.tables.samples import Rows, Times, sampled_rows, timed_rows, times_of
-from gdyn.tables.table import Column, Floats
+from gdyn.tables.axes import only_column, variable_of
+from gdyn.tables.samples import sampled_rows
+from gdyn.tables.table import Floats
 from gdyn.tables.units import conversion
 from gdyn.values.functions import FILE_KEYS, Curve, Function, Initial, Origin, Signal, Sine
 from gdyn.values.measures import ANGLE, FREQUENCY, NUMBER, TIME, Measure
@@ -57,14 +58,13 @@ class CurveOf(Form):
         scaling = Scaling.of(given, self.y)
         measures, example = (self.over, scaling.measure), "[[0, 0], [1, 100]]"
         x, y = read_points(given, measures, units_of(given, 2, PAIR), example).T
-        y = scaling(y)
-        y = without_noise(y, self.y) if "source" in given else y
-        if fault := self._disorder(x) or first_fault(y, self.y):
+        values = without_noise(scaling(y), self.y) if "source" in given else scaling(y)
+        if fault := self._disorder(x) or first_fault(values, self.y):
             raise refusal(fault[1], place=place_of(given["points"][fault[0]]))
-        start = TIME.read(given.get("from", 0.0))
-        kept = None if given.keys() <= {"points", "units"} else given
-        origin = Origin(kept, file=str(given.get("source", "")), start=start, samples=len(x))
-        return _curve(x - start, y, origin)
+        if given.keys() <= {"points", "units"}:
+            return _curve(x, values, Origin())
+        origin = origin_of_points(given, np.column_stack([x, y]), scaling.written)
+        return _curve(x - origin.start, values, origin)
 
     def _disorder(self, x: Floats) -> tuple[int, str] | None:
         for index in np.flatnonzero(np.diff(x) <= 0)[:1]:
@@ -91,7 +91,7 @@ class CurveOf(Form):
             f"{labelled(column, unit)} over {labelled(axis, x_unit)}, {len(x)} points from {span}"
         )
         if scaling.keys:
-            origin = origin._replace(keys={"points": np.column_stack([x, raw]), **scaling.keys})
+            origin = origin._replace(keys={"points": np.column_stack([x, raw]), **scaling.written})
         return _curve(x, source.checked(column, rows, scaling(raw), self.y), origin)
 
 
@@ -102,7 +102,7 @@ class SignalOf(CurveOf):
     over: Measure = TIME
 
     keys = (
-        ("points", "units", "from", *_SCALING, "source"),
+        ("points", "units", "from", *_SCALING, *STORED),
         *table_keys("column", "time", "units", "from", *_SCALING),
         ("sine",),
     )
@@ -117,7 +117,7 @@ class SignalOf(CurveOf):
         raw, unit = scaling.column(channel.source, channel.column, channel.unit)
         raw = raw[channel.rows]
         y = channel.source.checked(channel.column, channel.rows, scaling(raw), self.y, noisy=True)
-        origin = channel.origin(np.column_stack([channel.times, raw]), unit, scaling.keys)
+        origin = channel.origin(np.column_stack([channel.times, raw]), unit, scaling.written)
         return _curve(channel.times - channel.start, y, origin)
 
 
@@ -133,46 +133,6 @@ class InitialOf(Form):
         if isinstance(given, Mapping):
             return Initial.of(SignalOf(self.y).read(given))
         return self.y.read(given)
-
-
-class Channel(NamedTuple):
-    """A table's column over its time."""
-
-    source: Source
-    column: Column
-    unit: str  # as the scenario gives it
-    clock: Column
-    rows: Rows
-    times: Floats  # the table's own
-    start: float  # its time at the run's zero
-    start_key: object  # the same, with its parameters kept
-
-    @staticmethod
-    def of(given: Mapping[str, Any]) -> "Channel":
-        source, units = Source(given), units_of(given, 2, "a pair, such as [s, N*m]")
-        table, named = source.table, source.named("time")
-        column = source.named("column") or only_column(table, None, named)
-        clock = named or time_of(table, column, has_unit=bool(units[0]))
-        times = times_of(table, clock, units[0])
-        rows = timed_rows(table, clock, times, column)
-        start, key = _start(given.get("from", 0.0), times)
-        return Channel(source, column, units[1], clock, rows, times.seconds[rows], start, key)
-
-    def origin(self, points: object, unit: str, keys: Mapping[str, object]) -> Origin:
-        origin = self.source.origin(
-            f'{labelled(self.column, unit)} over "{self.clock.name}", {len(self.rows)} samples '
-            f"from {self.times[0]:g} s to {self.times[-1]:g} s"
-        )
-        moved = {"from": self.start_key} if "from" in self.source.given else {}
-        written = {"points": points, "source": origin.file, **moved, **keys}
-        return origin._replace(keys=written, start=self.start, samples=len(self.rows))
-
-
-def _start(given: object, times: Times) -> tuple[float, object]:
-    start = times.at(given)
-    if isinstance(given, str) and "$" in given:
-        return start, given if start == TIME.read(given) else f"{given} - {times.zero:.6f}"
-    return start, start
 
 
 def _in_unit(values: Floats, unit: str, measure: Measure) -> Floats:

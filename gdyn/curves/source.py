@@ -60,7 +60,7 @@ class Source:
 
     @cached_property
     def table(self) -> Table:
-        """It is opened once for a scenario, and read in one pass for all that the scenario wants."""
+        """Opened once for a scenario, and read in one pass for all that the scenario wants."""
         context, key = current(), (self.file, self.options)
         if key not in context.tables:
             context.tables[key] = open_tables(*key)

@@ -115,8 +115,10 @@ def _with_parameters(written: Any, typed_in: Any) -> Any:
         return str(typed_in) if "$" in typed_in else written
     if isinstance(typed_in, list) and isinstance(written, list) and len(typed_in) == len(written):
         return [_with_parameters(*pair) for pair in zip(written, typed_in, strict=True)]
-    if not isinstance(typed_in, dict) or any(isinstance(typed_in.get(k), str) for k in FILE_KEYS):
-        return written  # a table, which keeps the parameters that move it
+    if not isinstance(typed_in, dict):
+        return written
+    if any(isinstance(typed_in.get(key), str) for key in FILE_KEYS):
+        typed_in = {key: typed_in[key] for key in ("from", "scale", "offset") if key in typed_in}
     if isinstance(written, dict) and typed_in.keys() <= written.keys():
         return {key: _with_parameters(value, typed_in.get(key)) for key, value in written.items()}
     return plain(typed_in) if "$" in repr(typed_in) else written

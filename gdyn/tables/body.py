@@ -145,10 +145,14 @@ class Body:
             for number, row in enumerate(rest, 1):
                 if row.line == last.line + number:
                     doubt_aside(self.sheet, row, self.width)
-        elif self.sheet.ends_open and self._short_rows == 1 and self._lacks_numbers(last):
-            if len(self._last[1]) < self.width and len(last.cells) - 1 in self.collectors:
-                message = "the last line may be cut short. If so, leave it out with the key lines."
-                warn(message, self._place(last))
+        elif self._is_cut(last) and len(last.cells) - 1 in self.collectors:
+            message = "the last line may be cut short. If so, leave it out with the key lines."
+            warn(message, self._place(last))
+
+    def _is_cut(self, last: Row) -> bool:
+        """It has no line end, and is the only row that lacks separators."""
+        short = self._short_rows == 1 and len(self._last[1]) < self.width
+        return short and self.sheet.ends_open and self._lacks_numbers(last)
 
     def _collect(self) -> None:
         columns = zip(*self._batch, strict=True)

@@ -29,15 +29,15 @@ def cut_columns(
     marks = data == _LINE_END
     lines = np.count_nonzero(marks)
     marks |= data == ord(separator)
-    ends = np.flatnonzero(marks)
-    if not text.endswith("\n") or len(ends) not in (lines * width, lines * (width + 1)):
+    places = np.flatnonzero(marks)
+    if not text.endswith("\n") or len(places) not in (lines * width, lines * (width + 1)):
         return None
-    ends = ends.reshape(lines, -1)
+    ends = places.reshape(lines, -1)
     if (data[ends[:, -1]] != _LINE_END).any() or (np.diff(ends[:, width - 1 :]) != 1).any():
         return None
     firsts = np.concatenate([[0], ends[:-1, -1] + 1])
-    quotes = np.count_nonzero(data == _QUOTE) if '"' in text else 0
-    if quotes not in (0, 2 * lines * width) and not _quotes_whole_cells(data, ends.ravel(), quotes):
+    quotes = int(np.count_nonzero(data == _QUOTE)) if '"' in text else 0
+    if quotes not in (0, 2 * lines * width) and not _quotes_whole_cells(data, places, quotes):
         return None
 
     def bounds(column: int) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
@@ -53,8 +53,8 @@ def cut_columns(
     for starts, stops in map(bounds, columns):
         if (longest := int((stops - starts).max())) > LONGEST:
             return None
-        places = starts[:, None] + np.arange(max(longest, 1))
-        found.append(data.take(places, mode="clip") * (places < stops[:, None]))
+        spread = starts[:, None] + np.arange(max(longest, 1))
+        found.append(data.take(spread, mode="clip") * (spread < stops[:, None]))
     return found
 
 

@@ -108,7 +108,7 @@ def _header_rows(sheet: Sheet, above: list[Row], width: int) -> tuple[list[Row],
             if named:
                 break
             asides.insert(0, row)
-        elif titled and not (of_units or names_columns(row) and len(row.cells) >= width):
+        elif titled and not (of_units or (names_columns(row) and len(row.cells) >= width)):
             break  # numbers under a title have no header, whatever stands above that
         elif len(row.cells) >= (width if sure else 2) or (
             of_units and symbol(row.cells[-1].strip("[]()"))

@@ -144,9 +144,9 @@ def _first_data_row(rows: list[Row], block: Block, kinds: dict[int, Kind]) -> in
         row = rows[index]
         if is_comment(row) or is_aside(row) or is_units_row(row.cells):
             return False
-        if len(row.cells) == 1:  # a time alone, or else a count or a version
-            if not any(map(names_columns, rows[max(0, index - HEADER_ROWS) : index])):
-                return False
+        headed = any(map(names_columns, rows[max(0, index - HEADER_ROWS) : index]))
+        if len(row.cells) == 1 and not headed:  # a count or a version, rather than a time alone
+            return False
         cells = enumerate(row.cells)
         return any(is_value(cell) and kind_of(cell) is kinds.get(i) for i, cell in cells)
 

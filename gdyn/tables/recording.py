@@ -1,6 +1,8 @@
 """An ASAM MDF recording, whose channels come with their own times and units."""
 
+import gc
 import logging
+import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -25,19 +27,30 @@ def _recording(file: Path) -> Iterator[Any]:
     except ImportError:
         message = 'reading a recording needs asammdf. Install it with: pip install "asammdf>=8"'
         raise refusal(message, place=Place(file)) from None
+    with _quietly():
+        try:
+            # Decoding bus logs and arrays would read data before the sizes are known.
+            with MDF(file, process_bus_logging=False, add_array_components=False) as recording:
+                yield recording
+            return
+        except GdynError:
+            raise
+        except Exception as error:  # asammdf lets through whatever a damaged block causes
+            cause = str(error)
+        gc.collect()  # the half-made recording, while its complaints are still kept back
+    raise refusal(f"the recording is damaged or cut short ({cause}).", place=Place(file))
+
+
+@contextmanager
+def _quietly() -> Iterator[None]:
+    """Of a damaged file, asammdf logs one traceback and prints another as it cleans up."""
     log = logging.getLogger("asammdf")
-    was_disabled, log.disabled = log.disabled, True  # it logs a traceback of what it raises
+    before = log.disabled, sys.unraisablehook
+    log.disabled, sys.unraisablehook = True, lambda _: None
     try:
-        # Decoding bus logs and text arrays would read data before the sizes are known.
-        with MDF(file, process_bus_logging=False, add_array_components=False) as recording:
-            yield recording
-    except GdynError:
-        raise
-    except Exception as error:  # asammdf lets through whatever a damaged block causes
-        message = f"the recording is damaged or cut short ({error})."
-        raise refusal(message, place=Place(file)) from None
+        yield
     finally:
-        log.disabled = was_disabled
+        log.disabled, sys.unraisablehook = before
 
 
 class Recording(Table):
@@ -89,7 +102,8 @@ def _cells(recording: Any, group: int, index: int) -> Cells:
     elif samples.dtype.kind in "SUO":
         texts = [t.decode("utf-8", "replace") if isinstance(t, bytes) else str(t) for t in samples]
         notes = list(dict.fromkeys(["", *texts]))
-        codes[:] = [*map({note: code for code, note in enumerate(notes)}.get, texts)]
+        known = {note: code for code, note in enumerate(notes)}
+        codes[:] = [known[text] for text in texts]
     else:
         finite, notes = np.isfinite(samples), ["", "NaN"]
         numbers[finite], codes[~finite] = samples[finite], 1

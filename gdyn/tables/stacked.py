@@ -3,9 +3,9 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gdyn.errors import Place
 from gdyn.tables.axes import clocks
@@ -30,55 +30,48 @@ def unstacked(table: Table) -> Table:
 
 
 class _Stacked(Table):
+    """The file's own columns, and after them one for each channel."""
+
     def __init__(
         self, rows: Table, value: Column, name: Column | None, unit: Column | None
     ) -> None:
-        self.rows, self.value = rows, value
+        self.rows, self.value, self.name, self.unit = rows, value, name, unit
         rows.fetch([value, *clocks(rows), *filter(None, (name, unit))])
-        self._names = names = rows.cells(name) if name else None
-        columns = [
-            self._with_units(column, unit, slice(None)) if column == value else column
-            for column in rows.columns
-        ]
-        self._channels: dict[int, int] = {}
-        for code, title in list(enumerate(names.notes))[1:] if names else ():
-            assert names
-            self._channels[len(columns)] = code
+        columns = list(rows.columns)
+        columns[value.index] = self._with_units(value, slice(None))
+        for code, title in list(enumerate(rows.cells(name).notes))[1:] if name else ():
             channel = column_of(len(columns), [(rows.header_line, title)], [])
             channel = replace(channel, units=(*channel.units, *value.units))
-            columns.append(self._with_units(channel, unit, names.codes == code))
+            columns.append(self._with_units(channel, self._rows_of(code)))
         about = f"{rows.about}, with a row for each sample"
         super().__init__(rows.file, about, columns, rows.header_line, rows.passed_over)
         self.marks, self.preamble = rows.marks, rows.preamble
 
-    def _with_units(self, column: Column, unit: Column | None, rows: Any) -> Column:
-        if unit is None:
+    def _rows_of(self, code: int) -> NDArray[np.bool_]:
+        return np.asarray(self.rows.cells(self.name or self.value).codes == code)
+
+    def _with_units(self, column: Column, rows: slice | NDArray[np.bool_]) -> Column:
+        cells = self.unit and self.rows.cells(self.unit)
+        if not cells or not any(map(symbol, cells.notes)):  # it may be the unit under test
             return column
-        cells = self.rows.cells(unit)
         codes, firsts = np.unique(cells.codes[rows], return_index=True)
-        said = [
-            (int(cells.lines[rows][i]), cells.notes[c]) for c, i in zip(codes, firsts, strict=True)
-        ]
-        mentions = column_of(0, [(0, "")], said).units
-        known = any(map(symbol, cells.notes))  # else it may be the unit under test
-        return replace(column, units=(*column.units, *mentions)) if known else column
+        said = zip(cells.lines[rows][firsts].tolist(), [cells.notes[c] for c in codes], strict=True)
+        return replace(column, units=(*column.units, *column_of(0, [(0, "")], list(said)).units))
 
     def _read(self, columns: Sequence[Column]) -> list[Cells]:
-        if len(self._channels) > 1 and any(c.index == self.value.index for c in columns):
-            channels = ", ".join(self.columns[index].name for index in list(self._channels)[:10])
-            warn(f'column "{self.value.name}" mixes the channels {channels}.', self.header)
-        return [
-            self._of(self._channels[c.index])
-            if c.index in self._channels
-            else self.rows.cells(self.rows.columns[c.index])
-            for c in columns
-        ]
+        return [self._one(column.index) for column in columns]
 
-    def _of(self, channel: int) -> Cells:
-        assert self._names
-        cells, own = self.rows.cells(self.value), self._names.codes == channel
-        numbers, codes = np.where(own, cells.numbers, np.nan), np.where(own, cells.codes, 0)
-        return cells._replace(numbers=numbers, codes=codes)
+    def _one(self, index: int) -> Cells:
+        own = len(self.rows.columns)
+        if index == self.value.index and len(channels := self.columns[own:]) > 1:
+            names = ", ".join(channel.name for channel in channels[:10])
+            warn(f'column "{self.value.name}" mixes the channels {names}.', self.header)
+        if index < own:
+            return self.rows.cells(self.rows.columns[index])
+        cells, taken = self.rows.cells(self.value), self._rows_of(index - own + 1)
+        return cells._replace(
+            numbers=np.where(taken, cells.numbers, np.nan), codes=cells.codes * taken
+        )
 
     def place(self, line: int = 0) -> Place:
         return self.rows.place(line)

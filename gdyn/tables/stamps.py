@@ -90,7 +90,8 @@ def days_of(dates: Sequence[str]) -> Floats:
     """
     if len(dates) < 2:
         return np.zeros(len(dates))
-    readings, fault = [], ""
+    readings: list[Floats] = []
+    fault = ""
     for day_first, year_first in ((True, False), (False, False), (False, True)):
         try:
             days = np.array([_day(date, day_first, year_first) for date in dates], float)

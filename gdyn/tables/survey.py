@@ -7,8 +7,9 @@ import numpy as np
 
 from gdyn.errors import ScenarioError
 from gdyn.tables.axes import clocks, is_counter, time_of
-from gdyn.tables.samples import Times, names_of, numbers_of, timed_rows, times_of
+from gdyn.tables.samples import names_of, numbers_of
 from gdyn.tables.table import Column, Floats, Kind, Sureness, Table
+from gdyn.tables.times import Times, timed_rows, times_of
 from gdyn.tables.units import unit_of
 from gdyn.values.units import is_unit
 
@@ -54,10 +55,8 @@ class Survey:
             return self._values(found)
         except ScenarioError as error:
             self.faults.append(error)
-            place = error.problems[0].place
-            return found._replace(
-                remark="refused" + f" at line {place.line}" * bool(place and place.line)
-            )
+            line = getattr(error.problems[0].place, "line", 0)
+            return found._replace(remark=f"refused at line {line}" if line else "refused")
 
     def _values(self, found: Surveyed) -> Surveyed:
         table, column = self.table, found.column

@@ -16,7 +16,7 @@ FORMS = ("points", "grid", "sine", *FILE_KEYS)
 class Origin(NamedTuple):
     """What a function remembers of how it was given."""
 
-    # As a scenario would give it without any file, if keys such as `from` moved its points.
+    # As a scenario would give it without any file, if keys such as `from` may move its points.
     keys: Mapping[str, object] | None = None
     table: str = ""  # what was taken from which file, in a line
     file: str = ""  # its name

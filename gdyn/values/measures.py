@@ -118,5 +118,5 @@ POWER_PER_AREA = Measure("a power per area", "W/m^2", Dimension(mass=1, time=-3)
 RATE = Measure("a rate", "1/s", Dimension(time=-1))
 
 FRACTION = NUMBER.within(0, 1, 'Write a percentage as "40 %".')
-GRADE = NUMBER.within(-2, 2, 'A grade is rise over run: write "12 %" or 0.12.').doubting(0.6, "%")
+GRADE = NUMBER.within(-2, 2, 'A grade is rise over run: write "12 %" or 0.12.').doubting(0.9, "%")
 FRICTION = NUMBER.within(0, 2, "A friction coefficient is about 0.12 wet and 0.3 dry.")

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
+import gdyn
 from gdyn import (
     Brake,
     CustomTorque,
@@ -259,3 +260,21 @@ def test_a_settled_start_refuses_backlash_beside_another_spring():
     assert "cannot share the load" in refusal(
         run, {"a": 1, "b": 1}, parts, run={"start": "settled"}
     )
+
+
+def published(torque_ratio_at_one):
+    """Past speed ratio 1 the pump torque is negative while the torque ratio is still below 1."""
+    pump = points((0, 400), (0.9, 200), (1, 0), (1.1, -40), (2, -400))
+    ratio = points((0, 1.8), (0.9, 0.95), (1, torque_ratio_at_one), (1.1, 0.9999), (2, 0.9995))
+    keys = {"pump_torque": pump, "torque_ratio": ratio, "reference_speed": 100}
+    return TorqueConverter(between=("p", "t"), **keys)
+
+
+def test_a_slight_gain_past_speed_ratio_one_is_made_dissipative():
+    with pytest.warns(gdyn.ScenarioWarning, match=r"1.00\d to 1.03\d.* made dissipative"):
+        parts = {"TC": published(0.95), "P": Speed(shaft="p", speed=100)}
+    result = run({"p": 0, "t": 0}, parts | {"T": Speed(shaft="t", speed=points((0, 90), (1, 110)))})
+    assert result["components/TC/loss_power"].min() > -1e-9
+    # At speed ratio 1.02 the turbine takes just the pump's power; at 1.1 the curves hold again.
+    assert at(result, "TC/torque_turbine", [0.6, 1]) == approx([8 / 1.02, 40 * 0.9999])
+    assert "create energy" in refusal(published, 0.3)

@@ -1,6 +1,7 @@
 """A log as a run's input."""
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -23,7 +24,10 @@ BOX = """
     parameters: {start: 91 s, gain: 2}
     shafts: {input: {inertia: 1}, lay: {}, output: {}}
     components:
-      drive: {type: torque, shaft: input, torque: {file: log.csv, column: torque, from: $start, scale: $gain}}
+      drive:
+        type: torque
+        shaft: input
+        torque: {file: log.csv, column: torque, from: $start, scale: $gain}
       road: {type: speed, shaft: output, speed: 100}
       G: {type: gear, between: [input, lay], ratio: 2}
       L: {type: clutch, between: [lay, output], capacity: 1000}
@@ -127,3 +131,18 @@ def test_so_is_one_that_covers_a_part_of_it(box):
     for changes in ({"run.duration": 30}, {"start": 85, "run.duration": 20}):
         with pytest.warns(gdyn.ScenarioWarning, match="from 91 s to 110.9 s"):
             gdyn.load(box, set=changes)
+
+
+def test_a_unix_time_as_a_parameter_still_moves_the_stored_log(box):
+    write(box.parent, re.sub("(?m)^9", "177244299", LOG), "log.csv")
+    gdyn.simulate(gdyn.load(box, set={"start": 1772442991})).save(stored := box.parent / "run.h5")
+    for start in (1772442991.25, 1.25):
+        assert gdyn.load(stored, set={"start": start}).gearbox.replayed[1][0] == approx(0.15)
+
+
+def test_loaded_parts_serve_a_scenario_without_their_parameters(box):
+    parts = {
+        key: getattr(gdyn.load(box), key) for key in ("shafts", "components", "gearbox", "run")
+    }
+    gdyn.simulate(gdyn.Scenario(**parts)).save(box.parent / "run.h5")
+    assert gdyn.load(box.parent / "run.h5").components == parts["components"]

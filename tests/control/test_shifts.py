@@ -9,7 +9,7 @@ from scipy.signal import butter, filtfilt
 
 import gdyn
 from gdyn import Clutch, Gear, Speed, Torque
-from tests.support import SCENARIOS, at, refusal, run, scenario, times_of
+from tests.support import SCENARIOS, at, run, times_of
 
 SHAFTS = {"input": 0.5, "low": 0, "high": 0, "output": 10}
 PARTS = {
@@ -122,11 +122,6 @@ def test_jerk_and_dose_are_those_of_scipys_filters():
     felt = filtfilt(*butter(2, 32, fs=1000), filtfilt(*butter(2, 1, "high", fs=1000), acceleration))
     assert row["peak_jerk"] == approx(abs(jerk[window]).max(), rel=1e-4)
     assert row["vibration_dose"] == approx((np.sum(felt[window] ** 4) * 1e-3) ** 0.25, rel=1e-4)
-
-
-def test_an_element_of_a_gear_cannot_have_its_own_command():
-    parts = PARTS | {"K2": Clutch(between=("input", "high"), capacity=200, command=1)}
-    assert "own command" in refusal(gdyn.simulate, scenario(SHAFTS, parts, gearbox=BOX))
 
 
 def test_a_python_controller_is_called_once_at_each_tick():

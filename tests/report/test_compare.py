@@ -7,6 +7,7 @@ from gdyn.report.compare.measured import Validation
 from gdyn.report.compare.measurement import Measurement
 from gdyn.report.compare.runs import Comparison
 from tests.report.looking import page_faults, rows_of
+from tests.support import points, run
 
 RPM = 30 / np.pi
 SPEED = "shafts/input/speed"
@@ -90,3 +91,34 @@ def test_a_bad_measurement_is_refused(upshift, tmp_path, text, mapping, message)
     (tmp_path / "rig.csv").write_text(text)
     with pytest.raises(gdyn.ScenarioError, match=message):
         Measurement(upshift, tmp_path / "rig.csv", mapping, {})
+
+
+def two_speed(gears, at=0.4):
+    parts = {
+        "T": gdyn.Torque(shaft="a", torque=10),
+        "G": gdyn.Gear(between=("a", "lay"), ratio=2),
+        "L": gdyn.Clutch(between=("lay", "b"), capacity=100),
+        "H": gdyn.Clutch(between=("a", "b"), capacity=100),
+    }
+    closed = {name: {"1": ["L"], "2": ["H"], "N": []}[name] for name in gears}
+    box = {"input": "a", "output": "b", "gears": closed, "gear": points((0, 1), (at, 2))}
+    return run({"a": 1, "lay": 0, "b": 1}, parts, gearbox=box)
+
+
+def test_gears_are_matched_by_name_between_runs():
+    runs = {"a": two_speed("12N"), "same": two_speed("N21"), "late": two_speed("21", at=0.5)}
+    same, late = (
+        rows_of(table)["gearbox/gear"] for table in Comparison(runs, ["gear"]).deviations()
+    )
+    assert (same, late) == (["0", "–"], ["10.0", "0.4000"])
+
+
+def test_a_logged_gear_is_matched_by_name_and_channels_keep_their_own_times(tmp_path):
+    result, file = two_speed("N21"), tmp_path / "rig.csv"
+    file.write_text("t,gear,n [rad/s]\n0,1.0,0\n0.1,,0.8\n0.4,2.0,\n0.8,0,\n1,0,\n")
+    mapping = {"gear": "gear", "n": "a/speed"}
+    assert "does not know these" in Measurement(result, file, mapping, {}).notes[0]
+    validation = Validation(result, Measurement(result, file, mapping, {}, gears={"0": "n"}), 0.0)
+    assert validation.mismatches["gearbox/gear"][1:] == pytest.approx((0.2, 0.8))
+    assert validation.deviations["shafts/a/speed"].rms < 1e-9  # 10 N·m on 1 + 1/4 kg·m²
+    assert page_faults(validation.document()) == []

@@ -128,3 +128,21 @@ def test_any_text_is_a_finite_number_or_a_refusal(text):
     with reading(Reading({"a": "2 m"})), contextlib.suppress(gdyn.ScenarioError):
         for start in ("", "2 "):
             assert math.isfinite(Reading({"a": "2 m"}).quantity(start + text).value)
+
+
+@pytest.mark.parametrize(
+    ("measure", "text"),
+    [
+        ("ANGULAR_SPEED", "2.000 U/min"),
+        ("ANGULAR_SPEED", "1.250 rpm"),
+        ("MASS", "1.500 kg"),
+        ("GRADE", "2"),
+    ],
+)
+def test_a_likely_slip_is_pointed_out(measure, text):
+    with pytest.warns(gdyn.ScenarioWarning, match=text.split()[0]):
+        getattr(m, measure).read(text)
+
+
+def test_three_decimals_alone_are_no_slip():
+    assert (m.TIME.read("2.000 s"), m.TORQUE.read("1.125 Nm")) == (2, 1.125)

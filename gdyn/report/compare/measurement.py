@@ -14,8 +14,9 @@ from gdyn.report.run.view import mechanism_of
 from gdyn.results.result import Result
 from gdyn.tables.axes import clocks, time_of
 from gdyn.tables.opening import open_tables, the_table
-from gdyn.tables.samples import Rows, Times, names_of, numbers_of, timed_rows, times_of
+from gdyn.tables.samples import Rows, names_of, numbers_of
 from gdyn.tables.table import Column, Floats, Options, Table
+from gdyn.tables.times import Times, timed_rows, times_of
 from gdyn.tables.units import conversion, unit_of
 from gdyn.values import measures
 from gdyn.values.display import shown
