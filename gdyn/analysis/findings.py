@@ -25,7 +25,7 @@ from gdyn.values.display import show
 NOTABLE_FLARE = 1.0  # rad/s
 NOTABLE_TIE_UP = 0.2  # of the largest torque that a source applied
 NOTABLE_DRAG = 0.05  # of all losses
-SHORT_OF_ROUTE = 2.0  # m
+OFF_ROUTE = 2.0  # m
 LOOSE_BALANCE = 1e-4
 
 
@@ -61,7 +61,7 @@ def findings(
                 found.append(
                     f"The tyres of {name} slid for {seconds:.3g} s, first at {spells[0][0]:.3f} s."
                 )
-    found += _route(scenario, result)
+    found += _route(scenario, result, history)
     if jams:
         found.append(
             f"At {jams[0]:.4f} s the gears jammed: the train self-locks and could not roll on "
@@ -93,12 +93,16 @@ def _loose_ends(scenario: Scenario, result: Result, history: History) -> Iterato
                 )
 
 
-def _route(scenario: Scenario, result: Result) -> Iterator[str]:
+def _route(scenario: Scenario, result: Result, history: History) -> Iterator[str]:
     if route := scenario.driver and scenario.driver.route:
         vehicle = Parts(scenario.components).vehicle("driver")
         driven, length = result[f"components/{vehicle}/distance"][-1], route.distance[-1]
-        if driven < length - max(SHORT_OF_ROUTE, 1e-3 * length):
+        if driven < length - max(OFF_ROUTE, 1e-3 * length):
             yield f"The run ended after {driven:.0f} m of the route's {length:.0f} m."
+        missed = history["/driver/missed_by"]
+        if missed.max(initial=0.0) > OFF_ROUTE:
+            at = history.times[missed.argmax()]
+            yield f"The vehicle halted {missed.max():.3g} m past a stop, at {at:.1f} s."
 
 
 def _shifts(result: Result) -> Iterator[str]:

@@ -15,13 +15,14 @@ from gdyn.solver.kernel import Kernel
 from gdyn.system.assemble import assemble
 from gdyn.system.expression import Expr
 from gdyn.system.kinematics import Floats, dot, freedom, matrix
-from gdyn.system.primitives import Friction, LossPiece, Mesh
+from gdyn.system.primitives import Friction, LossPiece, Mesh, Row
 from gdyn.system.start import Start
 from gdyn.system.tape import STATE
 
 STILL = 1e-9  # of the input speed: a slower mesh does not roll
 ENDS_FIRST = 1e6  # the weight that keeps input and output balanced when not all shafts can be
 MOST_GUESSES = 5000
+DRIFT_TURNS = 2000
 
 
 class Balance(NamedTuple):
@@ -52,6 +53,7 @@ class Rig:
         self.meshes = [mesh for mesh in declared.meshes if mesh.owner in layout.inside]
         self.speeds = self.values[STATE : STATE + self.count]
         self.closed: tuple[str, ...] = ()
+        self._idle: list[Row] = []  # meshes whose own drag holds them at rest
 
     def __getitem__(self, node: Expr) -> float:
         return float(self.values[self.system.registers[node]])
@@ -61,7 +63,7 @@ class Rig:
 
     def turn(self, closed: tuple[str, ...], given: Mapping[int, float]) -> Floats:
         """Set the speeds. Returns the motions that the given ones leave open."""
-        self.closed = closed
+        self.closed, self._idle = closed, []
         rows = self.layout.constraints(closed)
         basis, shafts, wanted = freedom(rows, self.count).basis, list(given), list(given.values())
         self.speeds[:] = basis @ np.linalg.lstsq(basis[shafts], wanted, rcond=1e-10)[0]
@@ -74,21 +76,40 @@ class Rig:
         return loose
 
     def _let_drift(self, loose: Floats) -> None:
-        """Idle shafts run where the open elements' drags balance, taken as viscous."""
-        rows = [f for f in self._open_elements() if f.row]
-        if rows:
-            slips = matrix([friction.row for friction in rows], self.count)
-            self.speeds += loose.sum(axis=1) * math.pi  # any speeds at which the drags show
-            self.kernel.evaluate()
-            drags = [
-                self[f.upper] + abs(self.output(f.owner, "torque") - self[f.torque]) for f in rows
-            ]
-            weights = np.sqrt(np.array(drags) / (abs(slips @ self.speeds) + STILL) + 1e-20)
+        """Idle shafts run where their drags balance. Each is taken as viscous at its last speed."""
+        meshes = [mesh.friction for mesh in self.meshes if mesh.friction]
+        self.speeds += loose.sum(axis=1) * math.pi  # any speeds at which the drags show
+        self.kernel.evaluate()
+        meshes = [f for f in meshes if self._drag(f) and any(dot(f.row, m) for m in loose.T)]
+        rows = [f for f in self._open_elements() if f.row] + meshes
+        if not rows:
+            self.speeds -= loose.sum(axis=1) * math.pi
+        slips = matrix([friction.row for friction in rows], self.count)
+        for _ in range(DRIFT_TURNS if meshes else bool(rows)):
+            drags = np.array([self._drag(friction) for friction in rows])
+            weights = np.sqrt(drags / (abs(slips @ self.speeds) + STILL) + 1e-20)
             weighted = slips * weights[:, None]
-            self.speeds -= (
-                loose @ np.linalg.lstsq(weighted @ loose, weighted @ self.speeds, rcond=1e-14)[0]
-            )
+            change = np.linalg.lstsq(weighted @ loose, weighted @ self.speeds, rcond=1e-14)[0]
+            self.speeds -= loose @ change
             self.kernel.evaluate()
+            if abs(change).max() < 1e-13 * abs(self.speeds).max():
+                break
+        self._idle = [friction.row for friction in meshes if not self._direction(friction)]
+        if self._idle:
+            resting = matrix(self._idle, self.count)
+            self.speeds -= (
+                loose @ np.linalg.lstsq(resting @ loose, resting @ self.speeds, rcond=None)[0]
+            )
+        self.kernel.evaluate()
+
+    def _drag(self, friction: Friction) -> float:
+        """Of an open element, or of a mesh without load."""
+        if friction.load is None:
+            viscous = self.output(friction.owner, "torque") - self[friction.torque]
+            return self[friction.upper] + abs(viscous)
+        pieces = (piece.at(abs(self[friction.slip]) + STILL) for piece in friction.pieces)
+        unloaded = next(piece for piece in pieces if piece and piece.start <= 0 <= piece.end)
+        return self[friction.upper] + unloaded.upper_offset
 
     def _open_elements(self) -> list[Friction]:
         elements, inside = self.declared.elements.items(), self.layout.inside
@@ -134,7 +155,7 @@ class Rig:
         known = input_torque, output_torque
         applied -= ends.T @ [torque or 0.0 for torque in known]
         held = self.layout.constraints(self.closed)[len(declared.meshes) :]
-        columns = matrix([*(mesh.row for mesh in self.meshes), *held], self.count)
+        columns = matrix([*(mesh.row for mesh in self.meshes), *held, *self._idle], self.count)
         columns = np.vstack([columns, ends[[torque is None for torque in known]]]).T
         found = self._solve(columns, applied, rolling)
         if found is None:

@@ -8,6 +8,7 @@ from gdyn.cli.options import (
     DecimalMark,
     EncodingName,
     LineSpan,
+    MissingMark,
     SheetName,
     TimeColumn,
     output_path,
@@ -67,6 +68,7 @@ def compare(
     sheet: SheetName = None,
     encoding: EncodingName = None,
     lines: LineSpan = None,
+    missing: MissingMark = None,
 ) -> None:
     """Overlay runs, or a run and a measurement, and say how they differ."""
     from gdyn.report.compare.measured import Validation
@@ -79,7 +81,7 @@ def compare(
     output = output_path(output, str(files[0]), "_compared.html")
     refuse_overwriting(output, files)
     kind = format_of(output, PICTURE_FORMATS)
-    options = table_options(sheet, encoding, decimal, lines)
+    options = table_options(sheet, encoding, decimal, lines, missing)
     compared: Comparison | Validation
     if len(files) == 2 and _is_table(files[1]) != _is_table(files[0]):
         if signal:

@@ -41,13 +41,17 @@ EncodingName = Annotated[
 LineSpan = Annotated[
     str | None, typer.Option(metavar="FIRST[:LAST]", help="Read only these lines of the table.")
 ]
+MissingMark = Annotated[
+    str | None, typer.Option(metavar="TEXT", help="What marks a sample that was not taken.")
+]
 
 
-def table_options(
-    sheet: str | None, encoding: str | None, decimal: str | None, lines: str | None
-) -> Options:
-    span = lines and (lines.split(":") if ":" in lines else lines)
-    return options_of({"sheet": sheet, "encoding": encoding, "decimal": decimal, "lines": span})
+def table_options(*given: str | None) -> Options:
+    """From the options of these names, in the order of `Options`."""
+    keys: dict[str, object] = dict(zip(Options._fields, given, strict=True))
+    if ":" in (lines := str(keys["lines"])):
+        keys["lines"] = lines.split(":")
+    return options_of(keys)
 
 
 def pairs(given: Iterable[str] | None, option: str) -> dict[str, str]:

@@ -17,7 +17,7 @@ from gdyn.values.model import ShaftPair
 from gdyn.values.reading import warn
 from gdyn.values.units import read_unit
 
-SPEED_RATIO = replace(NUMBER.within(-100, 100), name="a speed ratio")
+SPEED_RATIO = replace(NUMBER.within(-100, 100), heading=r"speed.?ratio|nu|ν|sr|drehzahlverhältnis")
 # Straight lines between published points may gain a little where the torques change sign.
 COUPLING = 0.95, 1.25  # speed ratios
 SLIGHT_GAIN = 0.005  # of the pump's power at stall
@@ -74,7 +74,7 @@ class TorqueConverter(Component):
         first, last = ratios[gain > 0][[0, -1]]
         warn(
             f"the converter's curves would create a little energy from speed ratio {first:.3f} to "
-            f"{last:.3f}, at most {gain[at]:.3%} of the pump's stall power. They are made "
+            f"{last:.3f}, at most {100 * gain[at]:.2g} % of the pump's stall power. They are made "
             "dissipative there: the turbine gives no more power than the pump takes."
         )
 

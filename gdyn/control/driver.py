@@ -6,7 +6,7 @@ from gdyn.curves.routes import RouteOf
 from gdyn.curves.signals import SignalOf
 from gdyn.errors import ScenarioError, refusal
 from gdyn.system.builder import Builder
-from gdyn.system.expression import clip, where
+from gdyn.system.expression import FALSE, clip, where
 from gdyn.values.functions import Route, Signal
 from gdyn.values.measures import ACCELERATION, SPEED, TIME
 from gdyn.values.model import Fraction, Model, ShortTime
@@ -22,9 +22,9 @@ class Driver(Model):
     route: Annotated[Route, RouteOf()] | None = None
     """Instead of that: target speed, grade and stop times over the distance driven."""
     acceleration: Annotated[float, ACCELERATION.positive(20)] = 1.0
-    """On a route: the most with which the driver gathers speed."""
+    """On a route: the rate at which the target speed rises."""
     deceleration: Annotated[float, ACCELERATION.positive(20)] = 1.0
-    """On a route: with which the driver slows down, ahead of a stop or a lower speed."""
+    """On a route: the rate at which it falls, ahead of a stop or a lower speed."""
     tolerance: Annotated[float, SPEED.positive()] = 3.0
     """The speed error that moves a pedal through its whole range."""
     reset_time: Annotated[float, TIME.positive()] = 4.0
@@ -48,16 +48,17 @@ class Driver(Model):
         speed = system.read(vehicle, "speed")
         if self.route:
             trip = Trip(system, self.route, vehicle, self.acceleration, self.deceleration)
-            target, ahead = trip.targets(self.preview)
+            target, ahead, pressing = trip.targets(self.preview)
         else:
             assert self.speed
             ahead, target = system.signal(self.speed, self.preview), system.signal(self.speed)
+            pressing = FALSE
         moving = ahead > STANDING
         memory = system.state()
         effort = (ahead - speed) / self.tolerance + memory
         # The memory follows what the pedals really do, so it cannot wind up.
         system.rate(memory, (moving * clip(effort, -1.0) - memory) / self.reset_time)
-        brake = where(moving, -effort, clip(-effort, self.holding_brake))
+        brake = where(moving, -effort, clip(-effort, pressing + self.holding_brake))
         try:
             system.drive(engine, "throttle", moving * clip(effort))
             if (vehicle, "brake") not in system.inputs:

@@ -93,7 +93,7 @@ class Sequence:
                 name, self._preselected
             )
             frozen = self._fresh | self.opening
-            system.update(pushed, where(frozen, pushed, wanted | still_needed))
+            system.update(pushed, where(frozen, pushed, wanted | (pushed & still_needed)))
             if not system.has_own(name, "command"):
                 system.drive(name, "command", pushed)
 

@@ -32,6 +32,8 @@ GEARBOX = "/gearbox"  # the owner's name; no component can have a slash in its o
 def declare_gearbox(system: Builder, layout: Layout, parts: Parts, controlled: bool) -> None:
     system.owner, gearbox = GEARBOX, layout.gearbox
     for name in gearbox.gears[gearbox.start_gear]:
+        if system.has_own(name, "command") and name not in system.closed_at_start:
+            continue
         row, cause = system.elements[name].friction.row, f"{name} in gear {gearbox.start_gear}"
         system.start.exact.append(Condition(row, 0.0, cause))
     selection = Selection(system, layout, parts, controlled)

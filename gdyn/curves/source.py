@@ -29,7 +29,7 @@ def table_keys(*keys: str) -> tuple[tuple[str, ...], ...]:
 
 
 def options_of(given: Mapping[str, Any]) -> Options:
-    sheet, encoding, decimal, lines = map(given.get, OPTION_KEYS)
+    sheet, encoding, decimal, lines, missing = map(given.get, OPTION_KEYS)
     if decimal not in (None, ".", ","):
         raise refusal('decimal must be "." or ",".', "decimal")
     if lines is not None:
@@ -41,9 +41,8 @@ def options_of(given: Mapping[str, Any]) -> Options:
         ):
             raise refusal("lines must be the first line to read, or [first, last].", "lines")
         lines = int(ends[0]), int(ends[1])
-    return Options(
-        None if sheet is None else str(sheet), encoding and named_encoding(encoding), decimal, lines
-    )
+    sheet, missing = (None if text is None else str(text) for text in (sheet, missing))
+    return Options(sheet, encoding and named_encoding(encoding), decimal, lines, missing)
 
 
 class Source:

@@ -14,6 +14,7 @@ from gdyn.tables.headings import is_plain_time, words_of
 from gdyn.tables.table import Column, Floats, Kind
 from gdyn.tables.units import fits, stated_unit
 from gdyn.values.measures import Measure
+from gdyn.values.reading import warn
 
 
 class Variable(NamedTuple):
@@ -90,12 +91,17 @@ def _columns(source: Source, variables: Sequence[Variable]) -> dict[str, Column]
     needed = [v for v in lacking if not v.optional or not table.header_line][: len(free)]
     if len(needed) == len(free):
         found |= {variable.name: column for variable, column in zip(needed, free, strict=True)}
+    for variable in variables:
+        column = found.get(variable.name)
+        named = column and max(map(len, words_of(column.name)), default=0) > 3
+        if column and named and variable.name not in given and not variable.is_named(column.name):
+            message = f'"{column.name}" is taken as the {variable.name}.'
+            warn(f"{message} If it is not, name the right one with the key columns.", table.header)
     for variable in lacking:
         if variable.name not in found and _is_wanted(variable, free):
             choice = suggestion("", [column.name for column in free])
-            message = (
-                f"say which column is the {variable.name}, as columns: {{{variable.name}: NAME}}."
-            )
+            key = f"columns: {{{variable.name}: NAME}}"
+            message = f"say which column is the {variable.name}, {variable.measure.name}, as {key}."
             raise refusal(f"{message} {choice}", place=table.header)
     return found
 

@@ -12,6 +12,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from gdyn import limits
+from gdyn.curves.coverage import from_tables
 from gdyn.curves.form import Form
 from gdyn.errors import KeyPath, ScenarioError, ScenarioWarning, refusal
 from gdyn.scenario.load import from_tree, reading_of, tree_of
@@ -89,23 +90,26 @@ def read_variations(scenario: Scenario, vary: Mapping[str, object]) -> list[Vari
             place = place_of(given) or origin(name)
             lead = f"{name}: " if place_of(given) else ""
             raise refusal(lead + error.problems[0].message, place=place) from None
-        _doubt_bare_numbers(scenario, found[-1], given)
+        _doubt_extremes(scenario, found[-1], given)
     return found
 
 
-def _doubt_bare_numbers(scenario: Scenario, variation: Variation, given: object) -> None:
-    """Warn as `load` would of the largest value, if the values came without a unit."""
+def _doubt_extremes(scenario: Scenario, variation: Variation, given: object) -> None:
+    """Warn as `load` would of values without a unit, and of those that move a log off the run."""
+    trials: list[tuple[object, str]] = []
     if isinstance(given, str) and not re.search(r"[^-+±:;,.eE\d\s]", given):
+        trials.append((f"{max(variation.numbers, key=abs):g}", "a bare"))
+    if variation.form != "normal" and any(from_tables(scenario)):
+        ends = dict.fromkeys(end(variation.numbers) for end in (min, max))
+        trials += [(variation.setting(value), "has samples from") for value in ends]
+    known = scenario._source.warnings if scenario._source else ()
+    for value, words in trials:
         with suppress(ScenarioError):
-            changed = from_tree(
-                tree_of(scenario), {variation.name: f"{max(variation.numbers, key=abs):g}"}
-            )
-            known = scenario._source.warnings if scenario._source else ()
+            changed = from_tree(tree_of(scenario), {variation.name: value})
             for problem in changed._source.warnings if changed._source else ():
-                if problem not in known and "a bare" in problem.message:
-                    warnings.warn(
-                        f"{variation.name}: {problem.message}", ScenarioWarning, stacklevel=4
-                    )
+                if problem not in known and words in problem.message:
+                    message = f"{variation.name}: {problem.message}"
+                    warnings.warn(message, ScenarioWarning, stacklevel=4)
 
 
 def _dimension(scenario: Scenario, context: Reading, path: KeyPath) -> Dimension | None:

@@ -299,7 +299,7 @@ class Builder:
         return self.inputs[self.owner, key]
 
     def has_own(self, part: str, key: str) -> bool:
-        return self.inputs[part, key].given
+        return (part, key) in self.inputs and self.inputs[part, key].given
 
     def drive(self, part: str, key: str, value: Expr, before: Expr | None = None) -> None:
         """Take over a part's input. `before` is its value before time zero, if that differs."""

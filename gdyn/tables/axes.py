@@ -12,6 +12,8 @@ from gdyn.tables.units import fits, stated_unit
 from gdyn.values.measures import Measure
 from gdyn.values.reading import warn
 
+_AXES = ("", "x", "t", "offset")
+
 
 def clocks(table: Table) -> list[Column]:
     """The columns whose name, unit or cells say time."""
@@ -78,29 +80,52 @@ def time_of(table: Table, column: Column, *, has_unit: bool = False) -> Column:
             )
         return table.columns[column.clock]
     found = [clock for clock in nearest(column, clocks(table)) if not is_counter(table, clock)]
-    plain = [
-        c
-        for c in found
-        if c.kind is Kind.NUMBER and (is_plain_time(c.name) or (not c.index and _rises(table, c)))
-    ]
-    for clock in found:
-        own = set(words_of(column.name)) < set(words_of(clock.name))
-        if clock.kind is Kind.NUMBER and (own or is_plain_time(clock.name)):
-            return clock
-        if clock.kind is not Kind.NUMBER:
-            # A wall clock beside the elapsed seconds is the same time, and often a coarser one.
-            if clock.index and (table.columns[0] in plain or not np.ptp(_numbers(table, clock))):
-                continue
-        elif not _rises(table, clock):  # a measured duration, such as a fill time
-            continue
-        if plain and clock not in plain:
-            message = (
-                f'"{column.name}" is read over "{clock.name}", the nearest time, '
-                f'not over "{plain[0].name}". Say which is right with the key time.'
-            )
-            warn(message, table.header)
-        return clock
-    return _first_as_time(table, column, has_unit)
+    plain = [clock for clock in found if _counts_seconds(table, clock)]
+    clock = next((c for c in found if _can_be_time(table, c, column, plain)), None)
+    if clock is None:
+        return _first_as_time(table, column, has_unit)
+    rival = plain[0] if plain and clock not in plain and not _is_own(clock, column) else None
+    if table.columns[-1] in plain and not set(found) & {table.columns[0]}:
+        rival = next((c for c in plain if c.index > column.index > clock.index), rival)
+    if rival:
+        message = (
+            f'"{column.name}" is read over "{clock.name}" (column {clock.index + 1}), the nearest '
+            f'time, not over "{rival.name}" ({rival.index + 1}). Say which with the key time.'
+        )
+        warn(message, table.header)
+    return clock
+
+
+def has_times(table: Table) -> bool:
+    """Whether it is a log, rather than a data sheet that lists some duration."""
+    found = clocks(table)
+    return any(
+        clock.kind is not Kind.NUMBER or _counts_seconds(table, clock) or _rises(table, clock)
+        for clock in found
+    ) or any(column.clock is not None for column in found)
+
+
+def _advances(table: Table, column: Column) -> bool:
+    return len(numbers := _numbers(table, column)) < 2 or bool(np.ptp(numbers))
+
+
+def _counts_seconds(table: Table, clock: Column) -> bool:
+    """It is the log's own time, by its name or by its place."""
+    named = is_plain_time(clock.name) and (not clock.index or _advances(table, clock))
+    return clock.kind is Kind.NUMBER and (named or (not clock.index and _rises(table, clock)))
+
+
+def _is_own(clock: Column, column: Column) -> bool:
+    return set(words_of(column.name)) < set(words_of(clock.name))
+
+
+def _can_be_time(table: Table, clock: Column, column: Column, plain: list[Column]) -> bool:
+    if clock.kind is not Kind.NUMBER:
+        # A wall clock beside the elapsed seconds is the same time, and often a coarser one.
+        return not clock.index or (table.columns[0] not in plain and _advances(table, clock))
+    steps = np.diff(_numbers(table, clock))
+    own = _is_own(clock, column) and steps.any() and (steps >= 0).all()
+    return clock in plain or bool(own) or _rises(table, clock)  # not so a fill time
 
 
 def _first_as_time(table: Table, column: Column, has_unit: bool) -> Column:
@@ -114,6 +139,9 @@ def _first_as_time(table: Table, column: Column, has_unit: bool) -> Column:
         if first.title not in ("n", "N") and (first.title or len(table.columns) > 2):
             raise refusal(f"{cause} {remedy}", place=table.header)
         warn(f"{cause} It is read as seconds. If so, name it with time: 1.", table.header)
+    elif table.header_line and not (has_unit or first.units or first.name.lower() in _AXES):
+        message = f'no column says that it is the time, so "{first.name}" is read as seconds.'
+        warn(f"{message} If so, name it with the key time.", table.header)
     return first
 
 
@@ -124,8 +152,8 @@ def variable_of(table: Table, column: Column | None, over: Measure) -> Column:
         usable = usable[1:]
     if not usable:
         raise refusal("the table has only one column of numbers.", place=table.header)
-    first, word = usable[0], over.name.partition(" ")[2]
-    named = [c for c in usable if " ".join(words_of(c.name)) == word]
+    first = usable[0]
+    named = [c for c in usable if over.heading and re.fullmatch(over.heading, c.name.casefold())]
     fitting = named or [c for c in usable if over.unit and fits(stated_unit(c), over)]
     if fitting and first not in fitting:
         if stated_unit(first) or named or not _rises(table, first):
@@ -134,7 +162,13 @@ def variable_of(table: Table, column: Column | None, over: Measure) -> Column:
             message = f'the curve is read over "{first.name}", not over "{fitting[0].name}".'
             warn(f"{message} Say which is right with the key over.", table.header)
     twins = [c for c in usable if c.name == first.name]
-    return nearest(column, twins)[0] if column else first
+    if column is None:
+        return first
+    first, near = nearest(column, twins)[0], nearest(column, fitting)[:1]
+    if first in fitting and near != [first] and near[0].index < column.index:
+        message = f'the curve is read over "{first.name}", not over "{near[0].name}".'
+        warn(f"{message} Say which is right with the key over.", table.header)
+    return first
 
 
 def only_column(table: Table, over: Measure | None, axis: Column | None) -> Column:

@@ -17,6 +17,7 @@ from gdyn.tables.table import Cells, Kind, Passage
 from gdyn.values.reading import warn
 
 BATCH = 50_000  # cells
+_NOTES = re.compile(r"(?i)note|comment|remark|kommentar|bemerkung|event|marker")
 _SUMMARY = re.compile(
     r"(?i)\W*(?:min|max|mean|av|med|sum|tot|std|st\.? ?dev|rms|count|rows|samples?|rate|freq|id\b"
     r"|chan|end|mittel|anzahl|durch|moy|сред|мин|макс|итог|平均|最|合)"
@@ -35,6 +36,7 @@ class Body:
         self._take = itemgetter(*collectors, self.key)
         self._held: list[Row] = []  # the trailer, unless more data follow
         self._last: tuple[int, list[str]] = (0, [])
+        self._slots = 0  # cells in the line last looked at, with the empty ones at its end
         self._short_rows = 0
 
     def read(self) -> list[Cells]:
@@ -51,10 +53,11 @@ class Body:
             ):
                 self._keep(line, cells)
             elif (row := tidy(line, cells)).cells:
-                self._short_rows += len(cells) < width
+                self._slots = len(cells)
                 if not self._look_at(row):
                     self._held += deque((row for rest in rows if (row := tidy(*rest)).cells), 1)
         self._end()
+        self._doubt_alignment()
         self._collect()
         lines = np.frombuffer(self._lines, np.int64)
         return [collector.cells(lines) for collector in self.collectors.values()]
@@ -83,8 +86,7 @@ class Body:
     def _look_at(self, row: Row) -> bool:
         """Take a row, or hold it back. False if it begins another table."""
         if is_comment(row) or any(row.cells == head.cells for head in self.layout.header.rows):
-            what = "comment" if is_comment(row) else "repeated header"
-            self.passed_over.append(Passage(row.line, row.line, what, words(row, self.sheet)))
+            self._pass(row, "comment" if is_comment(row) else "repeated header")
         elif not self._has_key(row) or self._is_remark(row):
             self._held.append(row)
         elif self._held and self._begins_another_table(row):
@@ -94,9 +96,15 @@ class Body:
             return False
         else:
             for taken in (*self._held, row):
-                self._add(taken)
+                if taken is not row and not count_values(taken.cells) and _is_marker(taken):
+                    self._pass(taken, "marker")
+                else:
+                    self._add(taken)
             self._held.clear()
         return True
+
+    def _pass(self, row: Row, what: str) -> None:
+        self.passed_over.append(Passage(row.line, row.line, what, words(row, self.sheet)))
 
     def _has_key(self, row: Row) -> bool:
         if any(map(is_value, row.cells[self.key : self.key + 1])):
@@ -125,12 +133,13 @@ class Body:
     def _add(self, row: Row) -> None:
         missing, values = self.width - len(row.cells), count_values(row.cells)
         count = f"this row has {len(row.cells)} values for {self.width} columns"
-        if missing < 0 and values:
+        if missing < 0 and values and self.sheet.is_text:
             hint = " Is a comma both separator and decimal mark?" * (self.sheet.separator == ",")
             raise refusal(f"{count}.{hint}", place=self._place(row))
         if self.sheet.separator == " " and values > 1 and self._lacks_numbers(row):
             cause = "and spaces do not tell which is missing. The key lines can leave it out."
             raise refusal(f"{count}, {cause}", place=self._place(row))
+        self._short_rows += self._slots < self.width
         self._keep(row.line, [*row.cells, *[""] * missing])
         self._last = row
 
@@ -149,9 +158,26 @@ class Body:
             message = "the last line may be cut short. If so, leave it out with the key lines."
             warn(message, self._place(last))
 
+    def _doubt_alignment(self) -> None:
+        """Where rows are short, nothing shows that it is their last cells that they lack."""
+        columns, separator = self.layout.columns, self.sheet.separator
+        if not (self.sheet.is_text and self._short_rows):
+            return
+        lacking = self._short_rows >= len(self._lines)
+        if separator == " " and not lacking and 2 * self._short_rows < len(self._lines):
+            cause = (
+                "some rows lack a cell, and spaces do not tell which. It is taken to be the last"
+            )
+        elif lacking and not _NOTES.search(columns[-1].name):
+            cause = f'no row has a cell for "{columns[-1].name}". Names are given from the left'
+        else:
+            return
+        place = Place(self.sheet.file, self.layout.header.line)
+        warn(f"{cause}: check the columns with gdyn table.", place)
+
     def _is_cut(self, last: Row) -> bool:
         """It has no line end, and is the only row that lacks separators."""
-        short = self._short_rows == 1 and len(self._last[1]) < self.width
+        short = self._short_rows == 1 and self._slots < self.width
         return short and self.sheet.ends_open and self._lacks_numbers(last)
 
     def _collect(self) -> None:
@@ -162,6 +188,10 @@ class Body:
 
     def _place(self, row: Row) -> Place:
         return Place(self.sheet.file, row.line, 0, words(row, self.sheet))
+
+
+def _is_marker(row: Row) -> bool:
+    return len(row.cells) == 1 and is_label(row.cells[0])
 
 
 def words(row: Row, sheet: Sheet) -> str:

@@ -11,23 +11,26 @@ from numpy.typing import NDArray
 from gdyn.errors import ScenarioError
 from gdyn.tables.bulk import Bytes, decimals
 from gdyn.tables.marks import Marks, Typed
+from gdyn.tables.rows import split_unit
 from gdyn.tables.stamps import is_date, read_stamp
 from gdyn.tables.table import Cells, Floats, Kind
-from gdyn.values.numbers import Decimal, read_number, reads_two_ways
+from gdyn.values.numbers import Decimal, is_number, read_number, reads_two_ways
 
 _PLAIN = {mark: re.compile(rf"[-+0-9eE {mark}]*") for mark in ("", ".", ",")}
 
 
 class Collector:
-    def __init__(self, kind: Kind, marks: Marks) -> None:
-        self.kind, self.marks = kind, marks
+    def __init__(self, kind: Kind, marks: Marks, missing: str | None = None) -> None:
+        self.kind, self.marks, self.missing = kind, marks, missing
+        # A number that marks a missing value must be looked for cell by cell.
+        self._is_plain = kind is Kind.NUMBER and not is_number(missing or "")
         self._numbers: list[Floats] = []
         self._codes: dict[int, NDArray[np.int32]] = {}  # by the row at which they begin
         self._notes = {"": 0}
         self._rows = 0
 
     def add(self, cells: Sequence[str]) -> None:
-        numbers = self._plain_numbers(cells) if self.kind is Kind.NUMBER else None
+        numbers = self._plain_numbers(cells) if self._is_plain else None
         if numbers is None:
             known = {(cell, type(cell)): (math.nan, 0) for cell in cells}
             for cell, kind in known:
@@ -40,7 +43,7 @@ class Collector:
 
     def add_bytes(self, cells: Bytes) -> None:
         """Each row holds a cell, filled up with zeros."""
-        numbers = decimals(cells, self.marks.certain) if self.kind is Kind.NUMBER else None
+        numbers = decimals(cells, self.marks.certain) if self._is_plain else None
         if numbers is None:
             self.add([cell.decode() for cell in cells.view(f"S{cells.shape[1]}")[:, 0].tolist()])
         else:
@@ -61,17 +64,20 @@ class Collector:
 
     def _read(self, cell: str) -> tuple[float, str]:
         if type(cell) is Typed:
-            return float(cell.rstrip("%")), "%" * cell.endswith("%")
+            digits, unit = split_unit(cell)
+            return float(digits), unit
         cell = cell.strip().strip('"').strip()
+        if cell == self.missing:
+            return math.nan, ""
         if self.kind in (Kind.STAMP, Kind.DATE):
             return read_stamp(cell) or ((0.0, cell) if is_date(cell) else (math.nan, cell))
-        digits = cell.removesuffix("%").strip()
+        digits, unit = split_unit(cell) if self.kind is Kind.NUMBER else (cell, "")
         self.marks.see([digits])
         mark: Decimal | None = None
         if reads_two_ways(digits):  # read as a fraction for now
             mark = "," if "," in digits else "."
         try:
-            return read_number(digits, mark), (mark or "") + "%" * (digits != cell)
+            return read_number(digits, mark), (mark or "") + unit
         except ScenarioError:
             return math.nan, cell
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from gdyn import limits
 from gdyn.errors import Place
-from gdyn.tables.rows import Bulk, is_value, kind_of, tidy
+from gdyn.tables.rows import Bulk, is_value, kind_of, split_unit, tidy
 from gdyn.tables.table import ALL_LINES, Kind, Options
 from gdyn.values.encodings import Encoding, encoding_of
 from gdyn.values.reading import warn
@@ -21,7 +21,7 @@ _SPACED = re.compile(r'"(?:[^"]|"")*"|-(?!\S)|[^\s\[(]+(?:\s*[\[(][^\])]*[\])])?
 
 
 class Delimited:
-    ends_open = False
+    is_text, ends_open = True, False
 
     def __init__(self, file: Path, options: Options) -> None:
         self.file, self.span = file, options.lines or (1, ALL_LINES)
@@ -116,12 +116,16 @@ def _has_values(line: str, separator: str, least: int) -> bool:
     return len(cells) > 1 and len(list(islice(values, least))) == least
 
 
+def _is_spaced_value(cell: str) -> bool:
+    return kind_of(cell) in (Kind.STAMP, Kind.DATE) or bool(split_unit(cell)[1])
+
+
 def _candidates(line: str) -> str:
     """The separators that a line may have. A comma or a space may also stand inside a cell."""
     if firm := [mark for mark in "\t;|" if mark in line and _has_values(line, mark, 1)]:
         return "".join(firm)
     cells = [cell.strip() for cell in line.split(",")]
-    run_on = any(re.match(r"\d\S* +\S", cell) and kind_of(cell) is not Kind.STAMP for cell in cells)
+    run_on = any(re.match(r"\d\S* +\S", cell) and not _is_spaced_value(cell) for cell in cells)
     return " " if run_on and _has_values(line, " ", 2) else ", "
 
 

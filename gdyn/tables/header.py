@@ -15,6 +15,7 @@ from gdyn.tables.headings import (
     is_units_label,
     is_units_row,
     read_heading,
+    says_time,
 )
 from gdyn.tables.rows import Row, Sheet, count_values, is_comment, is_label, tidy
 from gdyn.tables.table import Column, Sureness
@@ -46,11 +47,12 @@ def names_columns(row: Row) -> bool:
     return names_a_time(row) or 2 * units > len(row.cells)
 
 
-def read_header(sheet: Sheet, above: list[Row], data: list[Row]) -> Header:
+def read_header(sheet: Sheet, above: list[Row], data: list[Row], slots: int) -> Header:
+    """`slots` is the most cells in a row of data, with the empty ones at its end."""
     widths = Counter(len(row.cells) for row in data)
     # Where a comma or a space may be inside a number, the widest row may be a wrong one.
     width = max(widths) if sheet.separator != "," else max(widths, key=lambda w: (widths[w], w))
-    rows, asides = _header_rows(sheet, above, width)
+    rows, asides = _header_rows(sheet, above, width, slots)
     if not rows:
         count = max(len(data[0].cells), width if sheet.separator != " " else min(widths))
         return Header(0, [], [], [Column(i, str(i + 1), str(i + 1)) for i in range(count)])
@@ -59,6 +61,10 @@ def read_header(sheet: Sheet, above: list[Row], data: list[Row]) -> Header:
     names = [row for row in rows if row not in units] or [units.pop(0)]
     main = _main_row([row for row in names if len(row.cells) >= width] or names, units)
     units = [row for row in units if row.line > main.line or _is_units_above(row, main)]
+    # Some loggers list the units further up, under a label and in the columns' order.
+    labelled = [r for r in above if is_units_label(r.cells[0]) and r.line < rows[0].line]
+    labelled = [row for row in labelled if is_all_units(row.cells) and not says_time(row.cells[0])]
+    units += [row for row in labelled[-1:] if 1 < len(row.cells) <= len(main.cells) and not units]
     names = [main, *(row for row in names if row is not main)]
     if sheet.separator == " ":
         _require_alignment(sheet, main, units, widths)
@@ -77,15 +83,16 @@ def _units_rows(rows: list[Row], comments: set[int]) -> list[Row]:
         above = [other for other in rows if other.line < row.line]
         if is_all_units(row.cells) or any(names_columns(r) for r in above if r not in units):
             continue
-        paired = above and (above[-1].line in comments) == (row.line in comments)
-        if (
-            not paired
-            or len(above[-1].cells) < len(row.cells)
-            or above[-1] in units
-            or row is not units[-1]
-        ):
+        if row is not units[-1] or not above or not _pairs_with(above[-1], row, comments):
             return [other for other in units if other.line > row.line]
     return units
+
+
+def _pairs_with(names: Row, units: Row, comments: set[int]) -> bool:
+    alike = (names.line in comments) == (units.line in comments)
+    spelt_out = len(units.cells[0]) > 4 and units.cells[0].isalpha()  # such as "Seconds, Torque"
+    wide = len(names.cells) >= len(units.cells)
+    return alike and wide and not spelt_out and not is_units_row(names.cells)
 
 
 def _is_units_above(row: Row, main: Row) -> bool:
@@ -96,14 +103,17 @@ def _cells(rows: list[Row], index: int) -> list[tuple[int, str]]:
     return [(row.line, row.cells[index] if index < len(row.cells) else "") for row in rows]
 
 
-def _header_rows(sheet: Sheet, above: list[Row], width: int) -> tuple[list[Row], list[Row]]:
+def _header_rows(
+    sheet: Sheet, above: list[Row], width: int, slots: int
+) -> tuple[list[Row], list[Row]]:
     """Upwards from the data, past rules and section marks, until something ends the names."""
     rows: list[Row] = []
     asides: list[Row] = []
     named = sure = titled = False
     for original in reversed(above[-3 * HEADER_ROWS :]):
-        row = _as_headings(sheet, original, width, split_again=not named)
-        of_units, values = is_units_row(row.cells), count_values(row.cells)
+        row = _fitted(_as_headings(sheet, original, width, split_again=not named), sheet, slots)
+        settings = sum(bool(re.search(r"= ?-?\d", cell)) for cell in row.cells)  # dt = 10 ms
+        of_units, values = is_units_row(row.cells), count_values(row.cells) + settings
         if values and not of_units and 2 * values >= sum(map(bool, row.cells[1:])):
             if named:
                 break
@@ -139,9 +149,6 @@ def _as_headings(sheet: Sheet, row: Row, width: int, *, split_again: bool) -> Ro
     if is_comment(row) and (first != "#" or (sheet.separator == " " and len(rest) >= width)):
         first = first.lstrip("#/% ")
         row = Row(row.line, [first, *rest] if first or sheet.separator != " " else rest or [""])
-    if sheet.separator == "," and len(row.cells) > width and not is_all_units(row.cells):
-        joined = _with_their_units(row.cells)
-        return Row(row.line, joined) if len(joined) == width else row
     if len(row.cells) == width or (len(row.cells) > 1 and sheet.separator != " "):
         return row
     text = sheet.text(row.line) if sheet.separator == " " else row.cells[0]
@@ -150,18 +157,30 @@ def _as_headings(sheet: Sheet, row: Row, width: int, *, split_again: bool) -> Ro
     text = re.sub(r"(?i)^[#/%\s]*(units?:\s*)?", "", text).strip()
     ways = [re.split(r"\s{2,}|\t", text), _after_units(text)]
     ways += [tidy(0, split(text, mark)).cells for mark in SEPARATORS] + [text.split()]
-    return Row(row.line, next((cells for cells in ways if len(cells) == width), row.cells))
+    found = Row(row.line, next((cells for cells in ways if len(cells) == width), row.cells))
+    is_title = sheet.separator != " " and found.cells == text.split() and "  " not in text
+    has_units = is_units_row(found.cells) or any(c.units for c in _as_columns(found))
+    return row if is_title and not (has_units or names_columns(found)) else found
 
 
-def _with_their_units(cells: list[str]) -> list[str]:
-    """Such as "Time, s,Speed, mph", whose commas are not all separators."""
-    joined = cells[:1]
-    for cell in cells[1:]:
-        if cell and is_all_units([cell]) and read_heading(joined[-1]).name == joined[-1]:
-            joined[-1] += f", {cell}"
-        else:
-            joined.append(cell)
-    return joined
+def _fitted(row: Row, sheet: Sheet, slots: int) -> Row:
+    """Headings that are more than the data's cells, because not every separator parts two."""
+    if len(row.cells) <= slots or sheet.separator == " " or not sheet.is_text:
+        return row
+    cells = row.cells[row.cells[0] == "#" :]
+    for with_units in (False, True):
+        joined: list[str] = []
+        for cell in filter(None, cells):  # several tabs may only align them
+            last = joined[-1] if joined else ""
+            in_bracket = last.count("(") + last.count("[") > last.count(")") + last.count("]")
+            its_unit = with_units and last and is_all_units([cell]) and not is_all_units([last])
+            if in_bracket or (its_unit and read_heading(last).name == last):  # "Time, s"
+                joined[-1] += f", {cell}"
+            else:
+                joined.append(cell)
+        if len(joined) == slots:
+            return Row(row.line, joined)
+    return row
 
 
 def _after_units(text: str) -> list[str]:

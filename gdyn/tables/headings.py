@@ -12,11 +12,17 @@ from gdyn.values.numbers import is_number
 _WIDE = str.maketrans("（）［］【】，／・･％", "()[][],/··%")
 _BRACKET = re.compile(r"\[([^\[\]]*)\]|\{([^{}]*)\}|\(((?:[^()]|\([^()]*\))*)\)|(?<=.)<([^<>]*)>")
 _GAP = re.compile(r"\s+in\s+|\s*[,/:]\s*|[\s_]+")
-_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=\w)[-.](?=[^\W\d])")
-_FACTOR = re.compile(r"(?i)(?:\b|_)[x×*] ?10+(?!\d)|\b10+ ?[x×*]")
+_HUMP = re.compile(
+    r"(?<=[a-z])(?=[A-Z])|(?<=\w)[-.](?=[^\W\d])|(?<=[^\0-\u2fff])(?=[a-zA-Z])|(?<=[tT]ime)(?=.s$)"
+)
+_FACTOR = re.compile(
+    r"(?i)(?:\b|_|(?<=[ )\]]))[x×*] ?(?:10+|0[.,]\d+)(?!\d)|\b10+ ?[x×*]"
+    r"|[ _]0[.,]0*1[ _]?[^\W\d]+$|[ _][^\W\d]+/10+$"
+)
 # Units that no heading uses as a word of its own, as it may "bar", "min" or "rev".
 _UNMISTAKABLE = re.compile(
-    r"(?i).*/.*|k?nm|rpm|mph|kph|kmp?h|mps|ms|kw|psi|[km]pa|pct|percent|%|°.?|(?:ft.?lb|lbf?.?ft)s?"
+    r"(?i).*/.*|k?nm|rpm|mph|kph|kmp?h|mps|ms|(?-i:[uµ]s)|kw|psi|[km]pa|pct|percent|%|°.?"
+    r"|(?:ft.?lb|lbf?.?ft)s?|(?:milli|micro|nano)seconds|minutes|hours|days"
 )
 # VECTO's identifiers stand for their units too.
 _VECTO = {"<s>": "m", "<t>": "s", "<v>": "km/h", "<grad>": "%", "<stop>": "s", "<n>": "rpm"}
@@ -30,7 +36,7 @@ _COUNTER = re.compile(
     r"|count|counter|point|seq|unnamed|номер|序号|番号"
 )
 _UNITS_LABEL = re.compile(
-    r"(?i)(?:\w+[ _])?(?:units?|einheit(?:en)?|unités?|ед\. ?изм\.?|单位|単位):?"
+    r"(?i)(?:\w+[ _])?(?:units?|einheit(?:en)?|unités?|ед\. ?изм\.?|单位|単位)(?:_label)?:?"
 )
 
 
@@ -97,11 +103,13 @@ def _with_suffix(title: str) -> Heading:
             return Heading(name, ((unit, Sureness.LIKELY),))
         if not letter or suffix in "mK":
             return Heading(title, ((unit, Sureness.POSSIBLE), *_guesses(name)), name)
-    hump = _HUMP.split(title)
-    if len(hump) > 1 and (unit := symbol(hump[-1])) and len(hump[-1]) > 1:
-        stem = title.removesuffix(hump[-1]).rstrip("-.")
-        kilo = stem.endswith("k") and unit.lower() == "nm"  # torque_kNm_raw splits at its k
-        return Heading(title, (("kNm" if kilo else unit, Sureness.POSSIBLE),), stem)
+    if title.endswith("%") and len(title) > 1:
+        return Heading(title[:-1], (("%", Sureness.LIKELY),))
+    for hump in _HUMP.finditer(title):
+        tail = title[hump.end() :]
+        unit = symbol(tail) or symbol(tail.lower())
+        if unit and len(tail) > 1 and not re.search(r"(?<![^\W_])k$", title[: hump.start()]):
+            return Heading(title, ((unit, Sureness.POSSIBLE),), title[: hump.start()])
     if (unit := symbol(title)) and (len(title) > 1 or title in "s%hm"):
         return Heading(title, ((unit, Sureness.POSSIBLE),))
     return Heading(title, _guesses(title))
@@ -113,7 +121,9 @@ def _guesses(name: str) -> tuple[tuple[str, Sureness], ...]:
 
 def units_in(text: str) -> Iterator[str]:
     """The unmistakable units anywhere in a text, but for those of a number."""
-    for number, word in re.findall(r"(\d{2,} ?)?((?:1/|[^\W\d_]|%)(?:[^\W\d_]|/)*)", text[:500]):
+    for number, word in re.findall(
+        r"(\d{2,} ?)?((?:1/|lbf?[-_ ](?=ft)|ft[-_ ](?=lb))?(?:[^\W\d_]|[/%])+)", text[:500]
+    ):
         if not number and (unit := symbol(word)) and _UNMISTAKABLE.fullmatch(unit):
             yield unit
 
@@ -128,18 +138,16 @@ def is_units_row(cells: Sequence[str]) -> bool:
         return False
     if filled[0] == "1":  # a unit only among others
         return all(units)
-    words = [cell for cell, unit in zip(filled, units, strict=True) if cell.istitle() and not unit]
-    if len(filled[0]) > 4 and filled[0].isalpha() and 2 * len(words) >= len(filled):
-        return False  # such as "Seconds, Torque"
-    named = filled[0].casefold() in ("t", "time", "zeit")
-    return units[0] or (2 * sum(units) >= len(units) and not named and not says_time(filled[0]))
+    if filled[0].casefold() in ("t", "time", "zeit"):
+        return False
+    return units[0] or 2 * sum(units) >= len(units) + says_time(filled[0])
 
 
 def _is_unit_cell(cell: str) -> bool:
     if (
         cell in NO_UNIT
         or _BRACKET.fullmatch(cell)
-        or re.fullmatch(r"(?i)[hms:.,f0]*:[hms:.,f0]*", cell)
+        or re.fullmatch(r"(?i)[hms:.,f0]*:[hms:.,f0]*|ticks|counts|volts", cell)
     ):
         return True
     if not (unit := symbol(cell)) or re.match(r"[tTnM] ?/|[A-Z]\d|.*[^/ ] ?\(", cell):
@@ -165,7 +173,8 @@ def column_of(
     for line, cell in units:
         text = cell.translate(_WIDE)
         text = text[1:-1].strip() if text[:1] in "[({<" and text[-1:] in "])}>" else text
-        if text not in NO_UNIT and not is_units_label(text):
+        is_word = is_units_label(text) or (says_time(text) and not symbol(text))
+        if text not in NO_UNIT and not is_word:
             mentions.append(Mention(_inside(text) or text, Sureness.STATED, line))
     title = " ".join(names[0][1].split())
     main = read_heading(title)
@@ -186,7 +195,7 @@ def words_of(name: str) -> list[str]:
 
 def says_time(name: str) -> bool:
     """A lone t is a time, but T is as often a torque or a temperature."""
-    if re.fullmatch(r"t[\W\d_]*", name) or re.search("时间|時間|時刻|시간", name):
+    if re.fullmatch(r"t[\W\d_]*|X_Value", name) or re.search("时间|時間|時刻|시간", name):
         return True
     return any(_TIME.fullmatch(word) for word in words_of(name))
 
@@ -198,7 +207,8 @@ def is_plain_time(name: str) -> bool:
         for word in words_of(_BRACKET.sub("", name))
         if word not in ("date", "sample", "log", "test")
     ]
-    return bool(words) and all(word == "t" or _TIME.fullmatch(word) for word in words)
+    plain = all(word == "t" or _TIME.fullmatch(word) for word in words)
+    return (plain and bool(words)) or name == "X_Value"  # LabVIEW's
 
 
 def has_time_unit(column: Column, least: Sureness = Sureness.LIKELY) -> bool:

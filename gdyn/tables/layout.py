@@ -34,7 +34,7 @@ class Layout(NamedTuple):
 
 def find_layout(sheet: Sheet) -> Layout:
     """The data are the largest block, with those above it that are cut off from it by a fault."""
-    rows = _top_rows(sheet)
+    rows, slots = _top_rows(sheet)
     blocks = list(_blocks(rows))
     if not blocks:
         message = "no rows of numbers in two or more columns were found."
@@ -48,29 +48,32 @@ def find_layout(sheet: Sheet) -> Layout:
     top = _first_data_row(rows, blocks[first], kinds)
     later = (i for block in blocks[first : main + 1] for i in block if i > top)
     sample = [rows[i] for i in (top, *later)]
-    header = read_header(sheet, rows[:top], sample)
+    header = read_header(sheet, rows[:top], sample, max(slots[row.line] for row in sample))
     columns = [replace(c, kind=kinds.get(c.index, Kind.NUMBER)) for c in header.columns]
     used = {row.line for row in (*header.rows, *header.asides)}
     rivals = (
         rows[block[0]]
         for block, has_time in zip(blocks[:first], timed, strict=False)
         if len(block) > 2 - has_time
+        and not is_label(rows[block[0]].cells[0])
         and count_values(rows[block[0]].cells) >= (2 if has_time else len(columns))
     )
     preamble = [row for row in rows[:top] if row.line not in used]
     return Layout(preamble, header, sample, columns, next(rivals, None))
 
 
-def _top_rows(sheet: Sheet) -> list[Row]:
-    rows, cells = [], 0
+def _top_rows(sheet: Sheet) -> tuple[list[Row], dict[int, int]]:
+    """Those that are not empty, and by line how many cells each has before it is tidied."""
+    rows, slots, cells = [], {}, 0
     for line, raw in sheet.rows():
         row = tidy(line, raw)
         if row.cells and not row.cells[0].lower().startswith("sep="):
             rows.append(row)
+            slots[line] = len(raw)
             cells += len(row.cells) * _is_data(row)
         if cells > SAMPLE or (line > LONGEST_PREAMBLE and not cells):
             break
-    return rows
+    return rows, slots
 
 
 def _is_data(row: Row) -> bool:

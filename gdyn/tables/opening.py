@@ -32,6 +32,7 @@ class SheetTable(Table):
 
     def __init__(self, sheet: Sheet, options: Options) -> None:
         self.sheet, self.layout = sheet, (layout := find_layout(sheet))
+        self.missing = options.missing
         preamble = [(row.line, words(row, sheet)) for row in layout.preamble]
         super().__init__(sheet.file, sheet.about, layout.columns, layout.header.line, [], preamble)
         self.marks = Marks(options.decimal, sheet.separator)
@@ -45,7 +46,9 @@ class SheetTable(Table):
 
     def _read(self, columns: Sequence[Column]) -> list[Cells]:
         sheet, layout = self.sheet, self.layout
-        body = Body(sheet, layout, {c.index: Collector(c.kind, self.marks) for c in columns})
+        body = Body(
+            sheet, layout, {c.index: Collector(c.kind, self.marks, self.missing) for c in columns}
+        )
         cells = body.read()
         above = [Passage(line, line, "preamble", text) for line, text in self.preamble]
         above += [Passage(r.line, r.line, "header", words(r, sheet)) for r in layout.header.asides]

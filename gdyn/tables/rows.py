@@ -9,9 +9,11 @@ from typing import NamedTuple, Protocol
 from gdyn.tables.marks import Typed
 from gdyn.tables.stamps import is_date, read_stamp
 from gdyn.tables.table import Kind
-from gdyn.values.numbers import is_number
+from gdyn.tables.unit_words import symbol
+from gdyn.values.numbers import NUMBER, is_number
 
 _PLAIN = re.compile(r"-?[0-9]+(?:[.,][0-9]+)?")
+_MEASURED = re.compile(rf"([-+−–]?{NUMBER}) ?([^\W\d_]\S{{0,12}}|[%°].?| 1/min)")
 _MISSING = re.compile(
     r"(?i)[-+]?(?:n/?a|n\.a\.|nan|nat|null|none|nil|inf(?:inity)?|err(?:or)?|invalid|missing)"
     r"|#[^\W\d]\S*|[#?*–—-]+"
@@ -33,6 +35,7 @@ class Sheet(Protocol):
     file: Path
     about: str
     separator: str
+    is_text: bool  # else a cell's column is certain
     ends_open: bool  # its last line has no end, as when a logger was cut off
 
     def rows(self, bulk: Bulk | None = None) -> Iterator[tuple[int, list[str]]]:
@@ -58,9 +61,16 @@ def kind_of(cell: str) -> Kind | None:
         return Kind.NUMBER
     if is_date(cell) and not re.fullmatch(r"\d{1,3}(\.\d{3})+|\d+ ?[eE]-?\d+", cell):
         return Kind.DATE
-    if is_number(cell.rstrip("% ")):
+    if is_number(cell):
         return Kind.STAMP if cell.count(".") > 1 and read_stamp(cell) else Kind.NUMBER
-    return Kind.STAMP if read_stamp(cell) else Kind.TEXT
+    return Kind.STAMP if read_stamp(cell) else Kind.NUMBER if split_unit(cell)[1] else Kind.TEXT
+
+
+def split_unit(cell: str) -> tuple[str, str]:
+    """A cell such as "50 %" or "0.5 sec" as its number and its unit; any other as it is."""
+    parts = _MEASURED.fullmatch(cell)
+    unit = symbol(parts[2]) if parts and (len(parts[2]) > 1 or parts[2] in "%s") else ""
+    return (parts[1], unit) if parts and unit else (cell, "")
 
 
 def is_value(cell: str) -> bool:

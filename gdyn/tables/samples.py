@@ -1,12 +1,16 @@
 """A column's numbers or names, and the rows in which it has a sample."""
 
+from collections.abc import Callable
+from operator import methodcaller
+
 import numpy as np
 from numpy.typing import NDArray
 
 from gdyn.tables.table import Cells, Column, Floats, Kind, Table
-from gdyn.tables.units import fits
+from gdyn.tables.units import conversion, fits
 from gdyn.values.measures import NUMBER
 from gdyn.values.numbers import groups_thousands
+from gdyn.values.reading import warn
 
 Rows = NDArray[np.intp]
 
@@ -14,14 +18,14 @@ Rows = NDArray[np.intp]
 def refuse_texts(table: Table, column: Column, cells: Cells, wanted: str) -> None:
     if len(texts := np.flatnonzero(cells.texts)):
         cause = f'"{cells.notes[cells.codes[texts[0]]][:40]}" is not {wanted}.'
-        remedy = " Empty the cell, or leave the row out with the key lines." * bool(
-            table.header_line
+        remedy = (
+            " If it marks a missing sample, say so with the key missing; lines leaves rows out."
         )
         raise table.fault(column, cause + remedy, cells.lines[texts[0]])
 
 
-def _noted(cells: Cells, sign: str) -> NDArray[np.bool_]:
-    codes = [code for code, note in enumerate(cells.notes) if sign in note]
+def _noted(cells: Cells, has: Callable[[str], bool]) -> NDArray[np.bool_]:
+    codes = [code for code, note in enumerate(cells.notes) if has(note)]
     return np.isin(cells.codes, codes) & ~np.isnan(cells.numbers)
 
 
@@ -34,26 +38,34 @@ def numbers_of(table: Table, column: Column, unit: str, *, texts: bool = False) 
         refuse_texts(table, column, cells, "a number")
     if len(cells.notes) == 1:
         return cells.numbers
-    numbers, decimal = cells.numbers.copy(), table.marks.likely
+    numbers = cells.numbers.copy()
     for mark in ".,":
-        rows = np.flatnonzero(_noted(cells, mark))
-        shown = [f"{number:.3f}".replace(".", mark) for number in numbers[rows[:50]]]
-        suspect = (
-            shown and not table.marks.certain and all(groups_thousands(n, unit) for n in shown)
-        )
-        if shown and (decimal is None or suspect):
-            cause = (
-                f'the mark in "{shown[0]}" may be a decimal mark or group thousands. '
-                'Say which is the decimal mark, with decimal: "," or ".".'
-            )
-            raise table.fault(column, cause, cells.lines[rows[0]])
-        if mark != decimal:
+        rows = np.flatnonzero(_noted(cells, methodcaller("startswith", mark)))
+        if len(rows) and _groups_thousands(table, column, unit, mark, rows):
             numbers[rows] = np.round(numbers[rows] * 1000)
-    if len(percent := np.flatnonzero(_noted(cells, "%"))):
+    if len(percent := np.flatnonzero(_noted(cells, methodcaller("endswith", "%")))):
         if unit and not fits(unit, NUMBER):
             raise table.fault(column, f"a percentage is not in {unit}.", cells.lines[percent[0]])
-        numbers[percent] /= 1 if unit else 100
+        numbers[percent] /= 100 * conversion(unit, NUMBER)[1]
     return numbers
+
+
+def _groups_thousands(table: Table, column: Column, unit: str, mark: str, rows: Rows) -> bool:
+    """Whether the mark does so in these rows, which hold numbers such as 1.200."""
+    cells, decimal = table.cells(column), table.marks.likely
+    shown = [f"{number:.3f}".replace(".", mark) for number in cells.numbers[rows[:50]]]
+    doubt = (
+        f'the mark in "{shown[0]}" may be a decimal mark or group thousands. '
+        'Say which is the decimal mark, with decimal: "," or ".".'
+    )
+    if decimal is None:
+        raise table.fault(column, doubt, cells.lines[rows[0]])
+    # Whoever writes 1.100 for a fraction does not write 950 without one.
+    mixed = len(rows) < cells.filled.sum() and any(number[-1] == "0" for number in shown)
+    if not table.marks.certain and (mixed or all(groups_thousands(n, unit) for n in shown)):
+        message = f'column "{column.name}" is read with decimal points, but {doubt}'
+        warn(message, table.place(int(cells.lines[rows[0]])))
+    return mark != decimal
 
 
 def sampled_rows(table: Table, axis: Column, along: Floats, column: Column) -> Rows:

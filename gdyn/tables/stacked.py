@@ -15,7 +15,9 @@ from gdyn.tables.unit_words import symbol
 from gdyn.values.reading import warn
 
 _VALUE = re.compile(r"(?i)value|wert|valeur|значение")
-_CHANNEL = re.compile(r"(?i)pid|(?:channel|signal|parameter|sensor)?[ _]?(?:name)?|kanal|variable")
+_CHANNEL = re.compile(
+    r"(?i)pid|(?:channel|signal|parameter|sensor)?[ _]?(?:name)?|kanal|variable|tag"
+)
 
 
 def unstacked(table: Table) -> Table:

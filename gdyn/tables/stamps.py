@@ -25,15 +25,16 @@ _WORDS = r"(?:[^\W\d_]{1,10}[.,]? ?)"
 _DATE = re.compile(
     rf"{_WORDS}?(?:\d{{1,4}}([-./]) ?\d\d?\1 ?\d{{2,4}}\.?|\d{{4}}[-./] ?\d\d?[-./] ?\d\d?\.?"
     rf"|\d\d?\.?[-/ ]?{_WORDS}{{1,3}}[-/]?\d{{2,4}}|{_WORDS} ?\d\d?,? (?:{_WORDS})?\d{{4}}"
-    r"|\d{4} ?[年년] ?\d\d? ?[月월] ?\d\d? ?[日일]|\d{4}-[^\W\d_]{3}-\d\d?)"
+    r"|\d{4} ?[年년] ?\d\d? ?[月월] ?\d\d? ?[日일]|\d{4}-[^\W\d_]{3}-\d\d?"
+    r"|\d\d?-\d\d?月-\d{4})"
     r"(?: [^\W\d_]{1,5}\.?)?"
 )
 _DAYS = re.compile(r"(\d+)(?: ?d(?:ays?)?|\.)")
 
 
 class Stamp(NamedTuple):
-    seconds: float  # since the day began, less the zone's offset
-    date: str  # as written
+    seconds: float  # since the day began, as the clock shows
+    date: str  # as written, and after a | the seconds by which its zone is ahead
 
 
 def is_date(text: str) -> bool:
@@ -42,6 +43,8 @@ def is_date(text: str) -> bool:
 
 def read_stamp(text: str) -> Stamp | None:
     """A clock time, with or without a date. None if the text is something else."""
+    if text[:1] == "-" and text[1:2].isdigit() and (stamp := read_stamp(text[1:])):
+        return Stamp(-stamp.seconds, stamp.date) if stamp.date in ("", MINUTES) else None
     clock = len(text) < 60 and (
         _COMPACT.search(text) or _CLOCK.search(text) or _DOTTED.search(text)
     )
@@ -57,14 +60,17 @@ def read_stamp(text: str) -> Stamp | None:
     if around is None or int(second) > 59 or int(third or 0) > 60:
         return None
     date, half = around
+    if mark == ":" and len(digits) < 3:  # hundredths, frames, or milliseconds that are not padded
+        return None
     fraction = float(f"0.{digits or 0}")
-    if mark == ":" and digits:  # whole milliseconds, which some do not pad
-        fraction = int(digits) / 10 ** max(len(digits), 2)
     if third is None and (digits or not (date or half)):
         seconds = int(first) * 60 + int(second) + fraction
         return None if date or half else Stamp(seconds, MINUTES if digits else TWO_FIELDS)
     hours = int(first) % 12 + 12 * (half == "p") if half else int(first)
-    return Stamp(hours * HOUR + int(second) * 60 + int(third or 0) + fraction - offset, date)
+    return Stamp(
+        hours * HOUR + int(second) * 60 + int(third or 0) + fraction,
+        f"{date}|{offset}" if date and offset else date,
+    )
 
 
 @lru_cache(maxsize=256)
@@ -104,9 +110,10 @@ def days_of(dates: Sequence[str]) -> Floats:
     return min(readings, key=lambda days: (bool((np.diff(days) < 0).any()), np.ptp(days)))
 
 
-def _day(date: str, day_first: bool, year_first: bool) -> int:
+def _day(zoned: str, day_first: bool, year_first: bool) -> float:
     from dateutil import parser
 
+    date, _, offset = zoned.partition("|")
     if counted := _DAYS.fullmatch(date or "0d"):
         return int(counted[1])
     year_first |= re.match(r"\d{4}", date) is not None
@@ -116,11 +123,12 @@ def _day(date: str, day_first: bool, year_first: bool) -> int:
             text, dayfirst=day_first and not year_first, yearfirst=year_first, ignoretz=True
         )
     except (ValueError, OverflowError):
-        raise ValueError(date) from None
-    return int(day.toordinal())
+        raise ValueError(zoned) from None
+    return int(day.toordinal() - 700_000) - float(offset or 0) / DAY
 
 
 def unwrapped(seconds: Floats, period: float) -> Floats:
     """Clock times without dates, counted on past midnight or past the full hour."""
-    turns = np.cumsum(np.diff(seconds, prepend=seconds[:1]) < -period / 2)
+    # A clock that starts again from far before its end has been reset instead.
+    turns = np.cumsum(np.diff(seconds, prepend=seconds[:1]) < -0.9 * period)
     return np.asarray(seconds + period * turns)

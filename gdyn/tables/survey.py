@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gdyn.errors import ScenarioError
-from gdyn.tables.axes import clocks, is_counter, time_of
+from gdyn.tables.axes import clocks, has_times, is_counter, time_of
 from gdyn.tables.samples import names_of, numbers_of
 from gdyn.tables.table import Column, Floats, Kind, Sureness, Table
 from gdyn.tables.times import Times, timed_rows, times_of
@@ -28,8 +28,8 @@ class Surveyed(NamedTuple):
 class Survey:
     def __init__(self, table: Table, columns: Sequence[Column], time: Column | None) -> None:
         self.table, self.time = table, time
-        self.clocks = [time] if time else clocks(table)
-        table.fetch([*columns, *self.clocks[:1]])
+        table.fetch([*columns, *([time] if time else clocks(table)[:1])])
+        self.clocks = [time] if time else clocks(table) if has_times(table) else []
         self._times: dict[Column, Times] = {}
         self.faults: list[ScenarioError] = []
         self.columns = [self._surveyed(column) for column in columns]
@@ -79,8 +79,8 @@ class Survey:
         ):
             codes, names = names_of(table, column, rows)
             return found._replace(y=codes.astype(float), names=names, remark="text")
-        unit = unit_of(table, column, None) if is_unit(found.unit) else ""
-        return found._replace(y=numbers_of(table, column, unit)[rows])
+        unit = unit_of(table, column, None) if is_unit(found.unit) or not column.units else ""
+        return found._replace(unit=unit or found.unit, y=numbers_of(table, column, unit)[rows])
 
     def _times_of(self, clock: Column) -> Times:
         if clock not in self._times:

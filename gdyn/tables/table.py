@@ -24,6 +24,7 @@ class Options(NamedTuple):
     encoding: str | None = None
     decimal: Decimal | None = None
     lines: tuple[int, int] | None = None
+    missing: str | None = None  # what a cell holds in place of a sample that was not taken
 
 
 class Sureness(IntEnum):
@@ -62,7 +63,7 @@ class Cells(NamedTuple):
     """A column's cells. One that is empty has neither a number nor a note.
 
     A note is the text of a cell that is no number, the date beside a clock time, or what is special
-    about a number: a mark that may group thousands, or a per cent sign.
+    about a number: a mark that may group thousands, and then its unit.
     """
 
     lines: NDArray[np.int64]

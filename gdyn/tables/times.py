@@ -15,6 +15,7 @@ from gdyn.values.measures import TIME
 from gdyn.values.reading import warn
 
 UNIX = 6e8, 4.2e9  # s: from 1989 to 2103
+SERIAL_DAYS = 32000, 73000  # a spreadsheet's dates: from 1987 to 2099
 
 
 class Times(NamedTuple):
@@ -36,7 +37,8 @@ class Times(NamedTuple):
 
 def since_epoch(time: float, epoch: float) -> float:
     """A Unix time as a time of the log that began at `epoch`. Any other is one already."""
-    return time - epoch if time > UNIX[0] else time
+    unix = (time / per for per in (1, 1e3, 1e6, 1e9) if UNIX[0] < time / per < UNIX[1])
+    return next((seconds - epoch for seconds in unix), time)
 
 
 def times_of(table: Table, clock: Column, given: str = "") -> Times:
@@ -64,10 +66,30 @@ def _own_times(table: Table, clock: Column, given: str) -> Times:
     for scale in [factor] if unit else [1.0, 1e-3, 1e-6, 1e-9]:
         if UNIX[0] < first * scale < UNIX[1]:
             return Times((numbers - first) * scale, first * scale)
-    if not (unit or given) and _looks_like_milliseconds(numbers[~np.isnan(numbers)]):
+    if unit or given:
+        return Times(numbers * factor)
+    return _bare_times(table, clock, numbers)
+
+
+def _bare_times(table: Table, clock: Column, numbers: Floats) -> Times:
+    """Numbers without a unit are seconds, unless their size and pace say otherwise."""
+    taken = numbers[~np.isnan(numbers)]
+    first, steps = _first(numbers), np.diff(taken)
+    pace = float(np.median(steps)) if len(steps) else 0.0
+    if SERIAL_DAYS[0] < first < SERIAL_DAYS[1] and 0 < pace < 20 / DAY:
+        return Times(np.round((numbers - first) * DAY, 3), first % 1 * DAY, clock=True)
+    minute_ends = steps[np.diff(taken // 100) != 0]
+    packed = len(minute_ends) and minute_ends.min() >= 40 > 10 * pace and taken.max() < 240000
+    if packed and (taken % 100 < 60).all():  # hhmmss
+        seconds = numbers - 40 * (numbers // 100) - 2400 * (numbers // 10000)
+        return Times(seconds - _first(seconds), _first(seconds), clock=True)
+    if first > 1e8:
+        cause = "it has no unit, and is neither seconds nor Unix time. Give one with the key units."
+        raise table.fault(clock, cause)
+    if _looks_like_milliseconds(taken):
         message = f'column "{clock.name}" has no unit and is read as s, but looks like ms.'
         warn(f"{message} Give its unit with the key units.", table.header)
-    return Times(numbers * factor)
+    return Times(numbers)
 
 
 def _looks_like_milliseconds(times: Floats) -> bool:
@@ -83,6 +105,8 @@ def _first(numbers: Floats) -> float:
 def _stamps(table: Table, clock: Column, given: str) -> Floats:
     cells = table.cells(clock)
     refuse_texts(table, clock, cells, "a time")
+    if re.search(r"(?i)(?<![:a-z])m+:s+:", _format_of(clock, given)):
+        raise table.fault(clock, "minutes:seconds:fractions is not read. Write 01:30.25.")
     rows = np.flatnonzero(cells.filled)
     seconds, period, dated = cells.numbers.copy(), DAY, cells
     if TWO_FIELDS in cells.notes and _are_hours(table, clock, given, cells):
@@ -106,9 +130,13 @@ def _stamps(table: Table, clock: Column, given: str) -> Floats:
     return np.asarray(seconds + DAY * np.concatenate([[0.0], days])[dated.codes])
 
 
+def _format_of(clock: Column, given: str) -> str:
+    return " ".join([given, clock.title, *(mention.unit for mention in clock.units)]).lower()
+
+
 def _are_hours(table: Table, clock: Column, given: str, cells: Cells) -> bool:
     """Whether 12:01 is hours and minutes."""
-    words = " ".join([given, clock.title, *(mention.unit for mention in clock.units)]).lower()
+    words = _format_of(clock, given)
     if MINUTES in cells.notes or re.search(r"(?<![:a-z])m+(?:in)?:s", words):
         return False
     if re.search(r"h:m", words) or not cells.codes[cells.filled].all():
@@ -130,7 +158,9 @@ def timed_rows(table: Table, clock: Column, times: Times, column: Column) -> Row
         )
         raise refusal(message, place=table.place(int(lines[back[0] + 1])))
     crowded = np.flatnonzero((steps[1:] == 0) & (steps[:-1] == 0))
-    if len(crowded) > max(4, len(rows) / 10):
+    if times.zero:  # a clock makes no jumps on purpose
+        crowded = np.flatnonzero(steps == 0)
+    if len(crowded) > max(4 * (not times.zero), len(rows) / 10):
         message = (
             f'"{clock.name}" is too coarse for "{column.name}": of several samples with one time, '
             "only the first and the last count. The key time names another column."

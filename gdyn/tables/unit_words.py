@@ -34,6 +34,7 @@ _FAMILIAR = ("s", "m/s", "m/s^2", "rad/s", "Nm", "Pa", "°C")
 def symbol(text: str) -> str:
     """The unit in a spelling that `read_unit` takes; empty if the text is none."""
     text = text.strip()
+    text = (text if is_unit(text) else text.removesuffix(".")).replace("‰", "permille")
     if not text or len(text) > 50 or re.search(r"\w[ _]in[ _]\w|^in[ _](?!lb\w?$)", text):
         return ""
     spelt = re.sub(r"(?i)\bdeg(?:rees?)?[ _]?(?=[cf](?:\b|els|ahr))", "°", text)

@@ -1,13 +1,16 @@
 """A column's unit, from all that its header and its user say of it."""
 
 import math
+import re
+
+import numpy as np
 
 from gdyn.errors import ScenarioError, refusal
 from gdyn.tables.headings import units_in
-from gdyn.tables.table import Column, Mention, Sureness, Table
+from gdyn.tables.table import Column, Kind, Mention, Sureness, Table
 from gdyn.tables.unit_words import NO_UNIT, symbol
 from gdyn.values.expressions import Quantity
-from gdyn.values.measures import Measure
+from gdyn.values.measures import TIME, Measure
 from gdyn.values.reading import warn
 from gdyn.values.units import is_unit, read_unit
 
@@ -47,6 +50,7 @@ def unit_of(table: Table, column: Column, measure: Measure | None, given: str = 
     one that is known.
     """
     sure = [mention for mention in column.units if mention.sureness > Sureness.POSSIBLE]
+    sure += _in_cells(table, column)
     known = [mention for mention in sure if is_unit(mention.unit)]
     named = "" if given in NO_UNIT else symbol(given) or given
     if named:
@@ -68,7 +72,19 @@ def unit_of(table: Table, column: Column, measure: Measure | None, given: str = 
     possible = [m.unit for m in column.units if measure and fits(m.unit, measure)]
     if not possible and measure:
         _doubt_preamble(table, column, measure)
+        _doubt_heading(table, column, measure)
     return next(iter(possible), "")
+
+
+def _in_cells(table: Table, column: Column) -> list[Mention]:
+    """Not so a per cent sign, which may stand in some cells and not in others."""
+    if column not in table.columns or column.kind is not Kind.NUMBER:
+        return []
+    cells = table.cells(column)
+    rows = np.flatnonzero((cells.codes > 0) & ~cells.texts)
+    codes, firsts = np.unique(cells.codes[rows], return_index=True)
+    units = zip([cells.notes[code].lstrip(".,") for code in codes], rows[firsts], strict=True)
+    return [Mention(u, Sureness.STATED, int(cells.lines[at])) for u, at in units if u.strip("%")]
 
 
 def _require_fit(table: Table, column: Column, mention: Mention, measure: Measure | None) -> str:
@@ -78,7 +94,8 @@ def _require_fit(table: Table, column: Column, mention: Mention, measure: Measur
         cause = f"{error} The key units can give its unit."
         raise table.fault(column, cause, mention.line) from None
     except ValueError as error:
-        raise table.fault(column, f'"{mention.unit}" {error}', mention.line) from None
+        hint = " A scale with a unit converts it." if mention.unit in ("%", "pct") else ""
+        raise table.fault(column, f'"{mention.unit}" {error}{hint}', mention.line) from None
     return mention.unit
 
 
@@ -94,3 +111,13 @@ def _doubt_preamble(table: Table, column: Column, measure: Measure) -> None:
                     raise refusal(message, place=table.place(line))
                 return warn(message, table.place(line))
     return None
+
+
+def _doubt_heading(table: Table, column: Column, measure: Measure) -> None:
+    """Such as time_10ms, which may be its unit or only its sampling."""
+    for unit in map(symbol, re.findall(r"(?<![^ _])1?0+ ?([^\W\d_]{2,})$", column.title)):
+        if measure.dimension == TIME.dimension and fits(unit, measure):
+            message = (
+                f'column "{column.name}" is read as s. If not, give its unit with the key units.'
+            )
+            warn(message, table.header)

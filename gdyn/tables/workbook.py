@@ -18,6 +18,7 @@ from gdyn.errors import GdynError, Place, refusal, suggestion
 from gdyn.tables.marks import Typed
 from gdyn.tables.rows import Bulk
 from gdyn.tables.table import ALL_LINES, Options
+from gdyn.tables.unit_words import symbol
 from gdyn.values.text import plain_text
 
 UNSAVED = "#FORMULA_WITHOUT_A_SAVED_VALUE"
@@ -66,7 +67,7 @@ def sheets_of(file: Path, options: Options) -> list["Worksheet"]:
 
 class Worksheet:
     separator = ";"  # for numbers that it holds as text, whose marks are in doubt as they are there
-    ends_open = False
+    is_text = ends_open = False
 
     def __init__(self, file: Path, name: str, span: tuple[int, int] | None) -> None:
         self.file, self.name, self.span = file, name, span or (1, ALL_LINES)
@@ -111,8 +112,12 @@ def _text(cell: Any) -> str:
     if isinstance(value, int | float):
         if "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format or ""):
             return Typed(f"{100 * value:.15g}%")  # the cell holds 0.5 where it shows 50 %
-        return Typed(repr(value + 0))
+        shown = re.findall(r'"([^"]*)"', cell.number_format or "")  # such as 0.0 "kNm"
+        unit = symbol(shown[-1]) if shown and len(shown[-1].strip()) > 1 else ""
+        return Typed(f"{value + 0!r} {unit}".strip())
     if isinstance(value, datetime.timedelta):
-        minutes, seconds = divmod(value.total_seconds(), 60)
-        return f"{int(minutes // 60)}:{int(minutes % 60):02}:{seconds:09.6f}"
+        minutes, seconds = divmod(abs(value.total_seconds()), 60)
+        return (
+            "-" * (value.days < 0) + f"{int(minutes // 60)}:{int(minutes % 60):02}:{seconds:09.6f}"
+        )
     return plain_text(str(value))

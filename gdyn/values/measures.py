@@ -28,6 +28,7 @@ class Measure:
     hint: str = ""
     doubt_above: float = math.inf  # a bare number beyond this was likely meant in `usual_unit`
     usual_unit: str = ""
+    heading: str = ""  # a pattern for its column's name, where no unit can tell it
     on_scale: bool = False  # a temperature, as opposed to a difference of two
 
     def within(self, low: float, high: float = _LARGEST, hint: str = "") -> "Measure":

@@ -16,7 +16,7 @@ NUMBER = (
 _SIGNED = re.compile(rf"[-+−–]?{NUMBER}")
 _ONE_GROUP = re.compile(r"[-+−–]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _GROUPS = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}(?:\1[0-9]{3})*")
-_OFTEN_THOUSANDS = ("Nm", "Nm/rad", "N", "kg", "W", "J/K")
+_OFTEN_THOUSANDS = ("Nm", "Nm/rad", "N", "kg", "W", "J/K", "ms")
 _PLAIN = str.maketrans("−–", "--", " '’")
 
 

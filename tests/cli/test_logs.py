@@ -2,7 +2,7 @@
 
 import re
 
-from tests.support import command, write
+from tests.support import SCENARIOS, command, write
 
 
 def test_the_table_command_says_what_it_understood(tmp_path):
@@ -34,3 +34,10 @@ def test_the_starter_replays_its_log_and_is_compared_with_it(tmp_path):
         errors.append(float(re.search(r"input/speed\s+rpm\s+\S+\s+(\S+)", printed)[1]))
     # The log was made with 1.5 s, which leaves under 1 % of the speed's range of 2600 rpm.
     assert errors[1] < min(26, errors[0] / 2)
+
+
+def test_a_route_and_a_grid_are_not_taken_for_logs(tmp_path):
+    printed = command("table", SCENARIOS / "hill_route.csv", cwd=tmp_path).stdout
+    assert re.search(r"stop\s+s\s+distance\s+0 to 2000", printed)
+    grid = write(tmp_path, "n [rpm] \\ pedal [%],0,100\n1000,-20,200\n3000,-40,300\n", "map.csv")
+    assert re.search(r"across\s+2\s+0 to 100", command("table", grid, cwd=tmp_path).stdout)

@@ -146,3 +146,25 @@ def test_loaded_parts_serve_a_scenario_without_their_parameters(box):
     }
     gdyn.simulate(gdyn.Scenario(**parts)).save(box.parent / "run.h5")
     assert gdyn.load(box.parent / "run.h5").components == parts["components"]
+
+
+def test_a_start_gear_whose_clutch_is_open_ties_no_speeds(box):
+    changes = {"components.L.command": {"points": [[0, 0], [1, 1]]}, "shafts.input.speed": 30}
+    assert gdyn.simulate(gdyn.load(box, set=changes))["shafts/input/speed"][0] == 30
+
+
+def test_a_logged_clutch_that_closes_again_brings_no_old_synchronizer_back():
+    changes = {
+        "shafts.input": {"inertia": 0.2, "speed": 200},
+        "shafts.output.inertia": 20,
+        "components.K1.command": {"points": [[0.5, 1], [0.6, 0], [1.9, 0], [2, 0.01]]},
+        "gearbox.gear": {"points": [[0, 1], [0.3, 2]]},
+        "run.duration": 2.5,
+    }
+    result = gdyn.simulate(gdyn.load("library:dual_clutch", set=changes))
+    assert [e.state for e in result.events if e.component == "S1"] == ["engaged", "open"]
+
+
+def test_a_sweep_that_moves_a_log_off_the_run_says_so(box):
+    with pytest.warns(gdyn.ScenarioWarning, match="start: .* has samples from"):
+        gdyn.sweep(box, {"start": ["91 s", "200 s"]}, jobs=1)

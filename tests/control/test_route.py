@@ -72,3 +72,13 @@ def test_columns_are_found_by_name_and_a_grade_is_given_once(tmp_path, cycle):
     assert "has a grade" in refusal(drive, cycle, vehicle={"grade": "1 %"})
     assert at(drive(cycle | {"columns": {"grade": "-"}}, 50), "car/height", 50) == 0
     assert "t.csv:4" in refusal(drive, {"file": str(write(tmp_path, text + "0;0.5;9\n", "t.csv"))})
+
+
+def test_the_brake_is_pressed_until_it_holds_and_a_missed_stop_is_named():
+    # At −40 % it takes a pedal of 0.32, and the driver's usual one is 0.1.
+    route = {"points": [[0, 5, -0.4, 0], [50, 5, -0.4, 3], [100, 0, -0.4, 0]]}
+    result = drive(route, 60, holding_brake=0.1)
+    assert at(result, "car/distance", [50, 60]) == approx(100, abs=2)
+    assert not result["components/car/speed"][-100:].any()
+    late = drive({"points": [[0, 30, 0, 0], [20, 0, 0, 0]]}, 20, vehicle={"speed": 30})
+    assert "past a stop" in late.findings[0]

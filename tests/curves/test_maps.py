@@ -35,6 +35,7 @@ ROWS = "1000,0,-20\n1000,100,200\n3000,0,-40\n3000,100,300\n"
             {"units": {"torque": "Nm"}},
         ),
         (",0,1\n1000,-20,200\n3000,-40,300\n", {"down": "speed", "units": ["rpm", "-", "Nm"]}),
+        (",Torque [Nm]\n,,1000 rpm,3000 rpm\n,0%,-20,-40\n,100%,200,300\n", {}),
         ("  0 1\n1000 -20 200\n3000 -40 300\n", {"down": "speed", "units": ["rpm", "-", "Nm"]}),
     ],
 )
@@ -48,6 +49,9 @@ def test_a_map_is_read_from_rows_or_a_grid(tmp_path, text, keys):
     ("text", "words"),
     [
         (",0,1\n1000,-20,200\n3000,-40,300\n", "t.csv:1: say what the first column"),
+        ("Power [kW]\nn [rpm],0,1\n1000,-20,20\n3000,-40,30\n", "not a torque"),
+        ("Torque [0.1 Nm]\nn [rpm],0,1\n1000,-20,20\n3000,-40,30\n", "key units"),
+        ("n [rpm],0,1\n1000,-20,20\n2000,-30,25\nrated,-40,30\n", "t.csv:4"),
         ("n [rpm],0,1\n1000,-20,x\n3000,-40,300\n", "t.csv:2"),
         ("n [rpm],0,100\n1000,-20,200\n3000,-40,300\n", "40 %"),
         ("n [rpm],pedal,M\n1001,0.1,5\n1002,0.9,5\n2003,0.2,5\n", "scattered"),
@@ -84,6 +88,21 @@ def test_an_engine_follows_its_map_between_the_points(given):
     assert at(result, "E/torque", [0, 0.25, 0.5, 0.75, 1]) == approx(
         [-25, 68.75, 162.5, 193.75, 225]
     )
+
+
+def test_a_hole_in_a_grid_is_bridged_and_a_doubtful_column_named(tmp_path):
+    text = "Torque [Nm]\npedal \\ n [rpm],1000,2000,3000\n0,-20,-30,-40\n0.5,9,9,9\n1,200,,300\n"
+    assert read_with(TORQUE_MAP, saved(tmp_path, text)).value.values[1][2] == approx(250)
+    said = read_with(TORQUE_MAP, saved(tmp_path, "n [rpm],pedal [%],Power\n" + ROWS)).said
+    assert '"Power" is taken as the torque' in said
+
+
+def test_a_loss_grid_keeps_the_units_of_torque_and_loss_apart(tmp_path):
+    text = "Torque loss [Nm]\nspeed [rad/s] \\ input [kNm],0.1,0.2\n100,2,3\n200,4,5\n"
+    found = gear({"file": str(saved(tmp_path, text))}).loss_map
+    assert (found.y, found.values) == ((100, 200), ((2, 3), (4, 5)))
+    watts = saved(tmp_path, text.replace("Torque loss [Nm]", "Loss [W]"))
+    assert "not a torque" in refusal(gear, {"file": str(watts)})
 
 
 def test_motoring_torque_may_have_either_sign_but_not_both():
@@ -186,3 +205,28 @@ def test_a_gear_rests_on_its_map_and_reverses_through_it():
 
 def test_a_loss_that_outgrows_the_torque_is_refused():
     assert "as fast as" in refusal(gear, tabulated(lambda speed, torque: 2 * abs(torque)))
+
+
+def test_a_short_line_of_a_loss_map_goes_on_as_it_ends():
+    rows = [row for row in tabulated(plane)["points"] if row[0] < 200 or abs(row[1]) < 200]
+    assert steady_loss({"points": rows}, 300, 280) == approx(plane(300, 280))
+
+
+@pytest.mark.parametrize(("viscous", "idle_speed"), [(0.002, 0), (0.03, 125)])
+def test_an_idle_branch_runs_where_clutch_drag_and_mapped_loss_balance(viscous, idle_speed):
+    # viscous·(200 − ω) = 1 + 0.01·ω, unless the 1 N·m at rest holds it.
+    def unloaded(speed, torque):
+        """It is 1 + 0.01·ω where all of the torque is lost."""
+        return 0.97 * (1 + 0.01 * speed) + 0.03 * abs(torque)
+
+    parts = {
+        "main": Gear(between=("input", "output"), ratio=2),
+        "K": gdyn.Clutch(between=("input", "a"), capacity=100, drag={"viscous": viscous}),
+        "G": gear(tabulated(unloaded)),
+        "S": gdyn.Clutch(between=("b", "output"), capacity=100),
+    }
+    shafts = dict.fromkeys(("input", "output", "a", "b"), 1)
+    box = scenario(shafts, parts, gearbox={"input": "input", "output": "output"})
+    found = gdyn.steady(box, speed=200, torque=100)["gears"]["fixed"]
+    assert (found["speeds"]["a"], found["unbalanced"]) == (approx(idle_speed, abs=1e-6), {})
+    assert found["efficiency"] == approx(1 - viscous * (200 - idle_speed) / 100)

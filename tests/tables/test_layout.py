@@ -27,6 +27,16 @@ HEAD = "time [s],torque [kNm]\n"
         "time,torque\n\n[s],[kNm]\n\n" + DATA,
         "time_s,torque_kNm\nsince start,at the flange\n" + DATA,
         "Time, s,Speed, rpm,Torque, kNm\n0,9,0\n0.5,9,0.05\n1,9,0.1\n",
+        HEAD + "0,0\nMARK 1 by hand\n0.5,0.05\n1,0.1\n",
+        "time\t\ttorque\tP\n0\t0\t1\n0.5\t50\t2\n1\t100\t3\n",
+        "#\ttime\ttorque\tP\n0\t0\t1\n0.5\t50\t2\n1\t100\t3\n",
+        "#,time,torque,note\n1,0,0,\n2,0.5,50,\n3,1,100,\n",
+        "time,trim (bank 1, sensor 1),torque,P\n0,7,0,1\n0.5,7,50,2\n1,7,100,3\n",
+        "time,torque\n0 ms,0 kNm\n500 ms,0.05 kNm\n1000 ms,0.1 kNm\n",
+        "Zeit,torque\ns,kNm\n02.03.26 09:15:59,02.03.26 09:15:59\ndt =5 ms,dt =5 ms\n\n" + DATA,
+        "Y_Unit_Label,kNm\nX_Dimension,Time\nX0,0\nDelta_X,0.5\n***End***\nX_Value,torque,Comment\n"
+        + DATA,
+        "date,time,torque\n2 Mar 2026,9:00:00,0\n2 Mar 2026,9:00:00.5,50\n2 Mar 2026,9:00:01,100\n",
         "Rig,Gearbox\nSeconds,Torque\n0,0\n0.5,50\n1,100\n",
         "Rig,Gearbox\nt (s),torque (kNm)\n" + DATA,
         "Rig,Gearbox\n" + HEAD + DATA,
@@ -70,6 +80,10 @@ def test_the_data_are_found(tmp_path, text):
         (HEAD + "before,0.2\n" + DATA, "t.csv:2: this row is passed over"),
         ("n,M\n1,2\n2,3\n3,4\n\n" + HEAD + DATA, "t.csv:2: these numbers are passed over"),
         ("time torque shaft speed\n0 0 9\n0.5 50 9\n1 100 9\n", "taken from the left"),
+        ("time,torque,P,Q\n0,0,1\n0.5,50,2\n1,100,3\n", 'no row has a cell for "Q"'),
+        ("t torque mode\n0 0 D\n0.5 50\n1 100 D\n", "some rows lack a cell"),
+        ("speed,torque\n0,0\n0.5,50\n1,100\n", '"speed" is read as seconds'),
+        ("n,time,torque,time\n1,0,0,0\n1,0.5,50,2\n1,1,100,4\n", "key time"),
         ("Torques in kNm\ntime,torque\n0,0\n0.5,50\n1,100\n", "line speaks of kNm"),
         ("time,torque,speed\n0,0,900\n0.5,50,900\n1,100", "t.csv:4: the last line may be cut"),
     ],
@@ -81,7 +95,9 @@ def test_what_is_passed_over_in_doubt_is_named(tmp_path, text, said):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        (HEAD + "0,0\npause\n0.5,0.05\n1,0.1\n2,0.1\n", ["t.csv:3", "key lines"]),
+        (HEAD + "0,0\n0.5,-\n1,0.1\n", ["t.csv:3", "key missing"]),
+        ("time,torque\nSeconds,Volts\n0,1\n1,2\n", ["t.csv:2", "Volts"]),
+        ("time,torque\n0,1 Nm\n1,2 kNm\n", ["disagree"]),
         (HEAD + "0,0\nfoo,bar\n0.5,0.05\n1,0.1\n2,0.1\n", ["t.csv:3"]),
         (HEAD + "0,0\nn/a,n/a\n0.5,0.05\n1,0.1\n2,0.1\n", ["t.csv:3"]),
         (HEAD + DATA + "n/a,0.2\n", ["t.csv:5"]),
@@ -137,3 +153,8 @@ def test_a_log_with_a_row_for_each_sample_gives_its_channels(tmp_path):
     assert_ramp(signal(tmp_path, text))
     assert "units disagree" in refusal(signal, tmp_path, text, "value")
     assert "mixes the channels" in signal(tmp_path, text.replace("rpm", "kNm"), "value").said
+
+
+@pytest.mark.parametrize("mark", ["-", "-9999", "NaN"])
+def test_the_key_missing_names_a_sample_that_was_not_taken(tmp_path, mark):
+    assert_ramp(signal(tmp_path, HEAD + DATA.replace("\n", f"\n0.2,{mark}\n", 1), missing=mark))

@@ -34,6 +34,8 @@ def around_midnight(before, after, clocks=("23:59:59.5", "00:00:00", "00:00:00.5
         ("2026-03-29T01:59:59.5+01:00", "2026-03-29T03:00:00+02:00", "2026-03-29T01:00:00.5Z"),
         ("2026/3/2 上午 11:59:59.5", "2026/3/2 下午 12:00:00", "2026/3/2 下午 12:00:00.5"),
         ("2. März 2026 9:00:00", "2. März 2026 9:00:00.5", "2. März 2026 9:00:01"),
+        ("-00:00:00.5", "00:00:00", "00:00:00.5"),
+        ("46083.4", "46083.400005787", "46083.400011574"),
         ("1772442959.5", "1772442960", "1772442960.5"),
         ("1772442959500", "1772442960000", "1772442960500"),
         ("1772442959500000000", "1772442960000000000", "1772442960500000000"),
@@ -83,6 +85,9 @@ def test_two_fields_are_minutes_or_hours_as_the_header_says(tmp_path):
         "t,s,T,torque\n0,0,80,0\n0.5,7,81,50\n1,20,82,100\n",
         "t_n,n,t_torque,torque\n0,1,0,0\n0.1,1,0.5,50\n0.2,1,1,100\n0.3,1,,\n",
         "time,n,time.1,torque\n0,1,0,0\n0.1,1,0.5,50\n,,1,100\n",
+        "time,sample time,torque\n0,0.5,0\n0.5,0.5,50\n1,0.5,100\n",
+        "TimeUS,torque\n0,0\n500000,50\n1000000,100\n",
+        "timems,torque\n0,0\n500,50\n1000,100\n",
         "x,torque\n0,0\n0.5,50\n1,100\n",
         "cycMillis,torque\n0,0\n500,50\n1000,100\n",
     ],
@@ -110,6 +115,24 @@ def test_a_table_without_a_time_asks_for_one(tmp_path, text):
     assert "key time" in refusal(signal, tmp_path, text)
 
 
+def test_hours_minutes_and_seconds_may_be_run_together(tmp_path):
+    text = "UTC time,torque\n095958.5,0\n095959,0\n095959.5,0\n100000,0\n100000.5,0\n"
+    assert signal(tmp_path, text).value.x == (0, 0.5, 1, 1.5, 2)
+
+
+@pytest.mark.parametrize(
+    ("heading", "times"),
+    [
+        ("time", ("35:00.0", "35:00.5", "00:00.0")),
+        ("time", ("09:15:59:20", "09:15:59:520", "09:16:00:20")),
+        ("time (mm:ss:cc)", ("00:00:00", "00:00:50", "00:01:00")),
+        ("time", ("20260302091559", "20260302091600", "20260302091601")),
+    ],
+)
+def test_times_that_could_be_misread_are_refused(tmp_path, heading, times):
+    assert "t.csv:" in refusal(signal, tmp_path, log(*times, heading=heading))
+
+
 def test_channels_with_a_clock_each_keep_their_distance(tmp_path):
     text = "time,n,time,torque\n09:00:00,1,09:00:02,0\n09:00:01,1,09:00:03,50\n"
     assert signal(tmp_path, text).value.x == (2, 3)
@@ -117,7 +140,9 @@ def test_channels_with_a_clock_each_keep_their_distance(tmp_path):
 
 def test_from_may_be_a_clock_time_or_a_unix_time(tmp_path):
     clock, unix = log("23:59:59", "00:00:00", "00:00:01"), log(*range(1772442959, 1772442962))
-    for text, start in ((clock, "00:00:00"), (clock, "1 s"), (unix, 1772442960), (unix, 1)):
+    zoned = log(*(f"2026-03-02T09:15:1{second}+01:00" for second in range(3)))
+    starts = [(clock, "00:00:00"), (clock, "1 s"), (zoned, "09:15:11"), (unix, 1)]
+    for text, start in (*starts, (unix, 1772442960), (unix, 1772442960000)):
         assert signal(tmp_path, text, from_=start).value.x == (-1, 0, 1)
 
 
@@ -142,3 +167,10 @@ def test_times_that_say_too_little_are_pointed_out(tmp_path):
 def test_a_curve_finds_what_it_is_given_over(tmp_path, text):
     curve, said = read_with(CurveOf(TORQUE, ANGULAR_SPEED), saved(tmp_path, text), column="M")
     assert (curve.x, curve.y, said) == (approx((1000 * RPM, 2000 * RPM)), (10, 20), "")
+
+
+def test_a_curve_beside_another_says_which_speed_it_takes(tmp_path):
+    file = saved(tmp_path, "n1 [rpm],full,n2 [rpm],M\n1000,100,500,10\n2000,200,2500,20\n")
+    assert 'not over "n2"' in read_with(CurveOf(TORQUE, ANGULAR_SPEED), file, column="M").said
+    curve, said = read_with(CurveOf(TORQUE, ANGULAR_SPEED), file, column="M", over="n2")
+    assert (curve.x, said) == (approx((500 * RPM, 2500 * RPM)), "")

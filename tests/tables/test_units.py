@@ -24,6 +24,7 @@ def factor(folder, heading, measure=TORQUE, **keys):
         (TORQUE, 1e3, ["shaft_torque_kNm", "torque_kN_m", "torque_kNm_raw", "M (raw, kNm)"]),
         (TORQUE, 1e3, ["M in kilonewton metres", "M (in kNm)", "M: kNm", "M [kNm", "TorqueKNm"]),
         (TORQUE, LB_FT, ["M in lb-ft", "M in lb ft", "M (foot-pounds)", "engine_torque_lb_ft"]),
+        (TORQUE, LB_FT, ["TorqueLbFt", "TorqueFtLbs", "Torque lb-ft avg"]),
         (TORQUE, 1, ["torque_r_Nm", "engine_torque_min", "torque at 1000 rpm", "torque_A", "M"]),
         (TORQUE, 1, ["M [-]", "anti_roll_bar", "M (Newton metres)", "T"]),
         (SPEED, MPH, ["mph", "MPH", "SpeedMph", "speed (miles per hour)", "Target Speed, mph"]),
@@ -57,6 +58,10 @@ def test_a_heading_gives_its_unit(tmp_path, measure, size, headings):
         ("M (calc)", "key units"),
         ("M [0.1 Nm]", "key units"),
         ("M x1000 Nm", "key units"),
+        ("M 0.1Nm", "key units"),
+        ("M Nm/10", "key units"),
+        ("M (Nm) x 0.1", "key units"),
+        ("M%", "not a torque"),
         ("engine_power_kW", "not a torque"),
     ],
 )
@@ -75,9 +80,10 @@ def test_a_column_that_is_seldom_in_si_is_pointed_out(tmp_path):
         assert "key units" in signal(tmp_path, "time,x\n0,0\n1,1.5\n", "x", measure=measure).said
 
 
-def test_points_that_may_group_thousands_are_refused_in_rpm(tmp_path):
+def test_points_that_may_group_thousands_are_pointed_out(tmp_path):
     text = "t\tn [U/min]\n0\t1.000\n1\t2.500\n"
-    assert "decimal" in refusal(signal, tmp_path, text, "n", measure=ANGULAR_SPEED)
+    assert "decimal" in signal(tmp_path, text, "n", measure=ANGULAR_SPEED).said
+    assert "decimal" in signal(tmp_path, "t\ttorque\n0\t950\n1\t1.110\n").said
     found = signal(tmp_path, text, "n", measure=ANGULAR_SPEED, decimal=",")
     assert found.value.y == approx((1000 * RPM, 2500 * RPM))
 

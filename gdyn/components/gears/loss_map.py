@@ -43,6 +43,7 @@ LossMap = Annotated[
                 "loss", TORQUE.within(0), r"\w*loss\w*|\w*verlust\w*|drag|pertes?|потери|损失"
             ),
         ),
+        goes_on=True,
     ),
     AfterValidator(_passes_torque),
 ]

@@ -1,7 +1,9 @@
 """The columns of a log that measure a run's signals."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from pathlib import Path
+from typing import Any, cast
 
 import numpy as np
 
@@ -20,6 +22,7 @@ from gdyn.tables.times import Times, timed_rows, times_of
 from gdyn.tables.units import conversion, unit_of
 from gdyn.values import measures
 from gdyn.values.display import shown
+from gdyn.values.functions import Origin
 from gdyn.values.units import read_unit
 
 GEAR = "gearbox/gear"
@@ -58,10 +61,14 @@ class Measurement:
             clock = named or time_of(table, column, has_unit=table.columns[0] in given)
             self.times = times_of(table, clock, given.get(clock, ""))
             rows = timed_rows(table, clock, self.times, column)
-            if not np.ptp(time := self.times.seconds[rows]):
+            meanings = self._meanings(gears) if path == GEAR else {}
+            if "-" in meanings.values():
+                indices, names = names_of(table, column, rows)
+                rows = rows[np.array([meanings.get(name) != "-" for name in names])[indices]]
+            if len(set(time := self.times.seconds[rows])) < 2:
                 raise refusal("a measurement needs at least two times.", place=Place(file))
             if result._dataset(path).states:
-                values = self._codes(column, rows, path, gears)
+                values = self._codes(column, rows, path, meanings)
             else:
                 values = self._values(column, path, given.get(column, ""))[rows]
             self.signals[path] = Samples(time, values)
@@ -77,12 +84,11 @@ class Measurement:
         zero, factor = conversion(unit, measure)
         return shown(stored, path)(zero + factor * numbers_of(self.table, column, unit))
 
-    def _codes(self, column: Column, rows: Rows, path: str, gears: Mapping[str, str]) -> Floats:
+    def _codes(self, column: Column, rows: Rows, path: str, meanings: Mapping[str, str]) -> Floats:
         """Gears are matched by name. A state may also be given by its code in the result."""
         states = self.states[path] = list(self.result._dataset(path).states)
         known = {} if path == GEAR else {str(code): code for code in range(len(states))}
         known |= {state.casefold(): code for code, state in enumerate(states)}
-        meanings = {gear_name(code): name for code, name in gears.items() if path == GEAR}
         indices, names = names_of(self.table, column, rows)
         names = [meanings.get(name, name).replace(" ", "_") for name in names]
         if unknown := [name for name in dict.fromkeys(names) if name.casefold() not in known]:
@@ -93,10 +99,20 @@ class Measurement:
             states += unknown
         return np.array([known[name.casefold()] for name in names], float)[indices]
 
+    @cached_property
+    def _replayed(self) -> list[Origin]:
+        """What the run takes from a file of this name."""
+        origins = (function.origin for _, function, _ in from_tables(mechanism_of(self.result)))
+        return [origin for origin in origins if origin.file == self.name]
+
+    def _meanings(self, given: Mapping[str, str]) -> dict[str, str]:
+        """Of the log's gear codes: as the run replays them, or as given."""
+        tables = [cast(Any, origin.keys or {}).get("names", {}) for origin in self._replayed]
+        return {gear_name(c): gear_name(n) for names in (*tables, given) for c, n in names.items()}
+
     def replayed_from(self) -> float:
         """If the run replays this very log, the log's time at the run's zero; else 0."""
-        origins = (function.origin for _, function, _ in from_tables(mechanism_of(self.result)))
-        starts = {origin.start for origin in origins if origin.file == self.name}
+        starts = {origin.start for origin in self._replayed}
         if len(starts) > 1:
             times = ", ".join(f"{start:g} s" for start in sorted(starts))
             raise refusal(f"the run replays {self.name} from {times}. Say which with --from TIME.")

@@ -2,10 +2,13 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from gdyn.errors import refusal
-from gdyn.report.figure.colors import INK
-from gdyn.report.figure.model import Axis, Chart, Line, Panel
+from gdyn.report.figure.colors import INK, free_colors
+from gdyn.report.figure.model import Axis, Chart, Line, Panel, Points
 from gdyn.report.table import Field, Table, tabulate
+from gdyn.tables.grid import Grid
 from gdyn.tables.survey import Survey, Surveyed
 from gdyn.tables.table import Passage
 
@@ -83,17 +86,7 @@ def column_chart(survey: Survey) -> Chart:
     panels = [
         Panel(
             Axis("", "", None, dict(enumerate(found.names)) or None),
-            [
-                Line(
-                    found.x,
-                    found.y,
-                    INK,
-                    found.column.name,
-                    width=0.9,
-                    step=bool(found.names),
-                    listed=False,
-                )
-            ],
+            [_mark(found)],
             max(42, 260 / len(drawn)),
             title=Axis(found.column.name, found.unit).label,
         )
@@ -104,4 +97,50 @@ def column_chart(survey: Survey) -> Chart:
     name, unit = ("time", "s") if survey.is_timed else (drawn[0].over, first)
     return Chart(
         survey.table.file.name, panels, Axis(name, unit, span if span[1] > span[0] else None)
+    )
+
+
+def _mark(found: Surveyed) -> Line | Points:
+    """The rows of a map go back and forth, so no line joins them."""
+    if len(found.x) > 1.5 * len(set(found.x[:5000])) and len(found.x) < 5000:
+        return Points(found.x, found.y, INK, size=2.5)
+    name, stepped = found.column.name, bool(found.names)
+    return Line(found.x, found.y, INK, name, width=0.9, step=stepped, listed=False)
+
+
+def grid_table(grid: Grid) -> Table:
+    parts = (
+        ("down", grid.down, grid.down_unit),
+        ("across", grid.across, grid.across_unit),
+        ("in the cells", grid.values[~np.isnan(grid.values)], ""),
+    )
+    rows = [
+        {
+            "part": part,
+            "count": str(len(values)),
+            "values": f"{_span(min(values), max(values))} {unit}",
+        }
+        for part, values, unit in parts
+        if len(values)
+    ]
+    headings = "; ".join(filter(None, [*grid.titles, grid.corner]))
+    fields = Field("part", "numbers"), Field("count", "count", "1"), Field("values", "values")
+    return tabulate(f"As a map's grid, from line {grid.place.line}: {headings}", rows, *fields)
+
+
+def grid_chart(grid: Grid) -> Chart:
+    """A line for each of its columns."""
+    colors, order = free_colors(()), np.argsort(grid.down)
+    lines = [
+        Line(
+            grid.down[order],
+            values[order],
+            colors[i % len(colors)],
+            f"{across:g} {grid.across_unit}",
+        )
+        for i, (across, values) in enumerate(zip(grid.across, grid.values.T, strict=True))
+    ]
+    panel = Panel(Axis(" ".join(grid.titles)[:40]), lines, 260)
+    return Chart(
+        grid.place.file.name, [panel], Axis(grid.corner.partition("\\")[0], grid.down_unit)
     )
