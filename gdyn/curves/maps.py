@@ -52,6 +52,8 @@ class MapOf(Form):
 
     def _map(self, rows: Floats, places: Sequence[Place | None], origin: Origin) -> Map:
         """Lines along either variable, filled up to a grid."""
+        if not len(rows):
+            raise refusal("the map has no values.", place=origin.place)
         (x, at_x), (y, at_y) = (np.unique(axis, return_inverse=True) for axis in rows.T[:2])
         first, second = (variable.name for variable in self.variables[:2])
         lonely: list[list[int]] = [

@@ -1,16 +1,22 @@
 """From a text table, a workbook or a recording to named columns with units and times.
 
-opening     which kind of file it is
-delimited   a text file as rows of cells; `workbook`, a sheet as such rows; `rows`, both
-layout      where the data begin; `header`, which rows head them; `headings`, what those say
-body        the data rows and the trailer, for the columns that are wanted; `bulk`, its fast way
-stacked     a log with a row for each sample, as one with a column for each channel
-recording   an MDF file, which needs none of that
-table       what all of them give: columns by name, and their `cells`
-axes        which column is the time, or what else another is given over
-units       a column's unit; `unit_words`, its spellings
-samples     a column's numbers; `marks`, their decimal mark
-times       a time column's seconds; `stamps`, clocks and dates
-grid        a map whose first row and column are its variables
-survey      all columns, for `gdyn table`
+In the order in which a file passes through:
+
+opening                 which kind of file it is
+delimited, workbook     a text file or a sheet as `rows` of cells
+layout                  where the data begin
+header                  which rows give names and units; `alignment` lines them up with the data
+headings, unit_words    what one heading says
+body                    the data and the trailer, in one pass; `bulk` is its fast way
+cells, marks, stamps    texts to numbers, with their decimal mark; clocks and dates
+stacked                 a log with a row for each sample, as one with a column for each channel
+recording               an MDF file, which needs none of the above
+table                   what they all give: columns by name
+
+And for those who use a table:
+
+axes                    which column is the time, or what else another is given over
+units, samples, times   a column's unit, its numbers, and a time column's seconds
+grid                    a map whose first row and column are its variables
+survey                  all columns at once, for `gdyn table`
 """

@@ -2,23 +2,21 @@
 
 import re
 from collections import Counter
-from itertools import pairwise
 from typing import NamedTuple
 
 from gdyn.errors import Place, refusal
-from gdyn.tables.delimited import SEPARATORS, split
+from gdyn.tables.alignment import Shape, aligned
 from gdyn.tables.headings import (
     column_of,
-    has_time_unit,
     is_all_units,
-    is_plain_time,
     is_units_label,
     is_units_row,
-    read_heading,
+    names_a_time,
+    names_columns,
     says_time,
 )
-from gdyn.tables.rows import Row, Sheet, count_values, is_comment, is_label, tidy
-from gdyn.tables.table import Column, Sureness
+from gdyn.tables.rows import Row, Sheet, count_values, is_comment, is_label
+from gdyn.tables.table import Column
 from gdyn.tables.unit_words import symbol
 from gdyn.values.reading import warn
 
@@ -32,27 +30,13 @@ class Header(NamedTuple):
     columns: list[Column]
 
 
-def _as_columns(row: Row) -> list[Column]:
-    return [column_of(0, [(0, cell)], []) for cell in row.cells if cell and not cell[0].isdigit()]
-
-
-def names_a_time(row: Row) -> bool:
-    return any(is_plain_time(column.name) or has_time_unit(column) for column in _as_columns(row))
-
-
-def names_columns(row: Row) -> bool:
-    """Whether the row is surely one of names: it has a time among them, or mostly units."""
-    firsts = [mention for column in _as_columns(row) for mention in column.units[:1]]
-    units = sum(m.sureness > Sureness.POSSIBLE and bool(symbol(m.unit)) for m in firsts)
-    return names_a_time(row) or 2 * units > len(row.cells)
-
-
 def read_header(sheet: Sheet, above: list[Row], data: list[Row], slots: int) -> Header:
     """`slots` is the most cells in a row of data, with the empty ones at its end."""
     widths = Counter(len(row.cells) for row in data)
     # Where a comma or a space may be inside a number, the widest row may be a wrong one.
     width = max(widths) if sheet.separator != "," else max(widths, key=lambda w: (widths[w], w))
-    rows, asides = _header_rows(sheet, above, width, slots)
+    filled = {index for row in data for index, cell in enumerate(row.cells) if cell}
+    rows, asides = _header_rows(sheet, above, Shape(width, slots, filled))
     if not rows:
         count = max(len(data[0].cells), width if sheet.separator != " " else min(widths))
         return Header(0, [], [], [Column(i, str(i + 1), str(i + 1)) for i in range(count)])
@@ -89,10 +73,10 @@ def _units_rows(rows: list[Row], comments: set[int]) -> list[Row]:
 
 
 def _pairs_with(names: Row, units: Row, comments: set[int]) -> bool:
-    alike = (names.line in comments) == (units.line in comments)
+    plain = not comments & {names.line, units.line}
     spelt_out = len(units.cells[0]) > 4 and units.cells[0].isalpha()  # such as "Seconds, Torque"
     wide = len(names.cells) >= len(units.cells)
-    return alike and wide and not spelt_out and not is_units_row(names.cells)
+    return plain and wide and not spelt_out and not is_units_row(names.cells)
 
 
 def _is_units_above(row: Row, main: Row) -> bool:
@@ -103,94 +87,48 @@ def _cells(rows: list[Row], index: int) -> list[tuple[int, str]]:
     return [(row.line, row.cells[index] if index < len(row.cells) else "") for row in rows]
 
 
-def _header_rows(
-    sheet: Sheet, above: list[Row], width: int, slots: int
-) -> tuple[list[Row], list[Row]]:
+def _header_rows(sheet: Sheet, above: list[Row], shape: Shape) -> tuple[list[Row], list[Row]]:
     """Upwards from the data, past rules and section marks, until something ends the names."""
     rows: list[Row] = []
     asides: list[Row] = []
     named = sure = titled = False
     for original in reversed(above[-3 * HEADER_ROWS :]):
-        row = _fitted(_as_headings(sheet, original, width, split_again=not named), sheet, slots)
-        settings = sum(bool(re.search(r"= ?-?\d", cell)) for cell in row.cells)  # dt = 10 ms
-        of_units, values = is_units_row(row.cells), count_values(row.cells) + settings
-        if values and not of_units and 2 * values >= sum(map(bool, row.cells[1:])):
-            if named:
-                break
+        row = aligned(sheet, original, shape, split_again=not named)
+        of_units, wide = is_units_row(row.cells), len(row.cells) >= shape.width
+        if _is_aside(row) and not named:
             asides.insert(0, row)
-        elif titled and not (of_units or (names_columns(row) and len(row.cells) >= width)):
+        elif _is_aside(row) or (titled and not (of_units or (wide and names_columns(row)))):
             break  # numbers under a title have no header, whatever stands above that
-        elif len(row.cells) >= (width if sure else 2) or (
-            of_units and symbol(row.cells[-1].strip("[]()"))
-        ):
+        elif (wide if sure else len(row.cells) > 1) or (of_units and _ends_in_unit(row)):
             rows.insert(0, row)
             titled, named = False, named or not (of_units or is_comment(original))
             sure |= names_columns(row) and not of_units
         elif named:
             break
         else:
-            titled = (
-                not rows
-                and is_label(row.cells[0])
-                and row.cells[0][0] not in "[=*<"
-                and not is_comment(original)
-            )
+            titled = not rows and _is_title(original)
         if len(rows) == HEADER_ROWS:
             break
-    numbered = [row for row in asides if len(row.cells) == width and is_label(row.cells[0])]
+    # Columns may be named by numbers.
+    numbered = [r for r in asides if len(r.cells) == shape.width and count_values(r.cells)]
+    numbered = [row for row in numbered if is_label(row.cells[0])]
     if numbered and not sure and (not rows or names_a_time(numbered[-1])):
         return [numbered[-1], *(row for row in rows if row.line > numbered[-1].line)], []
     return rows, asides
 
 
-def _as_headings(sheet: Sheet, row: Row, width: int, *, split_again: bool) -> Row:
-    """Without a comment's mark, and split again if it is not separated as the data are."""
-    first, *rest = row.cells
-    if is_comment(row) and (first != "#" or (sheet.separator == " " and len(rest) >= width)):
-        first = first.lstrip("#/% ")
-        row = Row(row.line, [first, *rest] if first or sheet.separator != " " else rest or [""])
-    if len(row.cells) == width or (len(row.cells) > 1 and sheet.separator != " "):
-        return row
-    text = sheet.text(row.line) if sheet.separator == " " else row.cells[0]
-    if not split_again or '"' in text or (symbol(text) and is_units_row([text])):
-        return row
-    text = re.sub(r"(?i)^[#/%\s]*(units?:\s*)?", "", text).strip()
-    ways = [re.split(r"\s{2,}|\t", text), _after_units(text)]
-    ways += [tidy(0, split(text, mark)).cells for mark in SEPARATORS] + [text.split()]
-    found = Row(row.line, next((cells for cells in ways if len(cells) == width), row.cells))
-    is_title = sheet.separator != " " and found.cells == text.split() and "  " not in text
-    has_units = is_units_row(found.cells) or any(c.units for c in _as_columns(found))
-    return row if is_title and not (has_units or names_columns(found)) else found
+def _is_aside(row: Row) -> bool:
+    settings = sum(bool(re.match(r"\w+ ?= ?-?\d", cell)) for cell in row.cells)  # dt = 10 ms
+    values = count_values(row.cells) + settings
+    return 2 * values >= max(sum(map(bool, row.cells[1:])), 1) and not is_units_row(row.cells)
 
 
-def _fitted(row: Row, sheet: Sheet, slots: int) -> Row:
-    """Headings that are more than the data's cells, because not every separator parts two."""
-    if len(row.cells) <= slots or sheet.separator == " " or not sheet.is_text:
-        return row
-    cells = row.cells[row.cells[0] == "#" :]
-    for with_units in (False, True):
-        joined: list[str] = []
-        for cell in filter(None, cells):  # several tabs may only align them
-            last = joined[-1] if joined else ""
-            in_bracket = last.count("(") + last.count("[") > last.count(")") + last.count("]")
-            its_unit = with_units and last and is_all_units([cell]) and not is_all_units([last])
-            if in_bracket or (its_unit and read_heading(last).name == last):  # "Time, s"
-                joined[-1] += f", {cell}"
-            else:
-                joined.append(cell)
-        if len(joined) == slots:
-            return Row(row.line, joined)
-    return row
+def _ends_in_unit(row: Row) -> bool:
+    return bool(symbol(row.cells[-1].strip("[]()")))
 
 
-def _after_units(text: str) -> list[str]:
-    """Such as "Test time, s Target speed, mph": a heading ends with its unit."""
-    ends = [0]
-    for gap in re.finditer(r"(?<!,)\s+(?![\[(]|in\b)", text[:5000]):
-        heading = read_heading(text[ends[-1] : gap.start()].strip())
-        if any(sureness > Sureness.POSSIBLE for _, sureness in heading.units):
-            ends.append(gap.end())
-    return [text[start:end].strip(" ,") for start, end in pairwise([*ends, len(text)])]
+def _is_title(row: Row) -> bool:
+    return is_label(row.cells[0]) and row.cells[0][0] not in "[=*<" and not is_comment(row)
 
 
 def _without_labels(rows: list[Row], width: int) -> list[Row]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
+from gdyn.tables.rows import Row
 from gdyn.tables.table import Column, Mention, Sureness
 from gdyn.tables.unit_words import NO_UNIT, is_familiar, is_time_unit, symbol
 from gdyn.values.numbers import is_number
@@ -218,3 +219,18 @@ def has_time_unit(column: Column, least: Sureness = Sureness.LIKELY) -> bool:
 def says_counter(name: str) -> bool:
     words = words_of(name)
     return bool(words) and (words == ["time", "step"] or bool(_COUNTER.fullmatch(words[-1])))
+
+
+def _as_columns(row: Row) -> list[Column]:
+    return [column_of(0, [(0, cell)], []) for cell in row.cells if cell and not cell[0].isdigit()]
+
+
+def names_a_time(row: Row) -> bool:
+    return any(is_plain_time(column.name) or has_time_unit(column) for column in _as_columns(row))
+
+
+def names_columns(row: Row) -> bool:
+    """Whether the row is surely one of names: it has a time among them, or mostly units."""
+    firsts = [mention for column in _as_columns(row) for mention in column.units[:1]]
+    units = sum(m.sureness > Sureness.POSSIBLE and bool(symbol(m.unit)) for m in firsts)
+    return names_a_time(row) or 2 * units > len(row.cells)

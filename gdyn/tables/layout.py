@@ -11,8 +11,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from gdyn.errors import Place, refusal
-from gdyn.tables.header import HEADER_ROWS, Header, names_a_time, names_columns, read_header
-from gdyn.tables.headings import is_units_row
+from gdyn.tables.header import HEADER_ROWS, Header, read_header
+from gdyn.tables.headings import is_units_row, names_a_time, names_columns
 from gdyn.tables.rows import Row, Sheet, count_values, is_comment, is_label, is_value, kind_of, tidy
 from gdyn.tables.table import Column, Kind
 
@@ -55,7 +55,7 @@ def find_layout(sheet: Sheet) -> Layout:
         rows[block[0]]
         for block, has_time in zip(blocks[:first], timed, strict=False)
         if len(block) > 2 - has_time
-        and not is_label(rows[block[0]].cells[0])
+        and is_value(rows[block[0]].cells[0])
         and count_values(rows[block[0]].cells) >= (2 if has_time else len(columns))
     )
     preamble = [row for row in rows[:top] if row.line not in used]

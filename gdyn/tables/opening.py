@@ -56,6 +56,14 @@ class SheetTable(Table):
         for row in layout.header.asides[-1:]:
             if row.line + 1 == layout.sample[0].line:
                 doubt_aside(sheet, row, len(self.columns))
+        first = layout.sample[0]
+        if (
+            layout.header.line
+            and len(first.cells) > 2
+            and first.cells == [str(c.index + 1) for c in self.columns]
+        ):
+            message = "this row is read as data, but may only number the columns."
+            warn(f"{message} If so, put # before it.", self.place(first.line))
         if layout.rival:
             message = (
                 f"these numbers are passed over for the table from line {layout.sample[0].line}."

@@ -63,6 +63,8 @@ def _own_times(table: Table, clock: Column, given: str) -> Times:
     unit = unit_of(table, clock, TIME, given)
     numbers = numbers_of(table, clock, unit)
     first, factor = _first(numbers), conversion(unit, TIME)[1]
+    if factor == DAY and SERIAL_DAYS[0] < first < SERIAL_DAYS[1]:
+        return _serial_days(numbers)
     for scale in [factor] if unit else [1.0, 1e-3, 1e-6, 1e-9]:
         if UNIX[0] < first * scale < UNIX[1]:
             return Times((numbers - first) * scale, first * scale)
@@ -77,11 +79,11 @@ def _bare_times(table: Table, clock: Column, numbers: Floats) -> Times:
     first, steps = _first(numbers), np.diff(taken)
     pace = float(np.median(steps)) if len(steps) else 0.0
     if SERIAL_DAYS[0] < first < SERIAL_DAYS[1] and 0 < pace < 20 / DAY:
-        return Times(np.round((numbers - first) * DAY, 3), first % 1 * DAY, clock=True)
-    minute_ends = steps[np.diff(taken // 100) != 0]
-    packed = len(minute_ends) and minute_ends.min() >= 40 > 10 * pace and taken.max() < 240000
-    if packed and (taken % 100 < 60).all():  # hhmmss
-        seconds = numbers - 40 * (numbers // 100) - 2400 * (numbers // 10000)
+        message = f'column "{clock.name}" has no unit, and is read as a spreadsheet\'s days.'
+        warn(f'{message} Give "days" or "s" with the key units.', table.header)
+        return _serial_days(numbers)
+    if _is_packed_clock(taken):
+        seconds = _unpacked(numbers)
         return Times(seconds - _first(seconds), _first(seconds), clock=True)
     if first > 1e8:
         cause = "it has no unit, and is neither seconds nor Unix time. Give one with the key units."
@@ -92,9 +94,27 @@ def _bare_times(table: Table, clock: Column, numbers: Floats) -> Times:
     return Times(numbers)
 
 
+def _serial_days(days: Floats) -> Times:
+    return Times(np.round((days - _first(days)) * DAY, 3), _first(days) % 1 * DAY, clock=True)
+
+
+def _unpacked(hhmmss: Floats) -> Floats:
+    return np.asarray(hhmmss - 40 * (hhmmss // 100) - 2400 * (hhmmss // 10000))
+
+
+def _is_packed_clock(times: Floats) -> bool:
+    """As 091559.5 is, if the log keeps its pace across the minutes only when it is read so."""
+    if len(times) < 3 or times[0] < 1000 or times.max() >= 240000 or (times % 100 >= 60).any():
+        return False
+    steps, turns = np.diff(_unpacked(times)), np.diff(times // 100) != 0
+    return bool(
+        turns.any() and not turns.all() and steps[turns].max() <= 2 * steps[~turns].max() < 20
+    )
+
+
 def _looks_like_milliseconds(times: Floats) -> bool:
     steps = np.diff(times)
-    whole = len(times) > 100 and not (times % 1).any()
+    whole = len(times) > 30 and not (times % 1).any()
     return bool(whole and np.median(steps) >= 5 and steps.max() < 2000)
 
 

@@ -101,7 +101,7 @@ def _require_fit(table: Table, column: Column, mention: Mention, measure: Measur
 
 def _doubt_preamble(table: Table, column: Column, measure: Measure) -> None:
     for line, text in table.preamble:
-        for unit in units_in(text):
+        for unit in (*units_in(text), *map(symbol, re.findall(r"\bin (\w{3,})", text))):
             if measure.unit and fits(unit, measure) and conversion(unit, measure) != (0.0, 1.0):
                 message = (
                     f'column "{column.name}" has no unit, which means {measure.unit}, but this '

@@ -37,6 +37,9 @@ HEAD = "time [s],torque [kNm]\n"
         "Y_Unit_Label,kNm\nX_Dimension,Time\nX0,0\nDelta_X,0.5\n***End***\nX_Value,torque,Comment\n"
         + DATA,
         "date,time,torque\n2 Mar 2026,9:00:00,0\n2 Mar 2026,9:00:00.5,50\n2 Mar 2026,9:00:01,100\n",
+        "Units: s, kNm\n\ntime,torque\n" + DATA,
+        "time\t\ttorque\tPower\n0\t0\t1\t\n0.5\t50\t2\t\n1\t100\t3\t\n",
+        "time\t\tP\ttorque\tnote\n0\t\t1\t0\t\n0.5\t\t2\t50\t\n1\t\t3\t100\t\n",
         "Rig,Gearbox\nSeconds,Torque\n0,0\n0.5,50\n1,100\n",
         "Rig,Gearbox\nt (s),torque (kNm)\n" + DATA,
         "Rig,Gearbox\n" + HEAD + DATA,
@@ -116,6 +119,10 @@ def test_what_is_passed_over_in_doubt_is_named(tmp_path, text, said):
 def test_what_could_be_misread_is_refused(tmp_path, text, words):
     message = refusal(signal, tmp_path, text)
     assert all(word in message for word in words), message
+
+
+def test_a_row_that_may_number_the_columns_is_pointed_out(tmp_path):
+    assert "number the columns" in signal(tmp_path, "t,n,torque\n1,2,3\n5,9,0\n6,9,1\n").said
 
 
 def test_the_key_lines_takes_one_table_of_several(tmp_path):

@@ -35,7 +35,6 @@ def around_midnight(before, after, clocks=("23:59:59.5", "00:00:00", "00:00:00.5
         ("2026/3/2 上午 11:59:59.5", "2026/3/2 下午 12:00:00", "2026/3/2 下午 12:00:00.5"),
         ("2. März 2026 9:00:00", "2. März 2026 9:00:00.5", "2. März 2026 9:00:01"),
         ("-00:00:00.5", "00:00:00", "00:00:00.5"),
-        ("46083.4", "46083.400005787", "46083.400011574"),
         ("1772442959.5", "1772442960", "1772442960.5"),
         ("1772442959500", "1772442960000", "1772442960500"),
         ("1772442959500000000", "1772442960000000000", "1772442960500000000"),
@@ -118,6 +117,14 @@ def test_a_table_without_a_time_asks_for_one(tmp_path, text):
 def test_hours_minutes_and_seconds_may_be_run_together(tmp_path):
     text = "UTC time,torque\n095958.5,0\n095959,0\n095959.5,0\n100000,0\n100000.5,0\n"
     assert signal(tmp_path, text).value.x == (0, 0.5, 1, 1.5, 2)
+    for seconds in ((0, 0.5, 100), (1000, 1000.5, 1100)):
+        assert signal(tmp_path, log(*seconds)).value.x == seconds
+
+
+def test_a_spreadsheets_day_numbers_are_dates(tmp_path):
+    text = log("46083.4", "46083.400005787", "46083.400011574")
+    assert_ramp(signal(tmp_path, text), "spreadsheet's days")
+    assert_ramp(signal(tmp_path, text, units=["days", None]))
 
 
 @pytest.mark.parametrize(
