@@ -77,30 +77,37 @@ class Rig:
 
     def _let_drift(self, loose: Floats) -> None:
         """Idle shafts run where their drags balance. Each is taken as viscous at its last speed."""
-        meshes = [mesh.friction for mesh in self.meshes if mesh.friction]
-        self.speeds += loose.sum(axis=1) * math.pi  # any speeds at which the drags show
-        self.kernel.evaluate()
-        meshes = [f for f in meshes if self._drag(f) and any(dot(f.row, m) for m in loose.T)]
-        rows = [f for f in self._open_elements() if f.row] + meshes
-        if not rows:
-            self.speeds -= loose.sum(axis=1) * math.pi
-        slips = matrix([friction.row for friction in rows], self.count)
-        for _ in range(DRIFT_TURNS if meshes else bool(rows)):
+        moved = [
+            m.friction
+            for m in self.meshes
+            if m.friction and abs(self._slips([m.friction]) @ loose).max() > STILL
+        ]
+        meshes = [friction for friction in moved if self._drag(friction)]
+        if not (rows := [f for f in self._open_elements() if f.row] + meshes):
+            return
+        slips = self._slips(rows)
+        self._move(loose.sum(axis=1) * math.pi)  # to any speeds at which the drags show
+        for _ in range(DRIFT_TURNS if meshes else 1):
             drags = np.array([self._drag(friction) for friction in rows])
             weights = np.sqrt(drags / (abs(slips @ self.speeds) + STILL) + 1e-20)
-            weighted = slips * weights[:, None]
-            change = np.linalg.lstsq(weighted @ loose, weighted @ self.speeds, rcond=1e-14)[0]
-            self.speeds -= loose @ change
-            self.kernel.evaluate()
-            if abs(change).max() < 1e-13 * abs(self.speeds).max():
+            if self._level(slips * weights[:, None], loose) < 1e-13 * abs(self.speeds).max():
                 break
-        self._idle = [friction.row for friction in meshes if not self._direction(friction)]
-        if self._idle:
-            resting = matrix(self._idle, self.count)
-            self.speeds -= (
-                loose @ np.linalg.lstsq(resting @ loose, resting @ self.speeds, rcond=None)[0]
-            )
+        if resting := [friction for friction in meshes if not self._direction(friction)]:
+            self._idle = [friction.row for friction in resting]
+            self._level(self._slips(resting), loose)
+
+    def _slips(self, frictions: Sequence[Friction]) -> Floats:
+        return matrix([friction.row for friction in frictions], self.count)
+
+    def _move(self, change: Floats) -> None:
+        self.speeds += change
         self.kernel.evaluate()
+
+    def _level(self, slips: Floats, loose: Floats) -> float:
+        """Make these slips as small as the loose motions can. Returns how far that moved them."""
+        change = np.linalg.lstsq(slips @ loose, slips @ self.speeds, rcond=1e-14)[0]
+        self._move(-loose @ change)
+        return float(abs(change).max())
 
     def _drag(self, friction: Friction) -> float:
         """Of an open element, or of a mesh without load."""
@@ -183,10 +190,7 @@ class Rig:
         """columns·x = applied, with each rolling mesh losing as its load's piece says."""
         weights = np.ones(self.count)
         frictions = [mesh.friction for _, mesh in rolling if mesh.friction]
-        places, rows = (
-            [place for place, _ in rolling],
-            matrix([f.row for f in frictions], self.count),
-        )
+        places, rows = [place for place, _ in rolling], self._slips(frictions)
         forwards = [self._direction(friction) > 0 for friction in frictions]
         laws = [[p for piece in f.pieces if (p := piece.at(self[f.slip]))] for f in frictions]
 

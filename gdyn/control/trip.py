@@ -46,6 +46,7 @@ def speed_limit(route: Route, acceleration: float, deceleration: float) -> Curve
     for (start, end), (first, last), limit in zip(
         pairwise(ends), pairwise(most), limits, strict=True
     ):
+        # Where the rise from one end would meet the fall to the other.
         meeting = (deceleration * first + acceleration * last) / (acceleration + deceleration)
         meeting += 2 * (end - start) / (1 / acceleration + 1 / deceleration)
         top = min(limit, meeting)
@@ -95,14 +96,8 @@ class Trip:
         halts = arrived & ~(leaves_at < NEVER) & (arrived * (HALTED - speed) > 0)
         leaves = system.reached(leaves_at)
         system.update(arrived, (arrived | arrives) & ~leaves)
-        system.update(
-            leaves_at,
-            where(
-                leaves,
-                NEVER,
-                where(halts, minimum(system.now + pick(waits, passed), NEVER), leaves_at),
-            ),
-        )
+        waited = minimum(system.now + pick(waits, passed), NEVER)
+        system.update(leaves_at, where(leaves, NEVER, where(halts, waited, leaves_at)))
         system.update(passed, passed + leaves)
         system.update(left_at, where(leaves, system.now, left_at))
         system.update(left_with, where(leaves | system.starting, maximum(speed, 0.0), left_with))

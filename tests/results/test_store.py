@@ -124,3 +124,11 @@ def test_files_of_format_1_still_open_and_run():
     assert sweep.table("flare").shape == (3, 2)
     row = gdyn.load(ROOT / "tests" / "fixtures" / "sweep_format_1.h5", set=sweep.settings(1))
     assert gdyn.simulate(row).shifts[0]["flare"] == approx(sweep.metrics["flare"][1], rel=1e-4)
+
+
+def test_a_stored_replay_of_format_1_still_repeats():
+    """It holds a log with parameters, a gear signal, an initial speed from the log and a map."""
+    file = ROOT / "tests" / "fixtures" / "replay_format_1.h5"
+    (shift,) = gdyn.simulate(gdyn.load(file, set={"start": "91.1 s"})).shifts
+    # 300 − 2·50 N·m take 100 rad/s off 1 kg·m².
+    assert (shift["start"], shift["duration"]) == approx((0.3, 0.5))

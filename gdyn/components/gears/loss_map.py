@@ -32,20 +32,10 @@ def _passes_torque(losses: Map) -> Map:
     return losses
 
 
+_SPEED = SPEED_AXIS._replace(measure=ANGULAR_SPEED.within(0))
+_LOSS = Variable("loss", TORQUE.within(0), r"\w*loss\w*|\w*verlust\w*|drag|pertes?|потери|损失")
 LossMap = Annotated[
-    Map,
-    MapOf(
-        TORQUE,
-        (
-            SPEED_AXIS._replace(measure=ANGULAR_SPEED.within(0)),
-            TORQUE_AXIS,
-            Variable(
-                "loss", TORQUE.within(0), r"\w*loss\w*|\w*verlust\w*|drag|pertes?|потери|损失"
-            ),
-        ),
-        goes_on=True,
-    ),
-    AfterValidator(_passes_torque),
+    Map, MapOf(TORQUE, (_SPEED, TORQUE_AXIS, _LOSS), goes_on=True), AfterValidator(_passes_torque)
 ]
 
 
@@ -87,7 +77,8 @@ def _band(
         load, loss = (value - rate * base for value, rate in zip(low[first], rates, strict=True))
         return load, rates[0], loss, rates[1]
 
-    last = len(low) - 1
+    # Forwards, and from below zero, so that a mesh at rest is in the slowest band.
+    speeds, last = (1.0, slow or -math.inf, fast), len(low) - 1
     edges = [(-math.inf, 0.0), edge(0, 0)[:2]]
     planes = [(edge(0, 0), beyond[0])]
     for point in range(last):
@@ -101,17 +92,5 @@ def _band(
     for (start, end), ((load, drift, loss, rate), per_load) in zip(
         pairwise(edges), planes, strict=True
     ):
-        offset, per_speed = loss - per_load * load, rate - per_load * drift
-        line = per_load, offset
-        yield LossPiece(
-            start[0],
-            end[0],
-            *line,
-            *line,
-            1.0,
-            slow or -math.inf,
-            fast,
-            start[1],
-            end[1],
-            per_speed,
-        )
+        line, per_speed = (per_load, loss - per_load * load), rate - per_load * drift
+        yield LossPiece(start[0], end[0], *line, *line, *speeds, start[1], end[1], per_speed)
