@@ -101,4 +101,5 @@ def advance(run: Run) -> int:
         outcome = accept_step(run, start, end)
         if outcome != Outcome.GOING:
             return outcome
+        progress.step = min(progress.step, progress.ceiling)
         copy(slopes[STAGES], slopes[0])

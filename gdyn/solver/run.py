@@ -36,6 +36,7 @@ PROGRESS = np.dtype(
     [
         *((name, np.float64) for name in ("time", "stop", "end", "step", "longest_step", "rtol")),
         *((name, np.float64) for name in ("speed_margin", "torque_margin", "stiff_steps")),
+        ("ceiling", np.float64),  # on the next step, for the sake of its interpolant
         *((name, np.int64) for name in ("wedged", "explicit")),
         *((name, np.int64) for name in ("samples", "traced", "steps", "modes", "jams", "dof")),
         *((name, np.int64) for name in ("non_finite", "stiff_checks", "culprit", "callback")),

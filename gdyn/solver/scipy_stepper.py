@@ -110,6 +110,7 @@ def advance(run: Run, work: Work, method: str) -> int:
         outcome = accept(run, solver.t_old, solver.t)
         if method in EXPLICIT and outcome != Outcome.RETRY:
             progress["step"] = max(solver.h_abs, progress["step"] if solver.t == stop else 0.0)
+            solver.h_abs = min(solver.h_abs, progress["ceiling"])
         return bool(outcome != Outcome.GOING)
 
     options: dict[str, Any] = {"first_step": min(float(progress["step"]), stop - start)}

@@ -195,12 +195,12 @@ def _is_stiff(run: Run, step: float) -> bool:
 
 
 @jit
-def _strays(run: Run, span: Span) -> bool:
-    """Whether the step's polynomial fails the equations of motion between its ends.
+def _defect(run: Run, span: Span) -> float:
+    """How far the step's polynomial fails the equations between its ends; at most 1 is sound.
 
     Near its stability limit an explicit method can end a step well and be far off inside it.
     """
-    dense, nodes, step = run.dense, run.nodes, span[1] - span[0]
+    dense, nodes, step, worst = run.dense, run.nodes, span[1] - span[0], 0.0
     for fraction in (0.3, 0.75):
         _visit(run, span, fraction, Section.RATES)
         for index in range(len(run.state)):
@@ -210,9 +210,8 @@ def _strays(run: Run, span: Span) -> bool:
                 value = dense[k, index] + (fraction - nodes[k]) * value
             defect = abs(slope - step * run.values[run.rates[index]])
             size = max(abs(value), abs(dense[0, index]), abs(slope))
-            if defect > DEFECT * (run.atol[index] + run.progress[0].rtol * size):
-                return True
-    return False
+            worst = max(worst, defect / (run.atol[index] + run.progress[0].rtol * size))
+    return worst / DEFECT
 
 
 @jit
@@ -226,8 +225,11 @@ def accept_step(run: Run, start: float, end: float) -> int:
     if not math.isfinite(total):
         return Outcome.NON_FINITE.value
     can_shrink = end - start > SHORTEST_RETRY * max(1.0, end)
-    if progress.explicit and can_shrink and _strays(run, span):
-        progress.step = (end - start) / 2
+    defect = _defect(run, span) if progress.explicit and can_shrink else 0.0
+    # The stepper's own estimate does not see this error, and would soon return to such a step.
+    progress.ceiling = (end - start) * max(0.5, 0.8 * defect ** (-1 / 8)) if defect else math.inf
+    if defect > 1:
+        progress.step = progress.ceiling
         return Outcome.RETRY.value
     reach, event = 1.0, False
     for _ in range(60):
