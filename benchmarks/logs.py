@@ -1,5 +1,6 @@
 """Loading five columns of a log with a hundred, against pandas: python -m benchmarks.logs"""
 
+import re
 import tempfile
 import tracemalloc
 from pathlib import Path
@@ -12,6 +13,13 @@ from benchmarks.timing import fastest
 
 USED = (3, 20, 47, 71, 99)
 BLOCK = 1000  # rows
+
+
+def as_clock(found):
+    minutes, seconds = divmod(int(found[1]), 60)
+    return f"2026-03-02 09:{minutes:02}:{seconds:02}."
+
+
 STYLES = {
     "plain": ({}, lambda text: text),
     "decimal commas": (
@@ -19,6 +27,8 @@ STYLES = {
         lambda text: text.replace(",", ";").replace(".", ","),
     ),
     "Windows line ends": ({}, lambda text: text.replace("\n", "\r\n")),
+    "spaces": ({"sep": " "}, lambda text: text.replace(" [", "[").replace(",", " ")),
+    "dates and clock times": ({}, lambda text: re.sub(r"(?m)^(\d+)\.", as_clock, text)),
     "all cells quoted": (
         {},
         lambda text: '"' + text[:-1].replace(",", '","').replace("\n", '"\n"') + '"\n',

@@ -11,6 +11,7 @@ import numpy as np
 from gdyn.errors import Place, refusal
 from gdyn.tables.bulk import cut_columns
 from gdyn.tables.cells import Collector
+from gdyn.tables.delimited import split
 from gdyn.tables.layout import Layout
 from gdyn.tables.rows import Row, Sheet, count_values, is_comment, is_label, is_value, tidy
 from gdyn.tables.table import Cells, Kind, Passage
@@ -64,7 +65,7 @@ class Body:
 
     def _take_block(self, line: int, text: str) -> int:
         separator = self.sheet.separator
-        if self._held or line <= self.layout.sample[0].line or separator == " ":
+        if self._held or line <= self.layout.sample[0].line:
             return 0
         if not (columns := cut_columns(text, separator, self.width, self.key, self.collectors)):
             return 0
@@ -73,7 +74,7 @@ class Body:
             collector.add_bytes(cells)
         count = len(columns[0])
         self._lines.extend(range(line, line + count))
-        self._last = line + count - 1, text[text.rfind("\n", 0, -1) + 1 :].split(separator)
+        self._last = line + count - 1, split(text[text.rfind("\n", 0, -1) + 1 :], separator)
         return count
 
     def _keep(self, line: int, cells: list[str]) -> None:

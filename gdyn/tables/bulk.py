@@ -1,9 +1,13 @@
 """Cutting a few columns out of many lines at once, where every line is a plain row of data."""
 
+import re
 from collections.abc import Iterable
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
+
+from gdyn.tables.table import Floats
 
 Bytes = NDArray[np.uint8]
 LONGEST = 64  # bytes in a cell
@@ -11,6 +15,7 @@ _POWERS = np.array([10**power for power in range(16)], float)
 _LINE_END, _QUOTE = ord("\n"), ord('"')
 
 
+@cache
 def _byte_set(signs: str) -> NDArray[np.bool_]:
     return np.isin(np.arange(256), list(signs.encode()))
 
@@ -28,12 +33,19 @@ def cut_columns(
     data = np.frombuffer(text.encode(), np.uint8)
     marks = data == _LINE_END
     lines = np.count_nonzero(marks)
-    marks |= data == ord(separator)
+    parts = data == ord(separator)
+    if separator == " ":  # only the first of several parts two cells
+        if any(sign in text for sign in '"([\t') or not text.isascii():
+            return None
+        parts &= np.concatenate([[False], data[:-1] > ord(" ")])
+    marks |= parts
     places = np.flatnonzero(marks)
     if not text.endswith("\n") or len(places) not in (lines * width, lines * (width + 1)):
         return None
     ends = places.reshape(lines, -1)
     if (data[ends[:, -1]] != _LINE_END).any() or (np.diff(ends[:, width - 1 :]) != 1).any():
+        return None
+    if separator == " " and (data[ends[:, width - 1] - 1] <= ord(" ")).any():
         return None
     firsts = np.concatenate([[0], ends[:-1, -1] + 1])
     quotes = int(np.count_nonzero(data == _QUOTE)) if '"' in text else 0
@@ -47,7 +59,7 @@ def cut_columns(
         quoted = (data[starts] == _QUOTE) & (data[stops - 1] == _QUOTE) & (stops > starts + 1)
         return starts + quoted, stops - quoted
 
-    if not _ENDS_A_VALUE[data[bounds(key)[1] - 1]].all() or _is_comment(data, bounds(0)[0]):
+    if not _ENDS_A_VALUE[data[bounds(key)[1] - 1]].all() or _has_comment(text, data, bounds(0)[0]):
         return None
     found = []
     for starts, stops in map(bounds, columns):
@@ -58,8 +70,9 @@ def cut_columns(
     return found
 
 
-def _is_comment(data: Bytes, starts: NDArray[np.intp]) -> bool:
-    return bool(_BEGINS_A_COMMENT[data[starts]].any())
+def _has_comment(text: str, data: Bytes, starts: NDArray[np.intp]) -> bool:
+    indented = (data[starts] == ord(" ")).any() and any(sign in text for sign in "#/%")
+    return bool(indented or _BEGINS_A_COMMENT[data[starts]].any())
 
 
 def _quotes_whole_cells(data: Bytes, ends: NDArray[np.intp], quotes: int) -> bool:
@@ -69,11 +82,44 @@ def _quotes_whole_cells(data: Bytes, ends: NDArray[np.intp], quotes: int) -> boo
     return bool(2 * np.count_nonzero(whole) == quotes)
 
 
-def decimals(cells: Bytes, mark: str | None) -> NDArray[np.float64] | None:
-    """Cells such as -12.5 as numbers, and empty ones as NaN. None if there is any other.
+def numbers(cells: Bytes, mark: str | None) -> Floats | None:
+    """With NaN for empty cells. None if one is more than digits, sign, exponent and this mark."""
+    if (found := _decimals(cells, mark)) is not None:
+        return found
+    if not _byte_set(f"\0 +-0123456789eE{mark or ''}")[cells].all():
+        return None
+    texts = np.where(cells == ord(","), np.uint8(ord(".")), cells).view(f"S{cells.shape[1]}")[:, 0]
+    found, filled = np.full(len(cells), np.nan), (cells > ord(" ")).any(axis=1)
+    try:
+        found[filled] = texts[filled].astype(float)
+    except ValueError:
+        return None
+    return None if np.isinf(found).any() else found
 
-    Up to 15 digits and their power of ten are both exact, so that the quotient is what float gives.
-    """
+
+def minutes_and_seconds(cells: Bytes) -> tuple[list[str], NDArray[np.intp], Floats] | None:
+    """Of clock times that end in their seconds: the whole minutes, each row's, and its seconds."""
+    first = cells[0].tobytes().rstrip(b"\0")
+    if not (parts := re.fullmatch(rb"(.*(?<![\d:+-])\d\d?:\d\d:)\d\d([.,]\d+)?", first)):
+        return None
+    heads, tails = cells[:, : len(parts[1])], cells[:, len(parts[1]) :]
+    seconds = _decimals(tails, "," if b"," in (parts[2] or b"") else ".")
+    if (
+        seconds is None
+        or (heads[:, -1] != ord(":")).any()
+        or not ((seconds >= 0) & (seconds < 61)).all()
+    ):
+        return None
+    changes = np.concatenate([[True], (heads[1:] != heads[:-1]).any(axis=1)])
+    return (
+        [f"{head.tobytes().decode()}00" for head in heads[changes]],
+        np.cumsum(changes) - 1,
+        seconds,
+    )
+
+
+def _decimals(cells: Bytes, mark: str | None) -> Floats | None:
+    """Such as -12.5. Up to 15 digits and their power of ten are exact, as float's result is."""
     signs = np.ascontiguousarray(cells.T)
     digits = signs - np.uint8(ord("0"))
     is_digit, is_mark = digits < 10, signs == ord(mark or ".")

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gdyn.errors import ScenarioError
-from gdyn.tables.bulk import Bytes, decimals
+from gdyn.tables import bulk
+from gdyn.tables.bulk import Bytes
 from gdyn.tables.marks import Marks, Typed
 from gdyn.tables.rows import split_unit
 from gdyn.tables.stamps import is_date, read_stamp
@@ -43,12 +44,25 @@ class Collector:
 
     def add_bytes(self, cells: Bytes) -> None:
         """Each row holds a cell, filled up with zeros."""
-        numbers = decimals(cells, self.marks.certain) if self._is_plain else None
+        numbers = bulk.numbers(cells, self.marks.certain) if self._is_plain else None
+        if numbers is None and self.kind is Kind.STAMP:
+            numbers = self._clock_times(cells)
         if numbers is None:
             self.add([cell.decode() for cell in cells.view(f"S{cells.shape[1]}")[:, 0].tolist()])
         else:
             self._numbers.append(numbers)
             self._rows += len(numbers)
+
+    def _clock_times(self, cells: Bytes) -> Floats | None:
+        if not (parts := bulk.minutes_and_seconds(cells)):
+            return None
+        minutes, rows, seconds = parts
+        stamps = [stamp for minute in minutes if (stamp := read_stamp(minute.strip()))]
+        if len(stamps) < len(minutes) or any("-" in minute[:2] for minute in minutes):
+            return None
+        codes = [self._notes.setdefault(stamp.date, len(self._notes)) for stamp in stamps]
+        self._codes[self._rows] = np.array(codes, np.int32)[rows]
+        return np.asarray(np.array([stamp.seconds for stamp in stamps])[rows] + seconds)
 
     def _plain_numbers(self, cells: Sequence[str]) -> Floats | None:
         """Most cells are digits with the table's own decimal mark, and Python reads those fast."""

@@ -1,4 +1,5 @@
 import contextlib
+import datetime
 import random
 
 import pytest
@@ -133,7 +134,9 @@ def test_any_file_is_a_table_or_a_refusal(tmp_path, content):
             assert list(curve.x) == sorted(curve.x)
 
 
-@pytest.mark.parametrize("style", ["{},{},{}", '"{}","{}","{}"', "{};{};{};", '{}\t{}\t"{}"'])
+@pytest.mark.parametrize(
+    "style", ["{},{},{}", '"{}","{}","{}"', "{};{};{};", '{}\t{}\t"{}"', "{}, {}, {}"]
+)
 def test_a_long_log_gives_exactly_what_its_cells_say(tmp_path, style):
     """Most of its lines are cut in bulk, and the odd ones among them must still be noticed."""
     draw = random.Random(1)
@@ -148,3 +151,15 @@ def test_a_long_log_gives_exactly_what_its_cells_say(tmp_path, style):
     for wrong in ("1-2", "1.2.3", "-", "x"):
         broken = text.replace(rows[45_000], style.format(45_000, wrong, "Öl"))
         assert "t.csv:45002" in refusal(read, tmp_path, broken)
+
+
+def test_a_long_log_with_dates_and_aligned_columns(tmp_path):
+    start = datetime.datetime(2026, 1, 31, 23, 0)
+    times = [start + datetime.timedelta(seconds=row / 8) for row in range(40_000)]
+    rows = [f"{time.isoformat()}  {row % 977 / 4:8.2f} {row:7}" for row, time in enumerate(times)]
+    for separated in (rows, [",".join(row.split()) for row in rows]):
+        curve = read(tmp_path, "\n".join(["time torque n", *separated]))
+        assert curve.x == tuple(row / 8 for row in range(40_000))
+        assert curve.y == tuple(row % 977 / 4 for row in range(40_000))
+    rows[30_000] = rows[30_000][:-7] + " " * 7
+    assert "t.csv:30002" in refusal(read, tmp_path, "\n".join(["time torque n", *rows]))
