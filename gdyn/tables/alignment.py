@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from gdyn.tables.delimited import SEPARATORS, split
 from gdyn.tables.headings import is_all_units, is_units_row, names_columns, read_heading
-from gdyn.tables.rows import Row, Sheet, is_comment, tidy
+from gdyn.tables.rows import Row, Sheet, is_comment, split_unit, tidy
 from gdyn.tables.table import Sureness
 from gdyn.tables.unit_words import symbol
 
@@ -46,6 +46,8 @@ def _split(sheet: Sheet, row: Row, width: int) -> Row:
     ways += [tidy(0, split(text, mark)).cells for mark in SEPARATORS] + [text.split()]
     found = Row(row.line, next((cells for cells in ways if len(cells) == width), row.cells))
     may_be_title = sheet.separator != " " and found.cells == text.split() and "  " not in text
+    if may_be_title and any(split_unit(" ".join(pair))[1] for pair in pairwise(found.cells)):
+        return row  # "max 500 Nm" is a remark, even above three columns
     has_units = is_units_row(found.cells) or any(read_heading(c).units for c in found.cells)
     return row if may_be_title and not (has_units or names_columns(found)) else found
 

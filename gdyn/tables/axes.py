@@ -98,11 +98,12 @@ def time_of(table: Table, column: Column, *, has_unit: bool = False) -> Column:
 
 def has_times(table: Table) -> bool:
     """Whether it is a log, rather than a data sheet that lists some duration."""
-    found = clocks(table)
-    return any(
-        clock.kind is not Kind.NUMBER or _counts_seconds(table, clock) or _rises(table, clock)
-        for clock in found
-    ) or any(column.clock is not None for column in found)
+    return any(_keeps_time(table, clock) or clock.clock is not None for clock in clocks(table))
+
+
+def _keeps_time(table: Table, clock: Column) -> bool:
+    """Not so a measured duration."""
+    return clock.kind is not Kind.NUMBER or _counts_seconds(table, clock) or _rises(table, clock)
 
 
 def _advances(table: Table, column: Column) -> bool:
@@ -175,7 +176,7 @@ def only_column(table: Table, over: Measure | None, axis: Column | None) -> Colu
     """The one column that is left beside the axis. `over` is None for a signal."""
     left = [c for c in table.columns if c != axis]
     if axis is None:
-        times = [] if over else clocks(table)[:1]
+        times = [] if over else [clock for clock in clocks(table) if _keeps_time(table, clock)]
         axis = times[0] if times else variable_of(table, None, over) if over else table.columns[0]
         left = [c for c in left if c != axis]
     if len(left) > 1:

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from itertools import pairwise
 from typing import NamedTuple
 
 from gdyn.errors import Place, refusal
@@ -55,6 +56,8 @@ def read_header(sheet: Sheet, above: list[Row], data: list[Row], slots: int) -> 
         names = [row for row in names if len(row.cells) == len(main.cells)]
     # Rows of names above the main one may be the end of the preamble, so they only give aliases.
     rows = sorted([*units, *(row for row in names if row.line >= main.line)])
+    # A row of units that stands twice is also the names of its columns.
+    names += [upper for upper, lower in pairwise(units) if upper.cells == lower.cells]
     count = max(widths) if sheet.separator == " " else max(len(row.cells) for row in rows)
     columns = [column_of(i, _cells(names, i), _cells(units, i)) for i in range(count)]
     return Header(main.line, rows, [row for row in asides if row.line > main.line], columns)

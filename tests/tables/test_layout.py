@@ -151,6 +151,22 @@ def test_the_only_column_of_values_needs_no_name(tmp_path, text):
     assert_ramp(signal(tmp_path, text, None))
 
 
+def test_values_whose_name_speaks_of_time_are_still_the_values(tmp_path):
+    found = signal(tmp_path, "x,torque over time\n0,50\n1,20\n", None).value
+    assert (found.x, found.y) == ((0, 1), (50, 20))
+
+
+@pytest.mark.parametrize(
+    ("text", "column"),
+    [
+        ("Operator;none\nmax 500 Nm\n0;0;12\n0.5;50;12\n1;100;12\n", 2),
+        ("Operator;none\ns\tNm\ns\tNm\n0\t0\n0.5\t50\n1\t100\n", "Nm"),
+    ],
+)
+def test_a_preamble_does_not_hide_columns_without_names(tmp_path, text, column):
+    assert_ramp(signal(tmp_path, text, column))
+
+
 def test_a_log_with_a_row_for_each_sample_gives_its_channels(tmp_path):
     rows = [(0, "Torque", 0), (0.1, "Speed", 900), (0.5, "Torque", 0.05), (1, "Torque", 0.1)]
     text = '"SECONDS";"PID";"VALUE";"UNITS"\n' + "".join(
