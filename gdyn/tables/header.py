@@ -9,6 +9,7 @@ from gdyn.errors import Place, refusal
 from gdyn.tables.alignment import Shape, aligned
 from gdyn.tables.headings import (
     column_of,
+    has_time_unit,
     is_all_units,
     is_units_label,
     is_units_row,
@@ -17,7 +18,7 @@ from gdyn.tables.headings import (
     says_time,
 )
 from gdyn.tables.rows import Row, Sheet, count_values, is_comment, is_label
-from gdyn.tables.table import Column
+from gdyn.tables.table import Column, Sureness
 from gdyn.tables.unit_words import symbol
 from gdyn.values.reading import warn
 
@@ -60,6 +61,8 @@ def read_header(sheet: Sheet, above: list[Row], data: list[Row], slots: int) -> 
     names += [upper for upper, lower in pairwise(units) if upper.cells == lower.cells]
     count = max(widths) if sheet.separator == " " else max(len(row.cells) for row in rows)
     columns = [column_of(i, _cells(names, i), _cells(units, i)) for i in range(count)]
+    if sheet.separator == "," and max(widths) < len(main.cells) <= slots:
+        _doubt_comma(sheet, main)
     return Header(main.line, rows, [row for row in asides if row.line > main.line], columns)
 
 
@@ -146,6 +149,15 @@ def _main_row(names: list[Row], units: list[Row]) -> Row:
     above_units = [row for row in names if units and row.line < units[-1].line]
     sure = filter(names_columns, reversed(above_units) if above_units else names)
     return next(sure, (above_units or names)[-1])
+
+
+def _doubt_comma(sheet: Sheet, main: Row) -> None:
+    """Rows that end in a comma have room for "Time, s" as two headings, and for it as one."""
+    for name, unit in pairwise(main.cells):
+        joined = column_of(0, [(main.line, f"{name}, {unit}")], [])
+        if joined.name == name and says_time(name) and has_time_unit(joined, Sureness.POSSIBLE):
+            message = f'"{name}, {unit}" is read as two columns, and the last column is empty.'
+            warn(f"{message} If it is one heading, quote it.", Place(sheet.file, main.line))
 
 
 def _require_alignment(sheet: Sheet, main: Row, units: list[Row], widths: Counter[int]) -> None:

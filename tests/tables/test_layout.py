@@ -125,6 +125,14 @@ def test_a_row_that_may_number_the_columns_is_pointed_out(tmp_path):
     assert "number the columns" in signal(tmp_path, "t,n,torque\n1,2,3\n5,9,0\n6,9,1\n").said
 
 
+def test_a_comma_that_may_be_inside_a_heading_is_pointed_out(tmp_path):
+    rows = "0,0,9,\n0.5,50,9,\n1,100,9,\n"
+    assert "quote it" in signal(tmp_path, "Time, s,torque,oil\n" + rows).said
+    assert_ramp(signal(tmp_path, '"Time, s",torque,oil\n' + rows))
+    assert_ramp(signal(tmp_path, "Time,torque,RPM,note\n" + rows))
+    assert_ramp(signal(tmp_path, "Time,RPM,torque,note\n0,9,0,\n0.5,9,50,\n1,9,100,\n"))
+
+
 def test_the_key_lines_takes_one_table_of_several(tmp_path):
     text = HEAD + "0,1\n1,1\n\n" + HEAD + DATA + "\n" + HEAD + "0,2\n1,2\n"
     assert_ramp(signal(tmp_path, text, lines=[5, 8]))
