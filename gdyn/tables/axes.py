@@ -172,11 +172,17 @@ def variable_of(table: Table, column: Column | None, over: Measure) -> Column:
     return first
 
 
+def _is_axis(table: Table, clock: Column) -> bool:
+    """The second of two columns is the values, unless it plainly says that it is the time."""
+    plain = clock.kind is not Kind.NUMBER or is_plain_time(clock.name) or has_time_unit(clock)
+    return _keeps_time(table, clock) and (plain or not clock.index or len(table.columns) > 2)
+
+
 def only_column(table: Table, over: Measure | None, axis: Column | None) -> Column:
     """The one column that is left beside the axis. `over` is None for a signal."""
     left = [c for c in table.columns if c != axis]
     if axis is None:
-        times = [] if over else [clock for clock in clocks(table) if _keeps_time(table, clock)]
+        times = [] if over else [clock for clock in clocks(table) if _is_axis(table, clock)]
         axis = times[0] if times else variable_of(table, None, over) if over else table.columns[0]
         left = [c for c in left if c != axis]
     if len(left) > 1:

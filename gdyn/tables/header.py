@@ -43,7 +43,7 @@ def read_header(sheet: Sheet, above: list[Row], data: list[Row], slots: int) -> 
         count = max(len(data[0].cells), width if sheet.separator != " " else min(widths))
         return Header(0, [], [], [Column(i, str(i + 1), str(i + 1)) for i in range(count)])
     rows = _without_labels(rows, max(widths))
-    units = _units_rows(rows, {row.line for row in above if is_comment(row)})
+    units = _units_rows(rows, {row.line for row in above if _is_remark(row)})
     names = [row for row in rows if row not in units] or [units.pop(0)]
     main = _main_row([row for row in names if len(row.cells) >= width] or names, units)
     units = [row for row in units if row.line > main.line or _is_units_above(row, main)]
@@ -57,8 +57,6 @@ def read_header(sheet: Sheet, above: list[Row], data: list[Row], slots: int) -> 
         names = [row for row in names if len(row.cells) == len(main.cells)]
     # Rows of names above the main one may be the end of the preamble, so they only give aliases.
     rows = sorted([*units, *(row for row in names if row.line >= main.line)])
-    # A row of units that stands twice is also the names of its columns.
-    names += [upper for upper, lower in pairwise(units) if upper.cells == lower.cells]
     count = max(widths) if sheet.separator == " " else max(len(row.cells) for row in rows)
     columns = [column_of(i, _cells(names, i), _cells(units, i)) for i in range(count)]
     if sheet.separator == "," and max(widths) < len(main.cells) <= slots:
@@ -66,20 +64,25 @@ def read_header(sheet: Sheet, above: list[Row], data: list[Row], slots: int) -> 
     return Header(main.line, rows, [row for row in asides if row.line > main.line], columns)
 
 
-def _units_rows(rows: list[Row], comments: set[int]) -> list[Row]:
+def _units_rows(rows: list[Row], remarks: set[int]) -> list[Row]:
     """A row such as "s, torque" is one of names, unless the row above it looks like its names."""
     units = [row for row in rows if is_units_row(row.cells)]
     for row in units:
         above = [other for other in rows if other.line < row.line]
         if is_all_units(row.cells) or any(names_columns(r) for r in above if r not in units):
             continue
-        if row is not units[-1] or not above or not _pairs_with(above[-1], row, comments):
+        if row is not units[-1] or not above or not _pairs_with(above[-1], row, remarks):
             return [other for other in units if other.line > row.line]
     return units
 
 
-def _pairs_with(names: Row, units: Row, comments: set[int]) -> bool:
-    plain = not comments & {names.line, units.line}
+def _is_remark(row: Row) -> bool:
+    """A comment, or words parted by another mark than the table's."""
+    return is_comment(row) or (len(row.cells) == 1 and bool(re.search("[,;]", row.cells[0])))
+
+
+def _pairs_with(names: Row, units: Row, remarks: set[int]) -> bool:
+    plain = not remarks & {names.line, units.line}
     spelt_out = len(units.cells[0]) > 4 and units.cells[0].isalpha()  # such as "Seconds, Torque"
     wide = len(names.cells) >= len(units.cells)
     return plain and wide and not spelt_out and not is_units_row(names.cells)

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from gdyn.errors import Place, ScenarioError, refusal, suggestion
 from gdyn.tables.marks import Marks
 from gdyn.values.numbers import Decimal
+from gdyn.values.reading import warn
 
 Floats = NDArray[np.float64]
 ALL_LINES = 10**12
@@ -142,11 +143,24 @@ class Table:
             numbers = " or ".join(str(column.index + 1) for column in found)
             message = f'several columns are called "{name}". Take one by its number: {numbers}.'
             raise refusal(message, place=self.header)
+        if not found and len(in_unit := self._in_unit(name)) == 1:
+            # A heading such as "Nm" looks like a unit, and the line above it like the names.
+            message = f'no column is called "{name}", so the one in that unit is read'
+            warn(f'{message}: "{in_unit[0].name}".', self.header)
+            return in_unit[0]
         if not found:
             hint = suggestion(name, [column.name for column in self.columns])
             message = f'the table has no column "{name}". {hint} {self.naming_hint}'
             raise refusal(message.strip(), place=self.header)
         return found[0]
+
+    def _in_unit(self, unit: str) -> list[Column]:
+        """Those that have it in a row of units."""
+        return [
+            column
+            for column in self.columns
+            if any(m.unit == unit and m.line > self.header_line for m in column.units)
+        ]
 
 
 def _titles(column: Column) -> list[str]:

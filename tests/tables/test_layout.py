@@ -100,6 +100,7 @@ def test_what_is_passed_over_in_doubt_is_named(tmp_path, text, said):
     [
         (HEAD + "0,0\n0.5,-\n1,0.1\n", ["t.csv:3", "key missing"]),
         ("time,torque\nSeconds,Volts\n0,1\n1,2\n", ["t.csv:2", "Volts"]),
+        ("x  torque\ns\tfoo\n0\t1\n1\t2\n", ["t.csv:2", "foo"]),
         ("time,torque\n0,1 Nm\n1,2 kNm\n", ["disagree"]),
         (HEAD + "0,0\nfoo,bar\n0.5,0.05\n1,0.1\n2,0.1\n", ["t.csv:3"]),
         (HEAD + "0,0\nn/a,n/a\n0.5,0.05\n1,0.1\n2,0.1\n", ["t.csv:3"]),
@@ -159,20 +160,22 @@ def test_the_only_column_of_values_needs_no_name(tmp_path, text):
     assert_ramp(signal(tmp_path, text, None))
 
 
-def test_values_whose_name_speaks_of_time_are_still_the_values(tmp_path):
-    found = signal(tmp_path, "x,torque over time\n0,50\n1,20\n", None).value
-    assert (found.x, found.y) == ((0, 1), (50, 20))
+@pytest.mark.parametrize("last", [20, 80])
+def test_values_whose_name_speaks_of_time_are_still_the_values(tmp_path, last):
+    found = signal(tmp_path, f"x,torque over time\n0,50\n1,{last}\n", None).value
+    assert (found.x, found.y) == ((0, 1), (50, last))
 
 
 @pytest.mark.parametrize(
-    ("text", "column"),
+    ("text", "column", "said"),
     [
-        ("Operator;none\nmax 500 Nm\n0;0;12\n0.5;50;12\n1;100;12\n", 2),
-        ("Operator;none\ns\tNm\ns\tNm\n0\t0\n0.5\t50\n1\t100\n", "Nm"),
+        ("Operator;none\nmax 500 Nm\n0;0;12\n0.5;50;12\n1;100;12\n", 2, ""),
+        ("Operator;none\nstep Nm\n0 0\n0.5 50\n1 100\n", None, "read as seconds"),
+        ("Rig,Gearbox\nsec,Nm\n0,0\n0.5,50\n1,100\n", "Nm", "the one in that unit"),
     ],
 )
-def test_a_preamble_does_not_hide_columns_without_names(tmp_path, text, column):
-    assert_ramp(signal(tmp_path, text, column))
+def test_a_preamble_does_not_hide_columns_without_names(tmp_path, text, column, said):
+    assert_ramp(signal(tmp_path, text, column), said)
 
 
 def test_a_log_with_a_row_for_each_sample_gives_its_channels(tmp_path):
