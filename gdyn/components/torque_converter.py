@@ -1,6 +1,6 @@
 import math
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Annotated, Literal
 
 import numpy as np
@@ -26,6 +26,18 @@ K_UNITS = {
     "rpm/sqrt(lb-ft)": ("rpm", "lb-ft"),
     "rad/s/sqrt(Nm)": ("rad/s", "Nm"),
 }
+
+
+@lru_cache(maxsize=32)
+def _gains(capacity: Curve, torque_ratio: Curve) -> tuple[Floats, Floats, Floats, Floats]:
+    """Over speed ratios: pump torque, efficiency, and the power gained over that at stall."""
+    ratios = np.union1d(np.linspace(0, capacity.x[-1], 2001), [*capacity.x, *torque_ratio.x])
+    ratios = ratios[ratios <= capacity.x[-1]]
+    pump = np.interp(ratios, capacity.x, capacity.y)
+    efficiency = ratios * np.interp(ratios, torque_ratio.x, torque_ratio.y)
+    gain = pump * (efficiency - 1)
+    gain[gain <= 1e-9 * abs(pump).max()] = 0.0
+    return ratios, pump, efficiency, gain / max(abs(capacity(0.0)), 1e-100)
 
 
 class TorqueConverter(Component):
@@ -59,7 +71,7 @@ class TorqueConverter(Component):
         if not (self.pump_torque or self.k_factor):
             raise refusal('needs the key "pump_torque" or "k_factor".')
         key = "pump_torque" if self.pump_torque else "k_factor"
-        ratios, pump, efficiency, gain = self._gains()
+        ratios, pump, efficiency, gain = _gains(self._capacity, self.torque_ratio)
         if not gain.any():
             return
         slight = (ratios > COUPLING[0]) & (ratios < COUPLING[1]) & (gain < SLIGHT_GAIN)
@@ -77,19 +89,6 @@ class TorqueConverter(Component):
             f"{last:.3f}, at most {100 * gain[at]:.2g} % of the pump's stall power. They are made "
             "dissipative there: the turbine gives no more power than the pump takes."
         )
-
-    def _gains(self) -> tuple[Floats, Floats, Floats, Floats]:
-        """Over speed ratios: pump torque, efficiency, and the power gained over that at stall."""
-        capacity = self._capacity
-        ratios = np.union1d(
-            np.linspace(0, capacity.x[-1], 2001), [*capacity.x, *self.torque_ratio.x]
-        )
-        ratios = ratios[ratios <= capacity.x[-1]]
-        pump = np.interp(ratios, capacity.x, capacity.y)
-        efficiency = ratios * np.interp(ratios, self.torque_ratio.x, self.torque_ratio.y)
-        gain = pump * (efficiency - 1)
-        gain[gain <= 1e-9 * abs(pump).max()] = 0.0
-        return ratios, pump, efficiency, gain / max(abs(capacity(0.0)), 1e-100)
 
     @cached_property
     def _capacity(self) -> Curve:
@@ -134,7 +133,7 @@ class TorqueConverter(Component):
         scale = maximum(pump, turbine / last)
         taken = lookup(capacity, ratio) * scale * scale
         given = lookup(self.torque_ratio, ratio) * taken
-        if self._gains()[-1].any():
+        if _gains(capacity, self.torque_ratio)[-1].any():
             lossless = taken * pump / maximum(turbine, 1e-100)
             given = where(turbine, minimum(given, lossless), given)
         # What the turbine pumps against a pump at rest: the same both ways, for continuity.
