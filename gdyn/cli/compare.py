@@ -71,7 +71,6 @@ def compare(
     missing: MissingMark = None,
 ) -> None:
     """Overlay runs, or a run and a measurement, and say how they differ."""
-    from gdyn.report.compare.measured import Validation
     from gdyn.report.compare.measurement import Measurement
     from gdyn.report.compare.runs import Comparison
     from gdyn.report.render.output import PICTURE_FORMATS, format_of
@@ -89,7 +88,7 @@ def compare(
         stored, log = sorted(files, key=_is_table)
         columns = pairs(mapping, "--map"), pairs(unit, "--unit")
         measured = Measurement(_run(stored), log, *columns, time, options, pairs(gear, "--gear"))
-        compared = Validation(measured.result, measured, _offset(measured, start, offset))
+        compared = _validation(measured, start, offset)
         print_notes(compared.notes)
         print_tables(compared.tables())
     elif (
@@ -124,6 +123,12 @@ def _names(files: list[Path]) -> list[str]:
         if len(set(names := [name(file) for file in files])) == len(files):
             return names
     return [f"{file.stem} ({number})" for number, file in enumerate(files, 1)]
+
+
+def _validation(measured: "Measurement", start: str | None, offset: str | None) -> "Validation":
+    from gdyn.report.compare.measured import Validation  # scipy.signal is slow to import
+
+    return Validation(measured.result, measured, _offset(measured, start, offset))
 
 
 def _offset(measured: "Measurement", start: str | None, offset: str | None) -> float | None:

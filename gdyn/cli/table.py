@@ -17,17 +17,9 @@ from gdyn.cli.options import (
 )
 from gdyn.cli.terminal import complain, print_tables, say
 from gdyn.errors import ScenarioError
-from gdyn.report.log.columns import (
-    column_chart,
-    column_table,
-    grid_chart,
-    grid_table,
-    passage_table,
-)
 from gdyn.tables.grid import Grid, read_grid
 from gdyn.tables.headings import says_time
 from gdyn.tables.opening import open_sheets, open_tables, the_table
-from gdyn.tables.survey import Survey
 from gdyn.tables.table import Options
 
 if TYPE_CHECKING:
@@ -52,6 +44,15 @@ def table(
     missing: MissingMark = None,
 ) -> None:
     """Show how a log or a data sheet is understood: its columns, units and times."""
+    from gdyn.report.log.columns import (
+        column_chart,
+        column_table,
+        grid_chart,
+        grid_table,
+        passage_table,
+    )
+    from gdyn.tables.survey import Survey
+
     picture = output_path(output, str(file), "_columns.png") if plot or output else None
     options = table_options(sheet, encoding, decimal, lines, missing)
     if not (columns or time) and (grid := _grid(file, options)):
