@@ -46,7 +46,7 @@ class MapOf(Form):
         if grid := None if "columns" in given else only_grid(source):
             rows, taken = grid_rows(grid, self.variables, units, given.get("down"))
             return self._map(rows, [grid.place] * len(rows), source.origin(taken))
-        found = read_columns(source, self.variables, noisy=True)
+        found = read_columns(source, self.variables)
         origin = source.origin(f"{found.taken}, {len(found.lines)} points")
         return self._map(found.values, [Place(source.file, line) for line in found.lines], origin)
 

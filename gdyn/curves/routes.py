@@ -40,7 +40,7 @@ class RouteOf(Form):
             origin, places = Origin(), [place_of(point) for point in given["points"]]
         else:
             source = Source(given)
-            rows, lines, taken = read_columns(source, VARIABLES, noisy=True)
+            rows, lines, taken = read_columns(source, VARIABLES)
             origin = source.origin(
                 f"{taken}, {len(rows)} rows over {np.ptp(rows[:, 0]) / 1e3:g} km"
             )

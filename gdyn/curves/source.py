@@ -11,9 +11,8 @@ from gdyn.curves.form import first_fault, is_list, without_noise
 from gdyn.errors import refusal
 from gdyn.tables.axes import clocks, nearest
 from gdyn.tables.opening import open_tables, the_table
-from gdyn.tables.samples import Rows, numbers_of
+from gdyn.tables.samples import Rows, in_si
 from gdyn.tables.table import ALL_LINES, Column, Floats, Options, Table
-from gdyn.tables.units import conversion, unit_of
 from gdyn.values.encodings import named_encoding
 from gdyn.values.functions import FILE_KEYS, Origin
 from gdyn.values.measures import ANGULAR_SPEED, SPEED, Measure
@@ -84,10 +83,8 @@ class Source:
         return None if name is None else self.table.column(str(name))
 
     def si(self, column: Column, measure: Measure, given: str) -> tuple[Floats, str]:
-        """With NaN where a cell is empty; and the unit that it was read in."""
-        unit = unit_of(self.table, column, measure, given)
-        zero, factor = conversion(unit, measure)
-        values = zero + factor * numbers_of(self.table, column, unit)
+        """As `in_si`, with a warning where a missing unit is in doubt."""
+        values, unit = in_si(self.table, column, measure, given)
         if not (unit or given or "scale" in self.given):
             self._doubt(column, measure, float(np.nanmax(abs(values), initial=0.0)))
         return values, unit

@@ -42,7 +42,7 @@ class Found(NamedTuple):
     taken: str
 
 
-def read_columns(source: Source, variables: Sequence[Variable], *, noisy: bool = False) -> Found:
+def read_columns(source: Source, variables: Sequence[Variable]) -> Found:
     table, units = source.table, variable_units(source.given, variables)
     columns = _columns(source, variables)
     table.fetch(columns.values())
@@ -62,7 +62,7 @@ def read_columns(source: Source, variables: Sequence[Variable], *, noisy: bool =
             if len(empty := rows[np.isnan(read[rows])]) and not variable.optional:
                 raise table.fault(column, "a value is missing.", lines[empty[0]])
             read = np.nan_to_num(read[rows])
-            values[:, number] = source.checked(column, rows, read, variable.measure, noisy=noisy)
+            values[:, number] = source.checked(column, rows, read, variable.measure, noisy=True)
             labels.append(f"{variable.name} is {labelled(column, unit)}")
     return Found(values, lines[rows].tolist(), ", ".join(labels))
 

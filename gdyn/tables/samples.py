@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gdyn.tables.table import Cells, Column, Floats, Kind, Table
-from gdyn.tables.units import conversion, fits
-from gdyn.values.measures import NUMBER
+from gdyn.tables.units import conversion, fits, unit_of
+from gdyn.values.measures import NUMBER, Measure
 from gdyn.values.numbers import groups_thousands
 from gdyn.values.reading import warn
 
@@ -48,6 +48,13 @@ def numbers_of(table: Table, column: Column, unit: str, *, texts: bool = False) 
             raise table.fault(column, f"a percentage is not in {unit}.", cells.lines[percent[0]])
         numbers[percent] /= 100 * conversion(unit, NUMBER)[1]
     return numbers
+
+
+def in_si(table: Table, column: Column, measure: Measure, given: str) -> tuple[Floats, str]:
+    """With NaN where a cell is empty; and the unit that it was read in."""
+    unit = unit_of(table, column, measure, given)
+    zero, factor = conversion(unit, measure)
+    return zero + factor * numbers_of(table, column, unit), unit
 
 
 def _groups_thousands(table: Table, column: Column, unit: str, mark: str, rows: Rows) -> bool:

@@ -9,7 +9,6 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import repeat
 from pathlib import Path
 from typing import Any
 
@@ -92,7 +91,7 @@ class Worksheet:
             cells = [_text(cell) for cell in row]
             # A formula that was never calculated looks like an empty cell, unless it is read again.
             if any(c.value is None and c.data_type == "n" and hasattr(c, "row") for c in row):
-                for _ in repeat(None, behind):
+                for _ in range(behind):
                     twins = next(written)
                 behind = 0
                 for index, (cell, twin) in enumerate(zip(row, twins, strict=True)):

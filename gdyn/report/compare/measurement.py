@@ -16,10 +16,9 @@ from gdyn.report.run.view import mechanism_of
 from gdyn.results.result import Result
 from gdyn.tables.axes import clocks, time_of
 from gdyn.tables.opening import open_tables, the_table
-from gdyn.tables.samples import Rows, names_of, numbers_of
+from gdyn.tables.samples import Rows, in_si, names_of
 from gdyn.tables.table import Column, Floats, Options, Table
 from gdyn.tables.times import Times, timed_rows, times_of
-from gdyn.tables.units import conversion, unit_of
 from gdyn.values import measures
 from gdyn.values.display import shown
 from gdyn.values.functions import Origin
@@ -78,11 +77,10 @@ class Measurement:
         measure = _MEASURES.get(stored) or measures.Measure(
             f"a value of {short_path(path)}", stored, read_unit(stored).dimension
         )
-        unit = unit_of(self.table, column, measure, given)
+        values, unit = in_si(self.table, column, measure, given)
         if not (unit or given or stored == "1"):
             self.notes.append(f'The column "{column.name}" has no unit and was read as {stored}.')
-        zero, factor = conversion(unit, measure)
-        return shown(stored, path)(zero + factor * numbers_of(self.table, column, unit))
+        return shown(stored, path)(values)
 
     def _codes(self, column: Column, rows: Rows, path: str, meanings: Mapping[str, str]) -> Floats:
         """Gears are matched by name. A state may also be given by its code in the result."""
