@@ -36,7 +36,7 @@ class GearsOf(Form):
         if not isinstance(given, Mapping):
             given = {"points": [[0.0, given]]}
         key = self.chosen(given, "points or a file is needed here.")
-        scaling, names = Scaling.of(given, self.y), _names(given.get("names", {}))
+        scaling, names = Scaling.of(given, self.y), gear_meanings(given.get("names", {}))
         keys = {**scaling.written, **({"names": given["names"]} if "names" in given else {})}
         if key == "points":
             samples = _points(given)
@@ -65,7 +65,8 @@ def gear_name(code: object, scaling: Scaling | None = None) -> str:
     return str(round(number)) if math.isclose(number, round(number)) else f"{number:g}"
 
 
-def _names(given: object) -> dict[str, str]:
+def gear_meanings(given: object) -> dict[str, str]:
+    """By a code in small letters: its gear, or nothing if it is passed over."""
     if not isinstance(given, Mapping):
         raise refusal("names is written {0: N, -1: R}.", "names")
     return {

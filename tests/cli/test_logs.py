@@ -41,3 +41,15 @@ def test_a_route_and_a_grid_are_not_taken_for_logs(tmp_path):
     assert re.search(r"stop\s+s\s+distance\s+0 to 2000", printed)
     grid = write(tmp_path, "n [rpm] \\ pedal [%],0,100\n1000,-20,200\n3000,-40,300\n", "map.csv")
     assert re.search(r"across\s+2\s+0 to 100", command("table", grid, cwd=tmp_path).stdout)
+
+
+def test_compare_reads_gear_codes_as_the_run_did(tmp_path):
+    command("new", "log_replay", cwd=tmp_path)
+    log, scenario = tmp_path / "log_replay.csv", tmp_path / "log_replay.yaml"
+    log.write_text(re.sub(r"(?m),1$", ",Low", log.read_text()))
+    text = scenario.read_text("utf-8").replace("column: Gear,", "column: Gear, names: {low: 1},")
+    scenario.write_text(text, "utf-8")
+    command("run", scenario, cwd=tmp_path)
+    compare = "compare", "log_replay.h5", log, "--map", "Gear=gear", "-o", "c.svg"
+    printed = command(*compare, cwd=tmp_path).stdout
+    assert float(re.search(r"gearbox/gear\s+(\S+)", printed)[1]) < 1  # per cent of the time

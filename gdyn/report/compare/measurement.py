@@ -8,7 +8,7 @@ from typing import Any, cast
 import numpy as np
 
 from gdyn.curves.coverage import from_tables
-from gdyn.curves.gears import gear_name
+from gdyn.curves.gears import gear_meanings
 from gdyn.errors import Place, refusal, suggestion
 from gdyn.report.compare.deviation import Samples
 from gdyn.report.run.signals import chosen_signals, matching, short_path, signal_paths
@@ -61,9 +61,9 @@ class Measurement:
             self.times = times_of(table, clock, given.get(clock, ""))
             rows = timed_rows(table, clock, self.times, column)
             meanings = self._meanings(gears) if path == GEAR else {}
-            if "-" in meanings.values():
+            if "" in meanings.values():
                 indices, names = names_of(table, column, rows)
-                rows = rows[np.array([meanings.get(name) != "-" for name in names])[indices]]
+                rows = rows[np.array([meanings.get(n.casefold()) != "" for n in names])[indices]]
             if len(set(time := self.times.seconds[rows])) < 2:
                 raise refusal("a measurement needs at least two times.", place=Place(file))
             if result._dataset(path).states:
@@ -88,7 +88,7 @@ class Measurement:
         known = {} if path == GEAR else {str(code): code for code in range(len(states))}
         known |= {state.casefold(): code for code, state in enumerate(states)}
         indices, names = names_of(self.table, column, rows)
-        names = [meanings.get(name, name).replace(" ", "_") for name in names]
+        names = [meanings.get(name.casefold(), name).replace(" ", "_") for name in names]
         if unknown := [name for name in dict.fromkeys(names) if name.casefold() not in known]:
             remedy = " Translate them with --gear CODE=GEAR." * (path == GEAR)
             listed = ", ".join(unknown[:8]) + ", ..." * (len(unknown) > 8)
@@ -106,7 +106,7 @@ class Measurement:
     def _meanings(self, given: Mapping[str, str]) -> dict[str, str]:
         """Of the log's gear codes: as the run replays them, or as given."""
         tables = [cast(Any, origin.keys or {}).get("names", {}) for origin in self._replayed]
-        return {gear_name(c): gear_name(n) for names in (*tables, given) for c, n in names.items()}
+        return {c: n for names in (*tables, given) for c, n in gear_meanings(names).items()}
 
     def replayed_from(self) -> float:
         """If the run replays this very log, the log's time at the run's zero; else 0."""
