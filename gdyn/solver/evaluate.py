@@ -1,21 +1,25 @@
 """The right-hand side of the ODE: the tape of formulas around the mode's linear map."""
 
+import ctypes
 import math
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from gdyn.solver.jit import entry, jit
+from gdyn.solver.jit import INTERPRETED, entry, jit
 from gdyn.solver.run import Run
 from gdyn.system.expression import NEVER, Op
 from gdyn.system.kinematics import Floats
 from gdyn.system.tape import STATE, TIME, Section
 
+CALLBACK = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_double)
+
 
 @intrinsic  # type: ignore[untyped-decorator]
-def _call_back(_: Any, address: Any, number: Any) -> Any:
+def _call_address(_: Any, address: Any, number: Any) -> Any:
     """Call a C function by its address. Numba's own ways to do so cannot be cached on disk."""
 
     def generate(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
@@ -23,6 +27,9 @@ def _call_back(_: Any, address: Any, number: Any) -> Any:
         return builder.call(builder.inttoptr(arguments[0], kind.as_pointer()), [arguments[1]])
 
     return types.float64(types.int64, types.float64), generate
+
+
+_call_back = (lambda address, x: CALLBACK(int(address))(x)) if INTERPRETED else _call_address
 
 
 @jit
@@ -75,11 +82,11 @@ def execute(run: Run, first: int, last: int) -> None:
         elif op == Op.GREATER:
             result = 1.0 if a > b else 0.0
         elif op == Op.SQRT:
-            result = math.sqrt(a)
+            result = np.sqrt(a)
         elif op == Op.SIN:
-            result = math.sin(a)
+            result = np.sin(a)
         elif op == Op.EXP:
-            result = math.exp(a)
+            result = np.exp(a)
         elif op == Op.CALL:
             result = _call_back(run.progress[0].callback, a)
         else:

@@ -11,11 +11,14 @@ from gdyn.system.expression import Call, Crossing, Expr, Input, Operation
 from gdyn.system.kinematics import Floats
 from gdyn.system.primitives import IMPOSED_WEIGHT
 
+INTERRUPTED = "it was interrupted."
 STIFF_HINT = "Try method Radau, or look for a tiny inertia on a stiff spring or a strong damper."
 
 
 def explain(kernel: Kernel, outcome: Outcome) -> str:
     declared, work = kernel.system.declared, kernel.work
+    if isinstance(kernel.error, KeyboardInterrupt):
+        return INTERRUPTED
     if kernel.error:
         names = _list(_not_finite(kernel)) if kernel.progress["non_finite"] else "a controller"
         return f"the Python function of {names} raised {kernel.error!r}."

@@ -5,6 +5,8 @@ structref's field; either costs more than the physics. A handle only borrows the
 makes one must keep them alive.
 """
 
+import threading
+from types import SimpleNamespace
 from typing import Any
 
 import numba
@@ -14,7 +16,7 @@ from numba import extending, types
 from numba.core.typing.templates import AttributeTemplate
 from numpy.typing import NDArray
 
-from gdyn.solver.jit import entry
+from gdyn.solver.jit import INTERPRETED, entry
 
 WORDS_PER_ARRAY = 11  # numba's description of an array of up to three dimensions
 
@@ -76,11 +78,17 @@ def _fill(table: NDArray[np.int64], arrays: tuple[Any, ...]) -> int:
 class Handle:
     """Kernel functions compiled for `Handle.type` take its `address`."""
 
-    type: HandleType
+    type: HandleType | None = None
+    _first = threading.Lock()
 
     def __init__(self, names: tuple[str, ...], arrays: tuple[NDArray[Any], ...]) -> None:
         self._arrays, self._table = arrays, np.zeros(WORDS_PER_ARRAY * len(arrays), np.int64)
-        self.address = _fill(self._table, arrays)
-        if not hasattr(Handle, "type"):
-            Handle.type = HandleType(names, numba.typeof(arrays))
-            _fill.disable_compile()  # type: ignore[attr-defined]  # other types must be refused
+        if INTERPRETED:
+            views = (array.view(np.recarray) if array.dtype.names else array for array in arrays)
+            self.address: Any = SimpleNamespace(**dict(zip(names, views, strict=True)))
+            return
+        with Handle._first:
+            self.address = _fill(self._table, arrays)
+            if Handle.type is None:
+                Handle.type = HandleType(names, numba.typeof(arrays))
+                _fill.disable_compile()  # type: ignore[attr-defined]  # other types must be refused

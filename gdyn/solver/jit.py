@@ -1,49 +1,28 @@
-"""How kernel functions are compiled and cached."""
+"""How kernel functions are compiled. With NUMBA_DISABLE_JIT=1 they run as plain Python."""
 
 import hashlib
-import os
+import pickle
 import sys
-import tempfile
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from platformdirs import user_cache_path
+import numpy as np
+from numba.core import caching, compiler, serialize
+
+from gdyn.solver.cache import fetch, keep
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+INTERPRETED = bool(numba.config.DISABLE_JIT)
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
-
-
-@cache
-def kernel_digest() -> str:
-    """Numba notices a change in a function's own file, but not in those of what it calls."""
-    package, digest = Path(__file__).parents[1], hashlib.sha256()
-    layout = [package / "system" / name for name in ("expression.py", "system.py", "tape.py")]
-    for file in [*sorted((package / "solver").glob("*.py")), *layout]:
-        digest.update(file.read_bytes())
-    return digest.hexdigest()[:16]
-
-
-@cache
-def cache_folder() -> Path:
-    """A writable folder named after the kernel's source, also where the install is read-only."""
-    for root in (os.environ.get("GDYN_CACHE"), user_cache_path("gdyn")):
-        with suppress(OSError):
-            if root:
-                folder = Path(root) / f"{kernel_digest()}-{numba.__version__}"
-                folder.mkdir(parents=True, exist_ok=True)
-                tempfile.TemporaryFile(dir=folder).close()
-                return folder
-    # A shared temporary folder could be filled by anyone, so this one lasts for one process.
-    return Path(tempfile.mkdtemp(prefix="gdyn-"))
 
 
 def jit(function: Function) -> Function:
     """A function that only other kernel functions call."""
+    if INTERPRETED:
+        return function
     # One that makes no arrays needs no reference counting, and compiles and runs much faster.
     allocates = "zeros" in function.__code__.co_names
     dispatcher = numba.njit(no_cpython_wrapper=True, _nrt=allocates, **_OPTIONS)(function)
@@ -61,34 +40,49 @@ def _plain(kind: Any) -> Any:
 
 def entry(function: Function) -> Function:
     """A kernel function that Python calls, cached on disk with all that it calls."""
-    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
-    try:
-        dispatcher = numba.njit(cache=True, **_OPTIONS)(function)
-    finally:
-        numba.config.CACHE_DIR = usual
-    save = dispatcher._cache.save_overload
-
-    def save_if_possible(*compiled: Any) -> None:
-        with suppress(OSError):  # a full disk costs the next run time, and must not end this one
-            save(*compiled)
-
-    dispatcher._cache.save_overload = save_if_possible
+    if INTERPRETED:
+        return cast(Function, lambda *arguments: _interpret(function, arguments))
+    dispatcher = numba.njit(**_OPTIONS)(function)
+    dispatcher._cache = _Cache(function.__name__)
     return cast(Function, dispatcher)
 
 
-def is_cached(function: Any) -> bool:
-    return any(cache_folder().glob(f"*/*.{function.__name__}-*.nbc"))
+def _interpret(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+    _announce("NUMBA_DISABLE_JIT is set, so the solver runs as plain Python, far more slowly.")
+    with np.errstate(all="ignore"):
+        return function(*arguments)
+
+
+class _Cache(caching.NullCache):  # type: ignore[misc]
+    """Numba's own has no checksums, and an index that two processes can write at cross purposes."""
+
+    def __init__(self, function: str) -> None:
+        self.function = function
+
+    def name(self, types: Any, context: Any) -> str:
+        key = types, context.codegen().magic_tuple(), sys.implementation.cache_tag, np.__version__
+        return f"{self.function}-{hashlib.sha256(repr(key).encode()).hexdigest()[:16]}"
+
+    def load_overload(self, types: Any, context: Any) -> Any:
+        context.refresh()
+        stored = fetch(self.name(types, context))
+        return stored and compiler.CompileResult._rebuild(context, *pickle.loads(stored))
+
+    def save_overload(self, types: Any, compiled: Any) -> None:
+        if not compiled.library.has_dynamic_globals:  # addresses that only this process has
+            keep(self.name(types, compiled.target_context), serialize.dumps(compiled._reduce()))
 
 
 def direct(function: Function, *types: Any) -> Function:
     """The machine code for these argument types, without the dispatch that costs as much again."""
+    if INTERPRETED:
+        return function
     dispatcher = cast(Any, function)
-    if not dispatcher.signatures and not is_cached(function):
-        _announce()
+    if not (dispatcher.signatures or fetch(dispatcher._cache.name(types, dispatcher.targetctx))):
+        _announce("compiling a part of the solver, once only. This can take half a minute.")
     return cast(Function, dispatcher.compile(types))
 
 
 @cache
-def _announce() -> None:
-    message = "gdyn: compiling a part of the solver, once only. This can take half a minute."
-    print(message, file=sys.stderr, flush=True)
+def _announce(message: str) -> None:
+    print(f"gdyn: {message}", file=sys.stderr, flush=True)

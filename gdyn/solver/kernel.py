@@ -2,18 +2,17 @@
 
 import ctypes
 import math
+from collections.abc import Generator
 from functools import cache
 from typing import Any
 
-from gdyn.solver.evaluate import formulas
+from gdyn.solver.evaluate import CALLBACK, formulas
 from gdyn.solver.events import settle
 from gdyn.solver.handle import Handle
 from gdyn.solver.jit import direct
 from gdyn.solver.run import FIELDS, FREE, Work
 from gdyn.system.kinematics import Floats
 from gdyn.system.system import System
-
-_CALLBACK = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_double)
 
 
 @cache
@@ -33,7 +32,9 @@ class Kernel:
         self.progress["torque_margin"] = math.inf
         self.error: BaseException | None = None  # from a user's function
         if system.calls:
-            self._callback = _CALLBACK(self._call)
+            calls = self._calls()
+            next(calls)
+            self._callback = CALLBACK(calls.send)
             self.progress["callback"] = ctypes.cast(self._callback, ctypes.c_void_p).value
         self.work.state[:] = system.initial_state
         self._handle = Handle(FIELDS, (*system.arrays, *vars(self.work).values()))
@@ -46,12 +47,20 @@ class Kernel:
         """Work out every formula from the speeds and torques that stand in the registers."""
         bound(formulas)(self.run)
 
-    def _call(self, number: float) -> float:
-        # No exception can pass through the kernel. It sees a NaN and stops.
-        function, arguments = self.system.calls[int(number)]
-        if self.error is None:
-            try:
-                return float(function(*self.work.values[arguments].tolist()))
-            except BaseException as error:
-                self.error = error
-        return math.nan
+    def _calls(self) -> Generator[float, float, None]:
+        """Answers the kernel's calls. No exception can pass through it: it sees NaN and stops.
+
+        Python raises a pending Ctrl-C as it enters a function, ahead of any `try` in there, and
+        ctypes then drops it. A generator is entered in the middle of its `try`.
+        """
+        values, answer = self.work.values, math.nan
+        try:
+            while True:
+                function, arguments = self.system.calls[int((yield answer))]
+                answer = float(function(*values[arguments].tolist()))
+        except GeneratorExit:
+            return
+        except BaseException as error:
+            self.error = error
+        while True:
+            yield math.nan

@@ -54,7 +54,7 @@ def integrate(system: System, sample_times: Floats, settings: Settings) -> Traje
     try:
         failure = loop.run()
     except KeyboardInterrupt as interrupt:
-        failure, cause = "it was interrupted.", interrupt
+        failure, cause = failures.INTERRUPTED, interrupt
     loop.collect_trace()
     work, progress = loop.kernel.work, loop.kernel.progress
     count, end = int(progress["samples"]), float(progress["time"])

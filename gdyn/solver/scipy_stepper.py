@@ -4,6 +4,8 @@ Its own event search looks only at the ends of a step, and would miss a slip tha
 recovers inside one. So each step's dense output goes to the kernel instead, which ends the call.
 """
 
+import threading
+from contextlib import nullcontext
 from functools import cache
 from typing import Any
 
@@ -22,6 +24,7 @@ EXPLICIT = ("DOP853", "RK45", "RK23")
 IMPLICIT = ("Radau", "BDF", "LSODA")
 NODES = (1 - np.cos(np.linspace(0, np.pi, DENSE))) / 2  # Chebyshev's, from 0 to 1
 NON_FINITE_TRIALS = 200  # a trial step may overflow; so many mean that the model does
+_ONE_LSODA = threading.RLock()  # before SciPy 1.17, all its solvers share their memory
 
 
 @entry
@@ -118,7 +121,7 @@ def advance(run: Run, work: Work, method: str) -> int:
         options = {"jac": lambda time, state: slopes(run, time, np.ascontiguousarray(state))}
     options["report"] = report
     try:
-        with np.errstate(all="ignore"):
+        with np.errstate(all="ignore"), _ONE_LSODA if method == "LSODA" else nullcontext():
             scipy.integrate.solve_ivp(
                 lambda time, state: derivative(run, time, np.ascontiguousarray(state)),
                 (start, stop),

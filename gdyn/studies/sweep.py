@@ -17,7 +17,7 @@ from gdyn.results.sweep import SweepResult
 from gdyn.scenario.model import Scenario
 from gdyn.scenario.studies import Sweep
 from gdyn.simulation import provenance, scenario_from, settings_of, with_method
-from gdyn.solver.jit import kernel_digest
+from gdyn.solver.cache import kernel_digest
 from gdyn.studies.job import Job
 from gdyn.studies.journal import Journal
 from gdyn.studies.table import write_table

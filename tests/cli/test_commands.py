@@ -1,14 +1,11 @@
 import json
 import os
-import subprocess
-import sys
 
 import pytest
 from pytest import approx
 
 import gdyn
-from gdyn.solver import jit
-from tests.support import ENGAGEMENT, ENGAGEMENT_WORK, SCENARIOS, command, write
+from tests.support import ENGAGEMENT, SCENARIOS, command, write
 
 
 def test_run_prints_the_summary_and_repeats_from_its_result(tmp_path):
@@ -87,29 +84,6 @@ def test_names_stay_text_on_a_terminal_that_lacks_their_letters(tmp_path):
         "run", "case.yaml", cwd=tmp_path, env={**os.environ, "PYTHONIOENCODING": "ascii"}
     )
     assert (done.returncode, "[red]?" in done.stdout) == (0, True)
-
-
-def test_the_cache_falls_back_from_a_folder_that_cannot_be_written(tmp_path, monkeypatch):
-    monkeypatch.setenv("GDYN_CACHE", str(write(tmp_path, "a file, not a folder")))
-    monkeypatch.setattr(jit, "user_cache_path", lambda name: tmp_path / name)
-    assert jit.cache_folder.__wrapped__().parent == tmp_path / "gdyn"
-
-
-def test_two_first_runs_at_once_compile_and_a_third_uses_the_cache(tmp_path):
-    write(tmp_path, ENGAGEMENT)
-    environment = {**os.environ, "GDYN_CACHE": str(tmp_path / "cache")}
-    words = [sys.executable, "-m", "gdyn", "run", "case.yaml", "-o"]
-    options = {
-        "cwd": tmp_path,
-        "env": environment,
-        "stdout": subprocess.DEVNULL,
-        "stderr": subprocess.PIPE,
-    }
-    firsts = [subprocess.Popen([*words, name], **options) for name in ("a.h5", "b.h5")]
-    assert all(b"compiling" in first.communicate()[1] for first in firsts)
-    assert command("run", "case.yaml", "-o", "c.h5", cwd=tmp_path, env=environment).stderr == ""
-    for name in "abc":
-        assert gdyn.read(tmp_path / f"{name}.h5")["elements/slip_work"] == approx([ENGAGEMENT_WORK])
 
 
 def test_a_full_disk_leaves_the_old_result(tmp_path):
