@@ -16,6 +16,7 @@ from gdyn.system.tape import Section
 
 BROKEN = -0.5  # margins
 AT_REST = 3.0  # margins
+TIE = 0.1  # margins within which two torques count as equal
 RESTARTS = 200
 
 
@@ -49,7 +50,9 @@ def _change_status(run: Run, index: int) -> None:
         row.status = AT_UPPER if above < below else AT_LOWER
     elif inside >= BROKEN:
         row.status = HOLDING
-    row.piece = piece_at(run, index, AT_LOWER if row.status == AT_LOWER else AT_UPPER)
+    # A self-locking train can roll on from no load with either sign of it. Rounding must not pick.
+    direction = AT_LOWER if row.status == AT_LOWER else AT_UPPER
+    row.piece = piece_at(run, index, direction, TIE * run.progress[0].torque_margin)
 
 
 @jit
@@ -66,7 +69,7 @@ def _broken_row(run: Run, worst_first: bool) -> int:
             below = 0.0
         distance = min(above, below, inside)
         if distance < worst:
-            found, worst = index, distance * (1 + 1e-9) if worst_first else -math.inf
+            found, worst = index, distance * (1 + 1e-9) - TIE if worst_first else -math.inf
     return found
 
 

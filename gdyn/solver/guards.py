@@ -44,15 +44,18 @@ def _inside(run: Run, index: int, number: int, direction: int) -> tuple[float, f
 
 
 @jit
-def piece_at(run: Run, index: int, direction: int) -> int:
-    """The piece of a row's loss law for rolling that way under its load; −1 if it has no law."""
+def piece_at(run: Run, index: int, direction: int, slack: float) -> int:
+    """The piece of a row's loss law for rolling that way under its load; −1 if it has no law.
+
+    A load within `slack` of a piece's start belongs to that piece.
+    """
     friction = run.frictions[index]
     found = int(friction.end_piece) - 1 if friction.end_piece > friction.first_piece else -1
     for number in range(friction.first_piece, friction.end_piece):
         past, short, speeds = _inside(run, index, number, direction)
-        if speeds >= 0 and past >= 0:
+        if speeds >= 0 and past >= -slack:
             found = number
-            if short > 0:
+            if short > slack:
                 break
     return found
 
@@ -74,10 +77,10 @@ def room(run: Run, index: int, at_event: bool) -> tuple[float, float, float]:
         upper = values[friction.static_upper if row.static else friction.upper]
         lower = values[friction.static_lower if row.static else friction.lower]
         if friction.end_piece > friction.first_piece:
-            piece = run.pieces[piece_at(run, index, AT_UPPER)]
+            piece = run.pieces[piece_at(run, index, AT_UPPER, 0.0)]
             upper += piece.upper_slope * load + piece.upper_offset
             if piece.direction:
-                piece = run.pieces[piece_at(run, index, AT_LOWER)]
+                piece = run.pieces[piece_at(run, index, AT_LOWER, 0.0)]
             lower += piece.lower_slope * load + piece.lower_offset
         demand = values[friction.torque] + forced
         above = DRIFT - slip if math.isinf(upper) else (upper - demand) / progress.torque_margin

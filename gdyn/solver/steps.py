@@ -12,12 +12,14 @@ from gdyn.solver.guards import FAR, SPEED_MARGIN, read_guards
 from gdyn.solver.jit import jit
 from gdyn.solver.quartic import lowest, may_reach, quartic
 from gdyn.solver.run import DENSE, SCAN, Outcome, Run
+from gdyn.system.kinematics import Floats
 from gdyn.system.tape import STATE, TIME, Section
 
 LEFT, RIGHT, PROBE = SCAN, SCAN + 1, SCAN + 2  # the spare rows of run.guards
 STIFFNESS_INTERVAL = 40  # steps
 DEFECT = 100.0  # tolerances by which a polynomial's slope may be off; its value is off by less
 SHORTEST_RETRY = 1e-9  # s: a stepper may ignore a wish for less, and would be asked forever
+JUST_ARMED = 1e3  # margins: a guard that starts a step this low has come from its own event
 Span = tuple[float, float]
 
 
@@ -78,20 +80,33 @@ def _search_dip(run: Run, span: Span, guard: int, low: float, high: float) -> fl
 
 
 @jit
+def _suspect(points: Floats) -> Span:
+    """The part of a step in which a guard with these scan points may dip below zero; or (0, −1)."""
+    if may_reach(points, 1.0, 0.0):
+        at = lowest(points, 1.0, 0.0, 1.0)
+        if 0.001 < at < 0.999 and quartic(points, at) < 0.02 * max(points[0], points[2], points[4]):
+            return max(0.0, at - 0.1), min(1.0, at + 0.1)
+    # The quartic rounds off a corner, such as a stuck mesh's friction has where its load reverses.
+    # A corner lies no lower than the straight lines that run towards it from both sides.
+    last = SCAN - 1
+    for k in range(last):
+        from_left = 2 * points[k] < points[k - 1] if k else points[0] > JUST_ARMED
+        if from_left and (k + 1 == last or 2 * points[k + 1] < points[k + 2]):
+            return k / last, (k + 1) / last
+    return 0.0, -1.0
+
+
+@jit
 def _find_dip(run: Run, span: Span, reach: float) -> float:
     """A place between the scan points where a guard dips below zero and comes back; else −1."""
     guards = run.guards
     for guard in range(guards.shape[1]):
         if guards[0, guard] < FAR and guards[SCAN - 1, guard] >= 0:
-            points = guards[:SCAN, guard]
-            if may_reach(points, 1.0, 0.0):
-                at = lowest(points, 1.0, 0.0, 1.0)
-                size = max(points[0], points[2], points[4])
-                if 0.001 < at < 0.999 and quartic(points, at) < 0.02 * size:
-                    low, high = max(0.0, at - 0.1) * reach, min(1.0, at + 0.1) * reach
-                    fraction = _search_dip(run, span, guard, low, high)
-                    if fraction >= 0:
-                        return fraction
+            low, high = _suspect(guards[:SCAN, guard])
+            if high > 0:
+                fraction = _search_dip(run, span, guard, low * reach, high * reach)
+                if fraction >= 0:
+                    return fraction
     return -1.0
 
 

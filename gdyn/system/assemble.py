@@ -49,7 +49,8 @@ def assemble(declared: Builder, *, outputs: bool = True) -> System:
     arrays = Arrays(
         *tape.code(),
         *flatten(table.curves for table in tape.tables),
-        *mechanics.freedom,
+        mechanics.freedom.basis,
+        mechanics.freedom.independent,
         mechanics.motion,
         mechanics.mesh_loads,
         mechanics.slips,
@@ -139,17 +140,16 @@ def _mechanics(
 ) -> Mechanics:
     free = freedom(meshes, shafts)
     spinning = matrix([row for row, _ in inertias], shafts)
-    mass = spinning.T @ (spinning * np.array([inertia for _, inertia in inertias])[:, None])
-    slips = matrix(frictions, shafts)
+    sizes = np.array([inertia for _, inertia in inertias])[:, None]
+    mass = spinning.T @ (spinning * sizes)
+    slips, pushes = matrix(frictions, shafts), matrix(laws, shafts)
     # M·N·dv/dt + Cᵀ·τ − Pᵀ·f = −Gᵀ·λ. Along N the mesh loads drop out; across it they are found.
-    balance = np.hstack([mass @ free.basis, slips.T, -matrix(laws, shafts).T])
+    balance = np.hstack([mass @ free.basis, slips.T, -pushes.T])
     mesh_loads = -np.linalg.pinv(matrix(meshes, shafts).T, rcond=1e-10) @ balance
-    motion = free.basis.T @ balance
-    # What cancels to rounding is zero: a clutch whose sides the gears already join, for one.
-    motion[abs(motion) < 1e-13 * (abs(free.basis.T) @ abs(balance))] = 0.0
-    count = free.basis.shape[1]
-    rows = np.ascontiguousarray(motion[:, count : count + len(frictions)].T)
-    mobility = np.einsum("ij,ij->i", rows @ np.linalg.pinv(motion[:, :count]), rows)
+    rows, spins = free.along(slips), free.along(spinning)
+    reduced_mass = spins.T @ (spins * sizes)
+    motion = np.ascontiguousarray(np.hstack([reduced_mass, rows.T, -free.along(pushes).T]))
+    mobility = np.einsum("ij,ij->i", rows @ np.linalg.pinv(reduced_mass), rows)
     return Mechanics(free, mass, motion, mesh_loads, rows, mobility.astype(np.float32))
 
 

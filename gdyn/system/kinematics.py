@@ -12,6 +12,7 @@ from gdyn.system.primitives import Row
 
 Floats = NDArray[np.float64]
 RANK_TOLERANCE = 1e-10
+ROUNDING = 1e-14
 
 
 def matrix(rows: Sequence[Row], shafts: int) -> Floats:
@@ -27,6 +28,17 @@ class Freedom(NamedTuple):
 
     basis: Floats
     independent: NDArray[np.int64]
+    noise: float = 0.0  # the share of a motion's largest speed that rounding may leave in others
+
+    def along(self, rows: Floats) -> Floats:
+        """Rows over the shafts' speeds, as rows over the independent ones.
+
+        What cancels to rounding is zero. Else a clutch whose sides the gears already join would
+        seem to have a slip, and would hold the whole train by it.
+        """
+        reduced = rows @ self.basis
+        size = np.outer(abs(rows).sum(axis=1), abs(self.basis).max(axis=0, initial=0.0))
+        return np.where(abs(reduced) > self.noise * size, reduced, 0.0)
 
 
 @lru_cache(maxsize=256)
@@ -41,8 +53,10 @@ def freedom(rows: tuple[Row, ...], shafts: int) -> Freedom:
     basis[order[rank:]] = np.eye(shafts - rank)
     if rank < shafts:
         basis[order[:rank]] = -solve_triangular(upper[:rank, :rank], upper[:rank, rank:])
-    basis[abs(basis) < 1e-14] = 0.0
-    return Freedom(basis, order[rank:].astype(np.int64))
+    # Nearly equal laws, such as those of two sets on the same shafts, magnify the rounding.
+    noise = ROUNDING * abs(upper[0, 0] / upper[rank - 1, rank - 1])
+    basis[abs(basis) < noise * abs(basis).max(axis=0, initial=0.0)] = 0.0
+    return Freedom(basis, order[rank:].astype(np.int64), noise)
 
 
 @lru_cache(maxsize=1024)
@@ -56,6 +70,20 @@ def speed_ratio(rows: tuple[Row, ...], shafts: int, driving: int, driven: int) -
     if np.linalg.norm(b - inverse * a) > RANK_TOLERANCE * np.linalg.norm(b):
         return np.nan
     return 1 / inverse if abs(inverse) > RANK_TOLERANCE else np.inf
+
+
+@lru_cache(maxsize=64)
+def mean_speed(
+    rigid: tuple[Row, ...], inertias: tuple[tuple[Row, float], ...], shafts: int, shaft: int
+) -> Row:
+    """A shaft's speed once the rows have turned rigid, which keeps the momentum."""
+    basis = freedom(rigid, shafts).basis
+    weighted = matrix([row for row, _ in inertias], shafts)
+    weighted *= np.sqrt([inertia for _, inertia in inertias])[:, None]
+    shares = basis[shaft] @ np.linalg.pinv(weighted @ basis, rcond=1e-12) @ weighted
+    if not np.allclose(shares @ basis, basis[shaft], atol=1e-6):  # no inertia turns with it
+        return ((shaft, 1.0),)
+    return tuple((index, share) for index, share in enumerate(shares.tolist()) if abs(share) > 1e-9)
 
 
 def dot(row: Row, speeds: Floats) -> float:
