@@ -41,9 +41,13 @@ class Limits(Model):
 
     slip_work: Annotated[float, measures.ENERGY.positive()] | None = None
     """In one spell of slipping."""
-    specific_work: Annotated[float, measures.ENERGY_PER_AREA.positive()] | None = None
+    specific_work: (
+        Annotated[float, measures.ENERGY_PER_AREA.positive().doubting_under(500, "J/mm^2")] | None
+    ) = None
     """In one spell of slipping, per area of lining."""
-    specific_power: Annotated[float, measures.POWER_PER_AREA.positive()] | None = None
+    specific_power: (
+        Annotated[float, measures.POWER_PER_AREA.positive().doubting_under(500, "W/mm^2")] | None
+    ) = None
     """Per area of lining."""
     temperature: Temperature | None = None
     """Of the lump in `thermal`."""

@@ -27,6 +27,7 @@ class Measure:
     above_low: bool = False
     hint: str = ""
     doubt_above: float = math.inf  # a bare number beyond this was likely meant in `usual_unit`
+    doubt_below: float = 0.0  # likewise one short of this
     usual_unit: str = ""
     heading: str = ""  # a pattern for its column's name, where no unit can tell it
     on_scale: bool = False  # a temperature, as opposed to a difference of two
@@ -40,6 +41,9 @@ class Measure:
     def doubting(self, above: float, usual_unit: str) -> "Measure":
         return replace(self, doubt_above=above, usual_unit=usual_unit)
 
+    def doubting_under(self, below: float, usual_unit: str) -> "Measure":
+        return replace(self, doubt_below=below, usual_unit=usual_unit)
+
     def read(self, given: object) -> float:
         quantity = current().quantity(given)
         try:
@@ -52,7 +56,7 @@ class Measure:
         return value
 
     def doubt(self, bare: float, given: object) -> None:
-        if abs(bare) > self.doubt_above:
+        if abs(bare) > self.doubt_above or 0 < abs(bare) < self.doubt_below:
             message = f"a bare {bare:g} is read as {bare:g} {self.unit or '(not per cent)'}. "
             hint = f'If you mean {self.usual_unit}, write "{bare:g} {self.usual_unit}".'
             warn(message + hint, place_of(given))
@@ -106,8 +110,8 @@ INERTIA = Measure("a moment of inertia", "kg*m^2", Dimension(length=2, mass=1))
 FORCE = Measure("a force", "N", Dimension(length=1, mass=1, time=-2))
 PRESSURE = Measure("a pressure", "Pa", Dimension(length=-1, mass=1, time=-2))
 TORQUE = Measure("a torque", "N*m", _TORQUE)
-ENERGY = Measure("an energy", "J", _TORQUE)
-POWER = Measure("a power", "W", _TORQUE._replace(time=-3))
+ENERGY = Measure("an energy", "J", _TORQUE).doubting_under(500, "kJ")
+POWER = Measure("a power", "W", _TORQUE._replace(time=-3)).doubting_under(2000, "kW")
 STIFFNESS = Measure("a torsional stiffness", "N*m/rad", _TORQUE._replace(angle=-1))
 DAMPING = Measure("a torsional damping", "N*m*s/rad", _TORQUE._replace(time=-1, angle=-1))
 QUADRATIC_DRAG = Measure("a quadratic drag", "N*m*s^2/rad^2", _TORQUE._replace(time=0, angle=-2))
