@@ -6,7 +6,7 @@ taken off one by one, the strongest first.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -123,6 +123,12 @@ def _walk(onward: dict[Node, dict[Node, None]]) -> Iterator[tuple[Node, ...]]:
                 elif node in leads_back and node not in path:
                     paths.append((*path, node))
         alive.discard(first)
+
+
+def rolling_circulation(result: Mapping[str, Floats]) -> Floats:
+    """The circulating power as far as meshes roll. A set about to lock passes it on at no cost."""
+    power = result["circulation/power"]
+    return np.minimum(power, result.get("circulation/rolling_power", power))
 
 
 def describe(loop: tuple[Node, ...], shafts: Sequence[str]) -> list[str]:

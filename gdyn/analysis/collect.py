@@ -1,6 +1,7 @@
 """From a trajectory to a Result."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -58,7 +59,9 @@ def collect(
 
     inputs: tuple[Path, ...] = scenario._source.files if scenario._source else ()
     result = Result(attributes, datasets, inputs)
-    notes = [run.failure] * bool(run.failure) + findings(scenario, result, history, run.jams)
+    notes = [run.failure] * bool(run.failure) + findings(
+        scenario, system, layout, result, history, run.jams
+    )
     datasets.update(_table("findings/finding", [{"text": note} for note in notes], {}, ("text",)))
     return result
 
@@ -93,8 +96,16 @@ def _circulation(
     paths = [
         {"path": " → ".join(describe(loop, list(system.declared.shafts)))} for loop in found.loops
     ]
+    gears = {mesh.owner for mesh in system.declared.meshes}
+    sums = {key: np.zeros(len(run.time)) for key in ("rolling_power", "loss_power")}
+    for number, loop in enumerate(found.loops):
+        inside = found.loop == number
+        for name, key in product([node for node in loop if node in gears], sums):
+            if (path := f"components/{name}/{key}") in known:
+                sums[key][inside] += known[path].values[inside]
     return [
         ("circulation/power", Dataset(found.power, "W")),
+        *((f"circulation/{key}", Dataset(power, "W")) for key, power in sums.items()),
         ("circulation/loop", Dataset(found.loop, "1")),
         *_table("circulation/loops/number", paths, {}, ("path",), first=0),
     ]

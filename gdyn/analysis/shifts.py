@@ -2,19 +2,18 @@
 
 import math
 from collections.abc import Iterable
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from gdyn.analysis.comfort import comfort
 from gdyn.analysis.history import History
+from gdyn.analysis.tie_up import tie_up
 from gdyn.control.layout import Layout
 from gdyn.control.shifting import GEARBOX
 from gdyn.solver.run import SCAN
 from gdyn.solver.trace import Trace, extremes
-from gdyn.system.kinematics import Floats, dot, freedom
-from gdyn.system.primitives import Row
+from gdyn.system.kinematics import Floats
 
 UNITS = {
     "start": "s",
@@ -25,6 +24,7 @@ UNITS = {
     "inertia_phase": "s",
     "flare": "rad/s",
     "tie_up": "N m",
+    "torque_before": "N m",
     "torque_hole": "N m",
     "peak_jerk": "m/s3",
     "vibration_dose": "m/s1.75",
@@ -35,6 +35,8 @@ UNITS = {
 PER_ELEMENT = ("slip_work", "peak_power", "temperature_rise")
 ROUNDING = 1e-6
 _FRACTIONS = np.linspace(0, 1, SCAN)
+# From a step's scan points to 65 points on the quartic through them.
+_FINE = (np.vander(np.linspace(0, 1, 65), SCAN) @ np.linalg.inv(np.vander(_FRACTIONS))).T
 
 
 def felt_acceleration(traced: Iterable[str]) -> str:
@@ -83,15 +85,15 @@ class _Shift:
         self.ratios = [layout.ratio(gear) for gear in gears]
         self.before, self.after = (layout.closed(gear) for gear in gears)
         elements = layout.system.elements
-        changing = [n for n in (*self.before, *self.after) if elements[n].kind != "selector"]
-        self.offgoing = [name for name in changing if name not in self.after]
-        self.oncoming = [name for name in changing if name not in self.before]
+        closing = [name for name in self.after if name not in self.before]
+        self.oncoming = [name for name in closing if elements[name].kind != "selector"]
         times, points = trace.steps
         first = min(int(times[:, 1].searchsorted(self.start, "right")), len(times) - 1)
         steps = slice(first, max(first + 1, int(times[:, 0].searchsorted(self.end))))
         self.steps, self.points = times[steps], points[steps]
         # An impact that begins or ends the shift lies between two steps.
         self.earlier = points[first - 1, :, -1] if first else np.zeros(points.shape[1])
+        self.just_before = points[first - 1, :, -1] if first else points[0, :, 0]
         self.later = points[steps.stop, :, 0] if steps.stop < len(times) else points[-1, :, -1]
         if self.end == self.start:
             self.later = points[first, :, 0]
@@ -113,7 +115,8 @@ class _Shift:
             elements[name] = dict(zip(PER_ELEMENT, shares, strict=True))
         rises = [e["temperature_rise"] for e in elements.values() if e["temperature_rise"] >= 0]
         torque = names[f"{GEARBOX}/output_torque"]
-        hole = high[torque] - first[torque] if self.ratios[0] < 0 else first[torque] - low[torque]
+        before = float(self.just_before[torque])
+        hole = high[torque] - before if self.ratios[0] < 0 else before - low[torque]
         felt = felt_acceleration(names)
         jerk, dose = comfort(self.trace, felt, self.start, self.end, self.history.end)
         return {
@@ -121,7 +124,8 @@ class _Shift:
             **self._phases(),
             "flare": self._flare(),
             "tie_up": self._tie_up(),
-            "torque_hole": hole,
+            "torque_before": before,
+            "torque_hole": max(hole, 0.0),
             "peak_jerk": jerk,
             "vibration_dose": dose,
             "slip_work": sum(element["slip_work"] for element in elements.values()),
@@ -132,18 +136,20 @@ class _Shift:
             "elements": elements,
         }
 
-    def _above(self, ratio: float) -> Floats:
+    def _above(self, ratio: float, speed: str = "output_speed") -> Floats:
         """Input speed less what the ratio asks for."""
-        return self.traced(f"{GEARBOX}/input_speed") - ratio * self.traced(
-            f"{GEARBOX}/output_speed"
-        )
+        return self.traced(f"{GEARBOX}/input_speed") - ratio * self.traced(f"{GEARBOX}/{speed}")
 
     def _flare(self) -> float:
         if not math.isfinite(sum(self.ratios)):
             return 0.0
         larger = max(self.ratios) if max(self.ratios) > 0 else min(self.ratios)  # also in reverse
-        above = self._above(larger)[:, None]
-        flare = float(extremes(self.steps, above, self.start, self.end)[1, 0])
+        above = self._above(larger)
+        flare = float(extremes(self.steps, above[:, None], self.start, self.end)[1, 0])
+        if flare > ROUNDING and (ahead := self._above(larger, "load_speed") - above).any():
+            # An output that swings back on its shafts is no flare: the load has not slowed.
+            fine = above @ _FINE + np.minimum(ahead @ _FINE, 0.0)
+            flare = float(fine.max()) if fine.max() < (above @ _FINE).max() else flare
         return flare if flare > ROUNDING else 0.0
 
     def _phases(self) -> dict[str, float]:
@@ -183,25 +189,7 @@ class _Shift:
         return min(closing, finish), finish
 
     def _tie_up(self) -> float:
-        """The torque, seen at the input, with which off-going and oncoming elements fight."""
-        if not (self.offgoing and self.oncoming):
-            return 0.0
-        layout, elements = self.layout, self.layout.system.elements
-        changing = (*self.offgoing, *self.oncoming)
-        staying = [
-            name for name in dict.fromkeys((*self.before, *self.after)) if name not in changing
-        ]
-        rows = tuple([elements[name].friction.row for name in changing])
-        held = (*layout.constraints(staying), ((layout.output, 1.0),))
-        levers = _levers(held, rows, len(layout.system.shafts), layout.input)
-        if levers is None:
-            return math.nan
-        seen = [
-            lever * self.traced(f"{n}/torque") for n, lever in zip(changing, levers, strict=True)
-        ]
-        split = len(self.offgoing)
-        leaving, coming = sum(seen[1:split], seen[0]), sum(seen[split + 1 :], seen[split])
-        fight = float((np.minimum(abs(leaving), abs(coming)) * (leaving * coming < 0)).max())
+        fight = tie_up(self.layout, self.before, self.after, lambda n: self.traced(f"{n}/torque"))
         return fight if fight > ROUNDING else 0.0
 
 
@@ -212,19 +200,3 @@ def _crossing(times: Floats, values: Floats, index: int) -> float:
     share = values[index] / (values[index] - values[index + 1])
     share = 0.0 if share < 1e-3 else 1.0 if share > 1 - 1e-3 else share
     return float(times[index] + share * (times[index + 1] - times[index]))
-
-
-@lru_cache(maxsize=256)
-def _levers(
-    held: tuple[Row, ...], rows: tuple[Row, ...], shafts: int, input: int
-) -> list[float] | None:
-    """Each row's slip per input speed with the output held; None if that does not settle them."""
-    motions = freedom(held, shafts).basis
-    if not motions[input].any() or any(
-        abs(dot(row, free)) > 1e-9
-        for free in freedom((*held, ((input, 1.0),)), shafts).basis.T
-        for row in rows
-    ):
-        return None
-    speeds = motions @ motions[input] / (motions[input] @ motions[input])
-    return [dot(row, speeds) for row in rows]

@@ -1,7 +1,8 @@
 import math
 
+from gdyn.analysis.findings.setup import loose_ends
 from gdyn.cli.options import ScenarioFile, Settings, pairs
-from gdyn.cli.terminal import print_tables, say
+from gdyn.cli.terminal import complain, print_tables, say
 from gdyn.curves.coverage import from_tables
 from gdyn.report.table import Field, tabulate
 from gdyn.scenario.build import build, pointing_at
@@ -19,6 +20,8 @@ def check(file: ScenarioFile, settings: Settings = None) -> None:
         f"{file} is valid. Shafts: {len(scenario.shafts)}, components: {len(scenario.components)}, "
         f"degrees of freedom with every element open: {len(system.arrays.independent)}."
     )
+    for doubt in loose_ends(scenario, system):
+        complain(f"warning: {doubt}", "yellow")
     for path, function, _ in from_tables(scenario):
         table = function.origin.table or f"{function.origin.file}, as stored"
         say(f"{'.'.join(map(str, path))}: {table}")

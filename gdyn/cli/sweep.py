@@ -8,7 +8,7 @@ from gdyn.cli.options import Method, ScenarioFile, Settings, output_path, pairs
 from gdyn.cli.studies import Jobs, Scheduler, Seed, announcing_resume, progress_bar
 from gdyn.cli.terminal import complain, print_notes, print_tables, say
 from gdyn.errors import SimulationError
-from gdyn.report.sweep_tables import best_runs, failure_notes, ranking_metric, spread
+from gdyn.report.sweep_tables import best_runs, failure_notes, require_metric, spread
 from gdyn.results import store
 from gdyn.results.sweep import SweepResult
 from gdyn.scenario.studies import Sweep
@@ -48,7 +48,7 @@ def sweep(
     output = output_path(output, file, "_sweep.h5", scenario)
     given = {"samples": samples, "sampling": sampling, "seed": seed, "traces": trace or None}
     study = section(Sweep, scenario.sweep, pairs(vary, "--vary"), given)
-    ranking_metric(Job(scenario, []).units, best)
+    require_metric(Job(scenario, []).units, best)
     began = time.perf_counter()
     try:
         with progress_bar() as show:

@@ -11,7 +11,19 @@ from gdyn.curves.signals import Command, CurveOf
 from gdyn.curves.variables import Variable
 from gdyn.errors import refusal
 from gdyn.system.builder import Builder
-from gdyn.system.expression import Expr, Value, clip, lookup, maximum, minimum, sin, total, where
+from gdyn.system.expression import (
+    FALSE,
+    TRUE,
+    Expr,
+    Value,
+    clip,
+    lookup,
+    maximum,
+    minimum,
+    sin,
+    total,
+    where,
+)
 from gdyn.system.start import Condition
 from gdyn.values.functions import ZERO, Curve, Map
 from gdyn.values.measures import ANGULAR_SPEED, FRACTION, NUMBER, TORQUE
@@ -71,6 +83,7 @@ class Ripple(Model):
 class Engine(Component):
     """A combustion engine: throttle·full_load − (1 − throttle)·friction, or a map.
 
+    Friction, and what is negative in a map, opposes motion either way and holds at rest.
     Its inertia belongs to its shaft. Neglects boost, temperature and restarting.
     """
 
@@ -86,7 +99,7 @@ class Engine(Component):
     throttle: Command | None = None
     """The pedal, from 0 (the default) to 1."""
     stall_speed: ShaftSpeed | None = None
-    """Below this it stalls for good: only friction is left, which holds at rest."""
+    """Below this it stalls for good: only friction is left."""
     idle: Governor | None = None
     """Opens the throttle to keep the idle speed."""
     governor: Governor | None = None
@@ -132,26 +145,30 @@ class Engine(Component):
         speed, pedal = system.speed(row), clip(system.input("throttle", self.throttle))
         asked = pedal * (1 - system.input("torque_reduction", None))
         throttle = system.lag(self._governed(asked, speed), self.lag)
-        lines = [(at, system.curve(curve, speed)) for at, curve in self._lines]
-        closed = lines[0][1]
-        fired = total(
-            [
-                clip((throttle - a) / (b - a)) * (high - low)
-                for (a, low), (b, high) in pairwise(lines)
-            ]
-        )
+        stalled = system.memory()
+        if self.stall_speed is not None:
+            system.update(stalled, stalled | (where(stalled, 1.0, speed - self.stall_speed) < 0))
+            throttle *= ~stalled
+        lines = [
+            (at, system.curve(curve, abs(speed) if min(curve.y) < 0 else speed))
+            for at, curve in self._lines
+        ]
+        fired = _rise(lines, throttle)
         if self.ripple:
             angle = system.state()
             system.rate(angle, speed * (2 * self.ripple.cylinders / self.ripple.strokes))
             fired *= 1 + self.ripple.amplitude * sin(angle)
-        torque, stalled = closed + fired, system.memory()
-        if self.stall_speed is not None:
-            system.update(stalled, stalled | (where(stalled, 1.0, speed - self.stall_speed) < 0))
-            torque = where(stalled, 0.0, torque)
+        torque, friction = lines[0][1] + fired, FALSE
+        if any(min(curve.y) < 0 for _, curve in self._lines):
+            # Above a stall speed it turns forwards, and its friction needs no row of its own.
+            dry = TRUE if self.stall_speed is None else stalled
+            braking = [(at, maximum(-line, 0.0)) for at, line in lines]
+            size = dry * (braking[0][1] + _rise(braking, throttle))
+            friction = system.friction(row, -size, size, active=dry, weight=1.0).torque
+            torque += size
+        torque = where(stalled, 0.0, torque)
         system.apply(row, torque)
-        if self.stall_speed is not None:
-            size = maximum(-system.curve(self._lines[0][1], stalled * abs(speed)), 0.0)
-            torque -= system.friction(row, -size, size, active=stalled, weight=1.0).torque
+        torque -= friction
         if self.idle:
             system.start.idling.append(Condition(row, self.idle.speed, system.owner))
         system.supply(torque * speed)
@@ -169,3 +186,9 @@ class Engine(Component):
         if top := self.governor:
             throttle = minimum(throttle, clip(1 - (speed - top.speed) / top.droop))
         return throttle
+
+
+def _rise(lines: list[tuple[float, Expr]], throttle: Expr) -> Expr:
+    """Over the first line, interpolated between the lines of the pedal positions."""
+    steps = pairwise(lines)
+    return total([clip((throttle - a) / (b - a)) * (high - low) for (a, low), (b, high) in steps])

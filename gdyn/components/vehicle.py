@@ -24,7 +24,7 @@ class Vehicle(Component):
     type: Literal["vehicle"] = "vehicle"
     shaft: ShaftName
     """The wheels. Their own inertia belongs to this shaft."""
-    mass: Annotated[float, measures.MASS.positive()]
+    mass: Annotated[float, measures.MASS.positive().doubting_under(70, "t")]
     """All of it."""
     wheel_radius: Radius
     """The rolling radius."""
@@ -57,9 +57,9 @@ class Vehicle(Component):
         radius, weight = self.wheel_radius, self.mass * GRAVITY
         distance = system.state()
         sine, cosine = self._slope(system, distance)
-        body, loss = self.shaft, FALSE
-        if self.tyre:
-            body, loss = self.tyre.carry(system, self.shaft, self.mass, radius, weight, cosine)
+        body, losses = self.shaft, {}
+        if tyre := self.tyre:
+            body, losses["tyres"] = tyre.carry(system, body, self.mass, radius, weight, cosine)
         else:
             system.inertia(system.slip(body), self.mass * radius**2)
         row = system.slip(body)
@@ -72,22 +72,24 @@ class Vehicle(Component):
         height = system.state(scale=1 / weight)
         system.rate(height, sine * speed)
         system.store(weight * height)
-        loss += air * speed
+        if self.drag_area:
+            losses["air"] = air * speed
 
         rolling, stuck = self.rolling_resistance * weight * cosine, FALSE
         if self.rolling_resistance:
             rated = self.rolling_resistance * weight * radius
             road = system.friction(row, rolling * -radius, rolling * radius, weight=rated)
-            loss, stuck = loss + road.torque * road.slip, road.holding
+            losses["rolling"], stuck = road.torque * road.slip, road.holding
         if self.brake_torque:
             pedal = system.input("brake", self.brake)
             size, wheel = clip(pedal) * self.brake_torque, system.slip(self.shaft)
             brake = system.friction(wheel, -size, size, active=pedal > 0, weight=self.brake_torque)
-            loss += brake.torque * brake.slip
+            losses["brakes"] = brake.torque * brake.slip
             stuck = stuck if self.tyre else stuck | brake.holding
             system.output("brake", clip(pedal), "1")
+            system.output("brake_torque", brake.torque, "N m")
 
-        system.dissipate(loss)
+        system.dissipate_by_cause(losses)
         system.report_state(stuck, ROLLING)
         acceleration = system.acceleration(row) * radius
         system.output("speed", speed, "m/s")
@@ -95,6 +97,7 @@ class Vehicle(Component):
         system.output("distance", distance, "m")
         system.output("height", height, "m")
         system.output("resistance", rolling + air + climbing, "N")
+        system.output("climbing", climbing, "N")
         system.trace("acceleration", acceleration)
         if self.speed is not None:
             name, path = (

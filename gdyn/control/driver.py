@@ -1,24 +1,26 @@
 from typing import Annotated
 
+from gdyn.components.motor import Motor
+from gdyn.control.hill_hold import STANDING, hill_hold
 from gdyn.control.parts import Parts
+from gdyn.control.selection import Selection
 from gdyn.control.trip import Trip
 from gdyn.curves.routes import RouteOf
 from gdyn.curves.signals import SignalOf
 from gdyn.errors import ScenarioError, refusal
 from gdyn.system.builder import Builder
-from gdyn.system.expression import FALSE, clip, where
+from gdyn.system.expression import FALSE, Expr, clip, maximum, pick, where
+from gdyn.system.kinematics import speed_ratio
 from gdyn.values.functions import Route, Signal
 from gdyn.values.measures import ACCELERATION, SPEED, TIME
 from gdyn.values.model import Fraction, Model, ShortTime
-
-STANDING = 1e-3  # m/s
 
 
 class Driver(Model):
     """Follows a speed trace with throttle and brake, as a PI controller that looks ahead."""
 
-    speed: Annotated[Signal, SignalOf(SPEED.within(0))] | None = None
-    """The vehicle speed to follow, forwards."""
+    speed: Annotated[Signal, SignalOf(SPEED)] | None = None
+    """The vehicle speed to follow. With an engine, a negative one needs a reverse gear."""
     route: Annotated[Route, RouteOf()] | None = None
     """Instead of that: target speed, grade and stop times over the distance driven."""
     acceleration: Annotated[float, ACCELERATION.positive(20)] = 1.0
@@ -32,7 +34,7 @@ class Driver(Model):
     preview: ShortTime = 0.5
     """How far ahead on the trace the driver looks."""
     holding_brake: Fraction = 0.3
-    """The least brake pedal while the trace is at rest."""
+    """The least brake pedal while the trace is at rest. It is more where that would not hold."""
 
     alternatives = (({"speed"}, {"route"}),)
 
@@ -42,28 +44,59 @@ class Driver(Model):
         for key in self.given_keys & {"acceleration", "deceleration"} if self.speed else ():
             raise refusal("is for a route. A speed over time sets its own.", key)
 
-    def declare(self, system: Builder, parts: Parts) -> None:
+    def declare(self, system: Builder, parts: Parts, selection: Selection | None) -> None:
         system.owner = "/driver"
-        vehicle, (engine, _) = parts.vehicle("driver"), parts.engine("driver")
-        speed = system.read(vehicle, "speed")
-        if self.route:
-            trip = Trip(system, self.route, vehicle, self.acceleration, self.deceleration)
-            target, ahead, pressing = trip.targets(self.preview)
-        else:
-            assert self.speed
-            ahead, target = system.signal(self.speed, self.preview), system.signal(self.speed)
-            pressing = FALSE
-        moving = ahead > STANDING
+        name, (source, engine) = parts.vehicle("driver"), parts.engine("driver")
+        vehicle, speed = parts.vehicles[name], system.read(name, "speed")
+        if not vehicle.brake_torque:
+            raise refusal(f'driver: the driver needs a "brake_torque" on "{name}".', "driver")
+        target, ahead = self._targets(system, name)
+        wanted = (ahead > STANDING) - (ahead < -STANDING)
+        geared = _gear_direction(system, selection, engine.shaft, vehicle.shaft)
+        if isinstance(engine, Motor):  # it pulls either way
+            direction, sense = wanted, where(geared + 0.5, wanted, -wanted)
+        else:  # in a gear for the other way, the throttle would only make things worse
+            direction = wanted * (wanted * geared > -0.5)
+            sense = abs(direction)
+        moving = abs(direction)
+
         memory = system.state()
-        effort = (ahead - speed) / self.tolerance + memory
+        effort = where(moving, direction * (ahead - speed), -abs(speed)) / self.tolerance + memory
         # The memory follows what the pedals really do, so it cannot wind up.
         system.rate(memory, (moving * clip(effort, -1.0) - memory) / self.reset_time)
-        brake = where(moving, -effort, clip(-effort, pressing + self.holding_brake))
+        hold = hill_hold(system, name, vehicle, direction, self.holding_brake)
         try:
-            system.drive(engine, "throttle", moving * clip(effort))
-            if (vehicle, "brake") not in system.inputs:
-                raise refusal(f'the driver needs a "brake_torque" on "{vehicle}".')
-            system.drive(vehicle, "brake", brake)
+            system.drive(source, "throttle", sense * clip(effort))
+            system.drive(name, "brake", where(hold, maximum(-effort, hold), -effort))
         except ScenarioError as error:
             raise refusal(f"driver: {error}", "driver") from None
         system.output("target_speed", target, "m/s")
+        system.log("wrong_gear", abs(wanted) - moving)
+
+    def _targets(self, system: Builder, vehicle: str) -> tuple[Expr, Expr]:
+        """The speed to drive now, and as far ahead as the driver looks."""
+        if self.route:
+            trip = Trip(system, self.route, vehicle, self.acceleration, self.deceleration)
+            return trip.targets(self.preview)
+        assert self.speed
+        return system.signal(self.speed), system.signal(self.speed, self.preview)
+
+
+def _gear_direction(system: Builder, selection: Selection | None, source: str, wheels: str) -> Expr:
+    """Which way the wheels turn in the present gear when the source turns forwards; 0 if open."""
+    always = [mesh.row for mesh in system.meshes] + [link.row for link in system.links]
+    listed = selection.layout.gearbox.elements if selection else []
+    others = [element.friction.row for n, element in system.elements.items() if n not in listed]
+
+    def direction(closed: tuple[str, ...]) -> float:
+        rows = (*always, *(system.elements[name].friction.row for name in closed))
+        for more in ((), others):  # such as a clutch that the foot works
+            ends = system.shafts[source], system.shafts[wheels]
+            ratio = speed_ratio((*rows, *more), len(system.shafts), *ends)
+            if 0 < abs(ratio) < float("inf"):
+                return ratio / abs(ratio)
+        return 0.0
+
+    if selection is None:
+        return FALSE + direction(())
+    return pick([direction(selection.layout.closed(g)) for g in selection.names], selection.gear)

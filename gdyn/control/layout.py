@@ -8,8 +8,8 @@ from functools import cached_property, lru_cache
 from gdyn.control.gearbox import Gearbox
 from gdyn.errors import Problem, ScenarioError, suggestion
 from gdyn.system.builder import Builder
-from gdyn.system.kinematics import speed_ratio
-from gdyn.system.primitives import Port, Row
+from gdyn.system.kinematics import mean_speed, speed_ratio
+from gdyn.system.primitives import IMPOSED_WEIGHT, Port, Row
 
 
 class Layout:
@@ -33,9 +33,7 @@ class Layout:
     def inside(self) -> set[str]:
         """The parts that the input reaches without passing the output, less those ahead of it."""
         ports = tuple(self.system.ports)
-        between = _reached(ports, self.input, self.output) & _reached(
-            ports, self.output, self.input
-        )
+        between = reached(ports, self.input, self.output) & reached(ports, self.output, self.input)
         return set(self.gearbox.elements) | between
 
     @cached_property
@@ -43,6 +41,16 @@ class Layout:
         """The clutches inside that belong to no gear, and that their own commands close."""
         own = self.inside - set(self.gearbox.elements)
         return tuple(name for name in self.system.closed_at_start if name in own)
+
+    @property
+    def load_speed(self) -> Row:
+        """The output's speed if the springs behind it did not swing."""
+        system, inside = self.system, self.inside
+        springs = [link.row for link in system.links if link.stiffness and link.owner not in inside]
+        rigid = (*springs, *(mesh.row for mesh in system.meshes if mesh.owner not in inside))
+        imposed = [(f.row, IMPOSED_WEIGHT) for f in system.frictions if f.weight == IMPOSED_WEIGHT]
+        masses = (*system.inertias, *imposed) if springs else ()
+        return mean_speed(rigid, masses, len(system.shafts), self.output)
 
     def constraints(self, closed: Iterable[str]) -> tuple[Row, ...]:
         """The gears, the closed elements, and the springs inside as if rigid."""
@@ -83,7 +91,7 @@ class Layout:
 
 
 @lru_cache(maxsize=16)
-def _reached(ports: tuple[Port, ...], first: int, barrier: int) -> frozenset[str]:
+def reached(ports: tuple[Port, ...], first: int, barrier: int) -> frozenset[str]:
     """The parts that can be reached from one shaft without passing another."""
     parts_at, shafts_of = defaultdict(list), defaultdict(list)
     for port in ports:

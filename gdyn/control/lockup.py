@@ -33,3 +33,5 @@ def declare_lockup(system: Builder, lockup: Lockup, selection: Selection, parts:
     system.update(since, where(changes, system.now, since))
     system.update(origin, where(changes, command, origin))
     system.drive(lockup.clutch, "command", command)
+    if selection.layout.gearbox.start_gear in lockup.gears:
+        system.start.lockable.append(system.elements[lockup.clutch].friction.row)

@@ -16,7 +16,7 @@ class Parts:
         parts = components.items()
         self.engines: dict[str, Engine | Motor] = {n: c for n, c in parts if isinstance(c, Engine)}
         self.engines |= {n: c for n, c in parts if isinstance(c, Motor)}
-        self.vehicles = [name for name, part in parts if isinstance(part, Vehicle)]
+        self.vehicles = {name: part for name, part in parts if isinstance(part, Vehicle)}
 
     def engine(self, *path: str | int) -> tuple[str, Engine | Motor]:
         if not self.engines:
@@ -26,4 +26,4 @@ class Parts:
     def vehicle(self, *path: str | int) -> str:
         if not self.vehicles:
             raise refusal(f'"{path[-1]}" needs a vehicle among the components.', *path)
-        return self.vehicles[0]
+        return next(iter(self.vehicles))

@@ -29,7 +29,7 @@ from gdyn.values.functions import Curve
 GEARBOX = "/gearbox"  # the owner's name; no component can have a slash in its own
 
 
-def declare_gearbox(system: Builder, layout: Layout, parts: Parts, controlled: bool) -> None:
+def declare_gearbox(system: Builder, layout: Layout, parts: Parts, controlled: bool) -> Selection:
     system.owner, gearbox = GEARBOX, layout.gearbox
     for name in gearbox.gears[gearbox.start_gear]:
         if system.has_own(name, "command") and name not in system.closed_at_start:
@@ -42,6 +42,7 @@ def declare_gearbox(system: Builder, layout: Layout, parts: Parts, controlled: b
     if gearbox.lockup:
         declare_lockup(system, gearbox.lockup, selection, parts)
     _report(system, layout, selection)
+    return selection
 
 
 def _tables(stages: list[Stage], element: str, gearbox: Gearbox) -> list[Curve]:
@@ -154,4 +155,5 @@ def _report(system: Builder, layout: Layout, selection: Selection) -> None:
     system.trace("output_torque", delivered)
     system.trace("input_speed", system.speeds[layout.input])
     system.trace("output_speed", system.speeds[layout.output])
+    system.trace("load_speed", system.speed(layout.load_speed))
     system.trace("output_acceleration", system.accelerations[layout.output])

@@ -9,7 +9,6 @@ from gdyn.values.functions import Curve, Route
 
 ARRIVING = 0.5  # m/s: below this the driver brakes to rest, or the last metre would take for ever
 HALTED = 0.03  # m/s: from here on a stop's time counts
-ROLLING = 0.5  # m after which the pedal goes further down, and twice which it is at the floor
 FAR = 1e12  # m
 
 
@@ -82,8 +81,8 @@ class Trip:
                 )
             system.drive(vehicle, "grade", system.curve(_grade(route), self.distance))
 
-    def targets(self, preview: float) -> tuple[Expr, Expr, Expr]:
-        """The speed now and so much later, and the brake pedal that a stop adds to the usual."""
+    def targets(self, preview: float) -> tuple[Expr, Expr]:
+        """The speed now and so much later."""
         system, distance, speed = self.system, self.distance, self.speed
         passed, arrived, leaves_at = system.memory(), system.memory(), system.memory(NEVER)
         left_at, left_with = system.memory(), system.memory()
@@ -106,10 +105,7 @@ class Trip:
         further = sqrt(maximum(system.curve(self.limit, distance + preview * speed), 0.0))
         later = minimum(further, rising + self.acceleration * preview)
         later = minimum(later, falling - self.deceleration * preview)
-        # On a slope the usual pedal may not hold, so it is pressed the further the vehicle rolls.
-        braked_at, missed_by = system.memory(), system.memory()
-        system.update(braked_at, where(arrived, braked_at, distance))
+        missed_by = system.memory()
         system.update(missed_by, where(halts, distance - place, missed_by))
         system.log("missed_by", missed_by)
-        pedal = arrived * maximum(abs(distance - braked_at) / ROLLING - 1, 0.0)
-        return where(arrived, 0.0, now), where(arrived, 0.0, later), pedal
+        return where(arrived, 0.0, now), where(arrived, 0.0, later)

@@ -5,6 +5,8 @@ import math
 from gdyn.report.table import Field, Table, tabulate
 from gdyn.results.result import Result
 
+_CAUSES = {"air": "air drag", "rolling": "rolling resistance", "tyres": "tyre slip"}
+
 
 def headline(result: Result) -> str:
     facts = result.attributes
@@ -79,7 +81,7 @@ def synchronization_table(result: Result) -> Table:
 
 
 def energy_flows(result: Result) -> tuple[dict[str, float], dict[str, float], dict[str, float]]:
-    """Over the whole run, in J: each source's work, what was stored, and each part's loss."""
+    """Over the whole run, in J: each source's work, what was stored, and each loss by its part."""
 
     def totals(*keys: str) -> dict[str, float]:
         paths = [
@@ -91,7 +93,14 @@ def energy_flows(result: Result) -> tuple[dict[str, float], dict[str, float], di
         k: float(result[f"energy/{k}"][-1] - result[f"energy/{k}"][0])
         for k in ("kinetic", "potential")
     }
-    return totals("work"), stored, totals("slip_work", "loss_energy")
+    lost: dict[str, float] = {}
+    for name, loss in totals("slip_work", "loss_energy").items():
+        prefix = f"components/{name}/lost_to_"
+        causes = {
+            p.removeprefix(prefix): float(result[p][-1]) for p in result if p.startswith(prefix)
+        }
+        lost |= {f"{name} to {_CAUSES.get(c, c)}": e for c, e in causes.items()} or {name: loss}
+    return totals("work"), stored, lost
 
 
 def energy_table(result: Result) -> Table:

@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Any
 
 import numpy as np
@@ -10,9 +10,11 @@ import numpy as np
 from gdyn.errors import refusal, suggestion
 from gdyn.report.table import Field, Table, tabulate
 from gdyn.results.sweep import SweepResult
+from gdyn.system.kinematics import Floats
 
 SHOWN = ("duration", "flare", "tie_up", "peak_jerk", "slip_work", "peak_power")
 MOST_ROWS = 10
+MOST_SPEEDS = 3
 
 
 def _words(metric: str) -> str:
@@ -20,7 +22,22 @@ def _words(metric: str) -> str:
 
 
 def _metrics(result: SweepResult, *first: str) -> list[str]:
-    return [name for name in dict.fromkeys((*first, *SHOWN)) if name in result.metrics]
+    """Those of shifts; without any, what the runs differ in."""
+    metrics, usual = result.metrics, list(SHOWN)
+    if not _has_shifts(result):
+        usual = [name for name in (*SHOWN, "dissipated") if np.any(metrics.get(name, 0.0) > 0)]
+        speeds = [name for name in metrics if name.startswith("final_speed_")]
+        usual += sorted(speeds, key=lambda name: not varies(metrics[name]))[:MOST_SPEEDS]
+    return [name for name in dict.fromkeys((*first, *usual)) if name in metrics]
+
+
+def _has_shifts(result: SweepResult) -> bool:
+    return bool(np.any(result.metrics.get("shifts", 0.0) > 0))
+
+
+def varies(values: Floats) -> bool:
+    known = values[np.isfinite(values)]
+    return bool(known.size and np.ptp(known) > 1e-9 * (1 + abs(known).max()))
 
 
 def _runs_table(title: str, result: SweepResult, runs: Any, metrics: list[str]) -> Table:
@@ -39,17 +56,16 @@ def _runs_table(title: str, result: SweepResult, runs: Any, metrics: list[str]) 
     return tabulate(title, rows, Field("row", "row"), *fields)
 
 
-def ranking_metric(known: Any, wanted: str | None) -> str:
+def require_metric(known: Collection[str], wanted: str | None) -> None:
     if wanted and wanted not in known:
         raise refusal(f'there is no metric "{wanted}". {suggestion(wanted, known)}')
-    return wanted or ("peak_jerk" if "peak_jerk" in known else "slip_work")
 
 
 def best_runs(result: SweepResult, by: str | None) -> Table:
     """Those with the least of a metric. A shift that never completed comes after all others."""
-    metric = ranking_metric(result.metrics, by)
-    if not by and np.isnan(result.metrics[metric]).all():
-        metric = "slip_work"
+    require_metric(result.metrics, by)
+    has_jerk = np.isfinite(result.metrics.get("peak_jerk", np.nan)).any()
+    metric = by or ("peak_jerk" if has_jerk else _metrics(result)[0])
     unfinished = np.isnan(result.metrics.get("duration", np.zeros(len(result.errors))))
     order = np.lexsort((result.metrics[metric], unfinished))
     runs = order[result.errors[order] == ""][:MOST_ROWS]

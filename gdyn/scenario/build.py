@@ -95,11 +95,12 @@ def build_afresh(scenario: Scenario, *, outputs: bool = True) -> Built:
     with pointing_at(scenario):
         system = declare_parts(scenario)
         layout, parts = layout_of(scenario, system), Parts(scenario.components)
-        if scenario.driver:
-            scenario.driver.declare(system, parts)
+        selection = None
         if layout:
             controlled = any(GEAR in controller.sets for controller in scenario.controllers)
-            declare_gearbox(system, layout, parts, controlled)
+            selection = declare_gearbox(system, layout, parts, controlled)
+        if scenario.driver:
+            scenario.driver.declare(system, parts, selection)
         _declare_controllers(scenario, system)
         for name, key in system.needed:
             if not system.inputs[name, key].given:
@@ -110,6 +111,13 @@ def build_afresh(scenario: Scenario, *, outputs: bool = True) -> Built:
 def _declare_controllers(scenario: Scenario, system: Builder) -> None:
     for controller in scenario.controllers:
         system.owner = "/controller"
+        for name in controller.sets:
+            part, _, key = name.rpartition(".")
+            if key == "command" and scenario.gearbox and part in scenario.gearbox.elements:
+                raise refusal(
+                    f'a controller sets "{name}", but "{part}" is listed in the gearbox\'s gears, '
+                    f'which command it. Set "{GEAR}" instead, or take "{part}" out of the gears.'
+                )
         signals = {signal_path(name): output.value for name, output in system.outputs.items()}
         signals |= {f"shafts/{name}/speed": system.speeds[i] for name, i in system.shafts.items()}
         controller.declare(

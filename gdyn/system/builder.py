@@ -1,7 +1,7 @@
 """The desk at which components and controllers declare themselves."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from gdyn.errors import refusal
 from gdyn.system.expression import (
@@ -66,7 +66,7 @@ class Builder:
         self.frictions: list[Friction] = []
         self.links: list[Link] = []
         self.nonlinear_springs: list[Link] = []
-        self.start = Start()
+        self.start = Start(settled)
 
         self.rates: dict[Variable, Expr] = {}
         self.scales: dict[Variable, float] = {}
@@ -86,6 +86,7 @@ class Builder:
         self.supplied: list[Variable] = []
         self.dissipated: list[Variable] = []
         self.stored: list[Expr] = []
+        self._driven_by: dict[tuple[str, str], str] = {}
         self._slips: dict[tuple[str, str], Row] = {}
         self._speeds_of_rows: dict[Row, Expr] = {}
 
@@ -191,6 +192,7 @@ class Builder:
     def starts_closed(self, row: Row) -> None:
         self.closed_at_start.append(self.owner)
         self.start.couplings.append(row)
+        self.start.lockable.append(row)
 
     # States
 
@@ -307,8 +309,11 @@ class Builder:
             raise refusal(f'"{part}" has no {key} to set.')
         target = self.inputs[part, key]
         if target.given:
-            raise refusal(f'"{part}" has its own {key}, or has it set twice. Remove one of them.')
+            if other := self._driven_by.get((part, key)):
+                raise refusal(f'the {key} of "{part}" is set by the {other} already.')
+            raise refusal(f'"{part}" has its own {key}, so nothing else can set it. Remove one.')
         target.source, target.given = value, True
+        self._driven_by[part, key] = self.owner[1:] if self.owner[0] == "/" else "part itself"
         if target.before is not None:
             target.before.source = value if before is None else before
 
@@ -357,6 +362,16 @@ class Builder:
         self.output(name, heat, "J")
         self.output("loss_power", power, "W")
         return heat
+
+    def dissipate_by_cause(self, powers: Mapping[str, Expr]) -> None:
+        """As `dissipate`, with each cause's part of the energy as the output `lost_to_CAUSE`."""
+        heats = [self.state() for _ in powers]
+        for (cause, power), heat in zip(powers.items(), heats, strict=True):
+            self.rate(heat, power)
+            self.output(f"lost_to_{cause}", heat, "J")
+        self.dissipated += heats
+        self.output("loss_energy", total(heats), "J")
+        self.output("loss_power", total(list(powers.values())), "W")
 
     def store(self, energy: Expr) -> None:
         self.stored.append(energy)

@@ -26,15 +26,15 @@ class Condition(NamedTuple):
 
 @dataclass
 class Start:
+    settled: bool = False
     exact: list[Condition] = field(default_factory=list)  # the start gear's elements
     given: list[Condition] = field(default_factory=list)  # typed or imposed, so perhaps rounded
     freewheels: list[Condition] = field(default_factory=list)  # row·ω ≤ 0
     springs: list[Row] = field(default_factory=list)  # without slip where there is a choice
-    idling: list[Condition] = field(
-        default_factory=list
-    )  # least speeds of shafts that nothing ties
+    idling: list[Condition] = field(default_factory=list)  # least speeds of loose shafts
     fluids: list[Row] = field(default_factory=list)  # as the couplings, but they tie nothing
     couplings: list[Row] = field(default_factory=list)  # likewise, after the springs
+    lockable: list[Row] = field(default_factory=list)  # clutches that may be closed
 
     def speeds(
         self, gears: list[Condition], inertias: list[tuple[Row, float]], shafts: int
@@ -51,8 +51,38 @@ class Start:
             noise = 1e-12 * abs(speeds).max(initial=1.0)
             overtaking = [c for c in self.freewheels if dot(c.row, speeds) > noise]
             if not (overtaking := [c for c in overtaking if c not in caught]):
-                return self._at_least_idling(speeds.copy(), gears)
+                break
             caught.append(max(overtaking, key=lambda c: dot(c.row, speeds)))
+        if self.settled:
+            imposed = [condition for condition in given if condition.imposed]
+            speeds = self._locked(speeds, (*gears, *self.exact, *caught, *imposed))
+        return self._at_least_idling(speeds.copy(), gears)
+
+    def _locked(self, speeds: Floats, fixed: tuple[Condition, ...]) -> Floats:
+        """Without the slip that rounded speeds leave in closed clutches.
+
+        However little they slip, they would twist the springs by their whole capacity.
+        """
+
+        def within(share: float, rows: list[Row]) -> list[Row]:
+            sizes = (max((abs(c * speeds[i]) for i, c in row), default=0.0) for row in rows)
+            pairs = zip(rows, sizes, strict=True)
+            return [row for row, size in pairs if abs(dot(row, speeds)) <= share * size]
+
+        locks = within(ROUNDING * (1 + 1e-9), self.lockable)
+        if locks == within(1e-12, self.lockable):
+            return speeds
+        still = [*locks, *within(1e-12, [*self.springs, *(c.row for c in self.freewheels)])]
+        fastest_first = sorted(range(len(speeds)), key=lambda i: (speeds[i] != 0, -abs(speeds[i])))
+        conditions = (
+            *fixed,
+            *(Condition(row, 0.0, "") for row in still),
+            *(Condition(((i, 1.0),), float(speeds[i]), "") for i in fastest_first),
+        )
+        locked = _solve(conditions, (), len(speeds), strict=False)
+        # Where the gears themselves ask for that slip, a lock would stop the train.
+        near = abs(locked - speeds).max() <= 2 * len(locks) * ROUNDING * abs(speeds).max()
+        return locked if near else speeds
 
     def _at_least_idling(self, speeds: Floats, gears: list[Condition]) -> Floats:
         for condition in self.idling:
@@ -66,7 +96,10 @@ class Start:
 
 @lru_cache(maxsize=64)
 def _solve(
-    conditions: tuple[Condition, ...], wishes: tuple[tuple[Row, ...], ...], shafts: int
+    conditions: tuple[Condition, ...],
+    wishes: tuple[tuple[Row, ...], ...],
+    shafts: int,
+    strict: bool = True,
 ) -> Floats:
     """Meet each condition in turn, then each group of wishes as nearly as the rest allows."""
     speeds, free = np.zeros(shafts), np.eye(shafts)
@@ -77,7 +110,7 @@ def _solve(
             speeds += reach * (condition.speed - row @ speeds) / (row @ reach)
             free -= np.outer(reach, reach) / (reach @ reach)
             adopted.append(condition)
-        elif abs(row @ speeds - condition.speed) > 1e-12 * abs(speeds).max(initial=1.0):
+        elif strict and abs(row @ speeds - condition.speed) > 1e-12 * abs(speeds).max(initial=1.0):
             _check_agreement(condition, float(row @ speeds), adopted, shafts)
     motions = null_space(np.eye(shafts) - free, rcond=1e-6) if adopted else free
     for group in wishes:

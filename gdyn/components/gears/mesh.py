@@ -17,7 +17,7 @@ from gdyn.components.base import ROLLING, Component
 from gdyn.components.gears.loss_map import map_pieces
 from gdyn.curves.signals import CurveOf
 from gdyn.system.builder import Builder
-from gdyn.system.expression import FALSE, TRUE, Expr, total
+from gdyn.system.expression import FALSE, TRUE, Expr, maximum, total
 from gdyn.system.primitives import LossPiece, Row
 from gdyn.values.functions import FORMS, ONE, ZERO, Curve, Map
 from gdyn.values.measures import ANGULAR_SPEED, FRACTION, TORQUE
@@ -94,7 +94,7 @@ class Train:
         self.shafts = dict(members)
         self.torques: dict[str, list[Expr]] = {member: [] for member in members}
         self.losses: list[Expr] = []
-        self.stuck = TRUE
+        self.stuck, self.rolling_power = TRUE, FALSE
 
     def inner(self, member: str) -> None:
         self.shafts[member] = self.system.inner_shaft(member)
@@ -126,6 +126,8 @@ class Train:
             drag = self.system.curve(spin, abs(self.system.speed(self._row(rolling))))
         mesh = self.system.mesh(f"{a}-{b}", self._row(law), self._row(rolling), pieces, drag)
         self._take(law, mesh.load)
+        passed = abs(mesh.load * self.system.speed(self._row(rolling)))
+        self.rolling_power = maximum(self.rolling_power, passed)
         if mesh.friction:
             self._take(rolling, mesh.friction.torque)
             self.losses.append(mesh.friction.torque * mesh.friction.slip)
@@ -147,6 +149,7 @@ class Train:
             system.output(f"torque_{member}", torque, "N m")
             system.output(f"power_{member}", torque * system.speed(system.slip(shaft)), "W")
             system.port(shaft, f"torque_{member}")
+        system.output("rolling_power", self.rolling_power, "W")
         if self.losses:
             heat = system.dissipate(total(self.losses))
             system.report_state(self.stuck, ROLLING)

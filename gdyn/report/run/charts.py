@@ -7,7 +7,7 @@ from gdyn.report.figure.model import Band, Chart, Panel
 from gdyn.report.run import panels
 from gdyn.report.run.view import Run, Shift, Window
 
-MANY_SHIFTS = 5  # from here on, a run is read by its gears and road speed
+MANY_SHIFTS = 5  # from here on, a run is read by its gears
 
 
 def shift_name(shift: Shift) -> str:
@@ -38,7 +38,7 @@ def _gears(shifts: Sequence[Shift]) -> list[str]:
 def transient(window: Window) -> Chart:
     run, long = window.run, len(window.shifts) >= MANY_SHIFTS
     stack = [
-        panels.road_speed(window) if long else None,
+        panels.road_speed(window),
         panels.gear(window) if long else None,
         panels.speeds(window, _gears(window.shifts)),
         panels.element_torques(window),

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from gdyn.analysis.circulation import rolling_circulation
 from gdyn.report.figure.bars import Bar, bars
 from gdyn.report.figure.colors import GREY, INK
 from gdyn.report.figure.model import DASHES, Axis, Chart, Floats, Line, Panel
@@ -11,6 +12,7 @@ from gdyn.report.summary import energy_flows
 from gdyn.report.table import Field, Table, tabulate
 
 _MOST_BARS, _MOST_LOOPS = 16, 8
+_ROLLING = "It is counted only as far as meshes roll: a set that turns as a block loses nothing."
 
 
 def energy_bars(run: Run) -> Chart:
@@ -51,19 +53,25 @@ def energy_over_time(run: Run) -> Chart:
     return stacked(window, "", [Panel(Axis("energy since the start", "kJ"), marks, 105)])
 
 
-def circulation(run: Run) -> tuple[Chart, Table] | tuple[str]:
+def circulation(run: Run) -> tuple[str, Chart, Table] | tuple[str]:
     result, window = run.result, run.window()
-    power, loops = result["circulation/power"], result["circulation/loop"]
+    power, loops = rolling_circulation(result), result["circulation/loop"]
+    lost = result.get("circulation/loss_power", np.full(len(power), np.nan))
     if not power.any():
         return ("No power circulated in this run.",)
-    marks = [Line(window.time, window["circulation/power"], INK, "circulating")]
+    marks = [Line(window.time, power[window.samples] / 1e3, INK, "circulating")]
+    if (lost > 0).any():
+        marks.append(
+            Line(window.time, lost[window.samples] / 1e3, INK, "lost in the loop", "dotted")
+        )
     for name, dash in zip(run.having("work"), DASHES, strict=False):
         if (path := f"components/{name}/power") in result:
             marks.append(Line(window.time, window[path], GREY, f"from {name}", dash, 0.9))
     intervals = np.diff(result.time, append=result.time[-1])
     rows = [
         {"loop": path, "peak": power[inside].max(), "time": intervals[inside].sum()}
-        | {"first": result.time[inside.argmax()]}
+        | {"first": result.time[inside.argmax()], "loss": lost[inside].max()}
+        | {"energy": lost[inside] @ intervals[inside]}
         for number, path in enumerate(result["circulation/loops/path"])
         if number and (inside := loops == number).any()
     ]
@@ -74,5 +82,8 @@ def circulation(run: Run) -> tuple[Chart, Table] | tuple[str]:
         Field("first", "first at", "s", 4),
         Field("time", "the strongest for", "s"),
         Field("peak", "peak", "W"),
+        Field("loss", "its gears lose up to", "W"),
+        Field("energy", "in all", "J"),
     )
-    return stacked(window, "", [Panel(Axis("power", "kW"), marks, 95)]), table
+    chart = stacked(window, "", [Panel(Axis("power", "kW"), marks, 95)])
+    return _ROLLING * ("circulation/rolling_power" in result), chart, table

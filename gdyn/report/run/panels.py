@@ -7,12 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from gdyn.report.figure.colors import GREY, INK, RULE, free_colors, pale
-from gdyn.report.figure.model import DASHES, Area, Axis, Line, Mark, Panel, States, boxes
+from gdyn.report.figure.model import DASHES, Area, Axis, Floats, Line, Mark, Panel, States, boxes
 from gdyn.report.run.view import IDLE, Window
 from gdyn.system.primitives import Engagement
 
 MOST_LINES = 12
 MOST_ROWS = 40
+_DRAG = 0.02  # of an element's largest torque
 
 
 def lines(window: Window, paths: Mapping[str, str]) -> list[Line]:
@@ -90,15 +91,27 @@ def element_torques(window: Window) -> Panel | None:
         # Once its dogs are in, a synchronizer carries a torque that would dwarf its cones'.
         on_dogs = window[f"{group}/state"] == Engagement.ENGAGED
         shown = np.where(on_dogs & (name in cones), np.nan, 1.0)
-        label = f"{name} cones" if name in cones else name
-        marks.append(Line(window.time, shown * abs(window[f"{group}/torque"]), color, label))
-        if f"{group}/capacity" in run.result:
-            capacity, label = shown * window[f"{group}/capacity"], f"{name} capacity"
+        torque, label = (
+            shown * window[f"{group}/torque"],
+            f"{name} cones" if name in cones else name,
+        )
+        sides = _sides(torque)
+        if sides == [-1]:  # turned over, it can be compared with the others
+            torque, label, sides = -torque, f"−{label}", [1]
+        marks.append(Line(window.time, torque, color, label))
+        for side in sides if f"{group}/capacity" in run.result else ():
+            capacity, label = side * shown * window[f"{group}/capacity"], f"{name} capacity"
             marks.append(Line(window.time, capacity, color, label, "dashed", 0.8, listed=False))
     if any(not line.listed for line in marks):
         marks.append(Line([], [], GREY, "capacity", "dashed", 0.8))
     title = f"The {MOST_LINES} with the most slip work" * (len(window.working) > MOST_LINES)
-    return Panel(Axis("element |torque|", "N·m"), marks, 105, title=title) if marks else None
+    return Panel(Axis("element torque", "N·m"), marks, 105, title=title) if marks else None
+
+
+def _sides(torque: Floats) -> list[int]:
+    """The signs that a torque takes, beyond the little that it drags while open."""
+    torque = np.nan_to_num(torque)
+    return [side for side in (1, -1) if (side * torque).max() > _DRAG * abs(torque).max()] or [1]
 
 
 def output_torque(window: Window) -> Panel | None:

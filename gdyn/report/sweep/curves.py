@@ -9,7 +9,8 @@ from gdyn.report.figure.model import Area, Axis, Chart, Floats, Line, Mark, Pane
 from gdyn.report.figure.thinning import thinned
 from gdyn.report.run.view import signal_name
 from gdyn.report.sweep.marks import BEST, REGION_COLORS, RUNS, points, verdicts, with_floor
-from gdyn.report.sweep.view import Mask, Quantity, Study, varies
+from gdyn.report.sweep.view import Mask, Quantity, Study
+from gdyn.report.sweep_tables import varies
 from gdyn.values.display import shown
 
 MOST_TRACES = 6

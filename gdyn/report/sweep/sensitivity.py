@@ -10,7 +10,8 @@ from gdyn.report.figure.colors import INK
 from gdyn.report.figure.model import Axis, Chart, Floats, Line, Panel
 from gdyn.report.sweep.curves import cloud
 from gdyn.report.sweep.marks import RUNS, verdicts, with_floor
-from gdyn.report.sweep.view import Quantity, Study, varies
+from gdyn.report.sweep.view import Quantity, Study
+from gdyn.report.sweep_tables import varies
 
 EXPLANATION = (
     "Each bar is the share of a metric's variance that one parameter explains alone. What is "

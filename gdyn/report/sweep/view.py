@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gdyn.analysis.findings import NOTABLE_FLARE, NOTABLE_TIE_UP
+from gdyn.analysis.findings.shifting import NOTABLE_FLARE, NOTABLE_TIE_UP
 from gdyn.errors import refusal, suggestion
 from gdyn.report.figure.model import Axis, Floats
 from gdyn.report.gearbox.mechanism import driving_torque
 from gdyn.report.run.view import mechanism_of
+from gdyn.report.sweep_tables import varies
 from gdyn.results.sweep import SweepResult
 from gdyn.values.display import figure, show, shown
 
@@ -31,11 +32,6 @@ class Quantity(NamedTuple):
         if self.axis.ticks:
             return f"{self.axis.name} {self.axis.ticks[value]}"
         return f"{self.axis.name} {figure(value, 4)} {self.axis.unit}".strip()
-
-
-def varies(values: Floats) -> bool:
-    known = values[np.isfinite(values)]
-    return bool(known.size and np.ptp(known) > 1e-9 * (1 + abs(known).max()))
 
 
 class Study:

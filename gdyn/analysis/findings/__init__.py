@@ -1,0 +1,37 @@
+"""What an engineer should know of a run, in plain words."""
+
+from gdyn.analysis.findings import driving, parts, setup, shifting
+from gdyn.analysis.history import History
+from gdyn.control.layout import Layout
+from gdyn.results.result import Result
+from gdyn.scenario.model import Scenario
+from gdyn.system.system import System
+
+LOOSE_BALANCE = 1e-4
+
+
+def findings(
+    scenario: Scenario,
+    system: System,
+    layout: Layout | None,
+    result: Result,
+    history: History,
+    jams: tuple[float, ...],
+) -> list[str]:
+    if not len(result.time):
+        return []
+    found = [
+        *setup.loose_ends(scenario, system),
+        *(shifting.findings(layout, result, history) if layout else ()),
+        *parts.findings(scenario, result, history),
+        *driving.findings(scenario, result, history),
+    ]
+    if jams:
+        found.append(
+            f"At {jams[0]:.4f} s the gears jammed: the train self-locks and could not roll on "
+            "under that load, so it stopped at once. Real shafts would twist; a spring shows that."
+        )
+    found += parts.circulation(result)
+    if (error := result.energy_error) > LOOSE_BALANCE:
+        found.append(f"The energy balance is off by {error:.1e} of the turnover. Lower run.rtol.")
+    return found

@@ -1,0 +1,87 @@
+"""What went wrong in the shifts, and in the gears between them."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from gdyn.analysis.findings.parts import source_torques
+from gdyn.analysis.history import History
+from gdyn.control.layout import Layout
+from gdyn.control.shifting import GEARBOX
+from gdyn.results.result import Result
+from gdyn.system.primitives import Engagement
+from gdyn.values.display import show
+
+NOTABLE_FLARE = 1.0  # rad/s
+NOTABLE_TIE_UP = 0.2  # of the largest torque that a source applied
+NOTABLE_HOLE = 0.5  # of the output torque before the shift,
+BEYOND_STEP = 0.1  # and so much more than the step in ratio takes anyway,
+UNDER_POWER = 0.15  # if that torque was so much of the run's largest
+NOTABLE_SLIP = 1e-3  # s
+
+Shift = dict[str, Any]
+
+
+def findings(layout: Layout, result: Result, history: History) -> Iterator[str]:
+    yield from _slipping_in_gear(layout, result, history)
+    if not (shifts := result.shifts):
+        return
+    for shift, following in zip(shifts, [*shifts[1:], None], strict=False):
+        if math.isnan(shift["duration"]):
+            cause = "the next one began" if following else "the run ended"
+            yield f"Shift {_label(shift)} never completed: {cause} first."
+    driving = max((abs(torque).max() for torque in source_torques(result)), default=0.0)
+    for key, words, unit, least in (
+        ("flare", "Flare", "rad/s", NOTABLE_FLARE),
+        ("tie_up", "Tie-up", "N m", NOTABLE_TIE_UP * driving),
+    ):
+        if notable := [(shift[key], shift) for shift in shifts if shift[key] > least]:
+            size, where = _worst(notable)
+            yield f"{words} of {show(size, unit)} in {where}."
+    largest = abs(result["gearbox/output_torque"]).max()
+    if holes := [(share, s) for s in shifts if (share := _notable_hole(layout, s, largest))]:
+        size, where = _worst(holes)
+        yield f"Torque hole of {100 * size:.0f} % of the output torque in {where}."
+
+
+def _label(shift: Shift) -> str:
+    return f"{shift['from_gear']} to {shift['to_gear']} at {shift['start']:.2f} s"
+
+
+def _worst(sized: list[tuple[float, Shift]]) -> tuple[float, str]:
+    size, shift = max(sized, key=lambda pair: pair[0])
+    return size, _label(shift) + f", and less in {len(sized) - 1} more" * (len(sized) > 1)
+
+
+def _notable_hole(layout: Layout, shift: Shift, largest: float) -> float:
+    """Its share of the torque; 0 where a hole is what the shift is meant to give."""
+    gears = shift["from_gear"], shift["to_gear"]
+    old, new = map(layout.ratio, gears)
+    shared = set(layout.closed(gears[0])) & set(layout.closed(gears[1]))
+    kinds = {layout.system.elements[name].kind for name in shared}
+    if not 0 < old * new < math.inf or (layout.gearbox.sequenced and "clutch" in kinds):
+        return 0.0
+    before = shift["torque_before"] * math.copysign(1.0, old)
+    share = shift["torque_hole"] / before if before > UNDER_POWER * largest else 0.0
+    return float(share) if share > max(NOTABLE_HOLE, 1 - new / old + BEYOND_STEP) else 0.0
+
+
+def _slipping_in_gear(layout: Layout, result: Result, history: History) -> Iterator[str]:
+    gears, lengths = layout.gearbox.gears, np.diff(history.times, append=history.end)
+    gear, engaged = history[f"{GEARBOX}/gear"].round(), history[f"{GEARBOX}/shifting"] == 0
+    for name in layout.gearbox.elements:
+        slipping = engaged & (history[f"{name}/state"] == Engagement.SLIPPING)
+        if not slipping.any():
+            continue
+        slipping &= np.isin(gear, [i for i, closed in enumerate(gears.values()) if name in closed])
+        if (seconds := lengths[slipping].sum()) > NOTABLE_SLIP:
+            names = [list(gears)[round(index)] for index in dict.fromkeys(gear[slipping])]
+            sampled = slipping[history.times.searchsorted(result.time, "right") - 1]
+            slip = abs(result[f"components/{name}/slip"][sampled]).max(initial=0.0)
+            yield (
+                f"{name} slips in gear {', '.join(names)}, where it should hold: for "
+                f"{seconds:.3g} s from {history.times[slipping.argmax()]:.3f} s"
+                f"{', at up to ' + show(slip, 'rad/s') if slip else ''}."
+            )

@@ -1,0 +1,100 @@
+"""The torque with which the elements of two gears work against each other.
+
+Each element's torque is seen as the input torque that would load it so in its own gear. In a clean
+handover all these have one sign. Where two rivals differ in sign, the smaller is the tie-up.
+"""
+
+import math
+from collections.abc import Callable
+from functools import lru_cache
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from gdyn.control.layout import Layout
+from gdyn.system.kinematics import Floats, dot, freedom, speed_ratio
+from gdyn.system.primitives import Row
+
+Named = tuple[tuple[str, Row], ...]
+Levers = dict[str, float]  # of elements that hold one motion side by side, so that torques add
+
+
+class Train(NamedTuple):
+    fixed: tuple[Row, ...]  # gears, and elements that stay closed
+    shafts: int
+    input: int
+    output: int
+
+
+def tie_up(
+    layout: Layout, old: tuple[str, ...], new: tuple[str, ...], torque: Callable[[str], Floats]
+) -> float:
+    """The most of it, in a shift between two gears' elements."""
+    elements = layout.system.elements
+    staying = [name for name in old if name in new]
+    fixed = layout.constraints((*staying, *layout.always_closed))
+    offgoing, oncoming = (
+        tuple([(name, elements[name].friction.row) for name in gear if name not in staying])
+        for gear in (old, new)
+    )
+    selectors = tuple([name for name in (*old, *new) if elements[name].kind == "selector"])
+    train = Train(fixed, len(layout.system.shafts), layout.input, layout.output)
+
+    def seen(series: list[Levers]) -> Floats:
+        """What passes through all of them."""
+        torques = np.array([sum(lever * torque(n) for n, lever in own.items()) for own in series])
+        return np.asarray(torques.min(axis=0).clip(min=0) + torques.max(axis=0).clip(max=0))
+
+    most = 0.0
+    for rivals in _rivals(train, offgoing, oncoming, selectors):
+        leaving, coming = map(seen, rivals)
+        most = max(most, (np.minimum(abs(leaving), abs(coming)) * (leaving * coming < 0)).max())
+    return float(most)
+
+
+@lru_cache(maxsize=256)
+def _rivals(
+    train: Train, offgoing: Named, oncoming: Named, selectors: tuple[str, ...]
+) -> list[tuple[list[Levers], list[Levers]]]:
+    """Each two that can take each other's place; and the two gears' paths as wholes."""
+    leaving, coming = _groups(train, offgoing), _groups(train, oncoming)
+    if not (leaving and coming):
+        return []
+
+    def replaces(one: Levers, own: Named, other: Levers, others: Named) -> bool:
+        rows = [row for name, row in own if name not in one]
+        rows += [row for name, row in others if name in other]
+        return not math.isnan(speed_ratio((*train.fixed, *rows), *train[1:]))
+
+    def path(groups: list[Levers]) -> list[Levers]:
+        """Behind a clutch, a synchronizer carries no more than that and its shaft's inertia."""
+        return [group for group in groups if not set(selectors).issuperset(group)] or groups
+
+    pairs = [
+        ([one], [other])
+        for one, other in product(leaving, coming)
+        if replaces(one, offgoing, other, oncoming) or replaces(other, oncoming, one, offgoing)
+    ]
+    whole = path(leaving), path(coming)
+    return pairs + [whole] * (whole not in pairs)
+
+
+def _groups(train: Train, changing: Named) -> list[Levers]:
+    """For each motion that these elements hold in their gear, each one's slip per input speed."""
+    held, groups = (*train.fixed, ((train.output, 1.0),)), list[Levers]()
+
+    def holds(rows: tuple[Row, ...], other: Row) -> bool:
+        return all(abs(dot(other, free)) < 1e-9 for free in freedom(rows, train.shafts).basis.T)
+
+    for name, row in changing:
+        if any(name in group for group in groups) or holds(held, row):
+            continue
+        group = {n: r for n, r in changing if holds((*held, row), r) and not holds(held, r)}
+        rest = (*held, *(r for n, r in changing if n not in group))
+        motions = freedom(rest, train.shafts).basis
+        turning = motions[train.input]
+        if turning.any() and holds((*rest, ((train.input, 1.0),)), row):
+            speeds = motions @ turning / (turning @ turning)
+            groups.append({n: dot(r, speeds) for n, r in group.items()})
+    return groups

@@ -1,0 +1,36 @@
+"""The brake pedal with which a driver keeps the vehicle from rolling away."""
+
+from gdyn.components.vehicle import Vehicle
+from gdyn.system.builder import Builder
+from gdyn.system.expression import Expr, clip, maximum
+
+STANDING = 1e-3  # m/s
+RESERVE = 1.1  # times the pedal that the slope alone asks for
+SLOWING = 0.3  # m/s²: the pedal goes further down until the vehicle slows so much
+PRESSING = 2.0  # 1/s: how fast it does
+UNLOADED = 1e-6  # of the brake's torque
+
+
+def hill_hold(system: Builder, name: str, vehicle: Vehicle, direction: Expr, least: float) -> Expr:
+    """It is on while the driver wants to stand or rolls against `direction`, which is 1, −1 or 0.
+
+    It comes off when the drive carries the slope, so that a hill start does not roll back.
+    """
+    speed, acceleration, climbing, braking = (
+        system.read(name, key) for key in ("speed", "acceleration", "climbing", "brake_torque")
+    )
+    on, pressed = system.memory(), system.state()
+    standing_uphill = (system.starting * (STANDING - abs(speed)) > 0) & (
+        system.starting * direction * climbing > 0
+    )
+    needed = ~abs(direction) | (direction * speed < -STANDING)
+    carried = on * system.resolved * (direction * braking / vehicle.brake_torque + UNLOADED) > 0
+    system.update(on, needed | ((on | (standing_uphill & ~system.resolved)) & ~carried))
+
+    # What the slope does not explain, such as a converter's creep, is met by feel.
+    rolling = (on * speed > STANDING) - (on * speed < -STANDING)
+    firmer = abs(rolling) * clip(1 + rolling * acceleration / SLOWING)
+    system.rate(pressed, PRESSING * firmer * clip(10 * (1.1 - pressed)))
+    system.update(pressed, on * pressed)
+    slope = RESERVE * abs(climbing) * vehicle.wheel_radius / vehicle.brake_torque
+    return on * (maximum(slope, least) + pressed)
