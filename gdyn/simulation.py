@@ -106,7 +106,7 @@ def provenance(kind: str, scenario: Scenario, settings: Settings) -> dict[str, o
 
 def _files(scenario: Scenario) -> list[Path]:
     """Those that the user may keep beside the result."""
-    files = scenario._source.files if scenario._source else ()
+    files = scenario._files
     return sorted({file for file in files if file.parent != LIBRARY and file.suffix != ".h5"})
 
 

@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import textwrap
+import time
 from pathlib import Path
 
 import numpy as np
@@ -89,3 +90,23 @@ ENGAGEMENT = """
     run: {duration: 1 s, sample: 10 ms}
 """
 ENGAGEMENT_WORK = 0.5 * (2 / 3) * 100**2  # whatever the capacity, once it sticks
+
+
+def started(*arguments, cwd):
+    """The real process, still running."""
+    words = [sys.executable, "-m", "gdyn", *map(str, arguments)]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    return subprocess.Popen(words, cwd=cwd, encoding="utf-8", errors="replace", **pipes)
+
+
+def wait_until(condition, process=None):
+    """The limit is only against waiting for ever."""
+    give_up = time.monotonic() + 300
+    while not condition():
+        assert time.monotonic() < give_up
+        assert process is None or process.poll() is None, process.communicate()
+        time.sleep(0.01)
+
+
+def has_journal(folder, size=1000):
+    return lambda: any(file.stat().st_size > size for file in folder.glob("*.journal"))

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -57,8 +56,7 @@ def collect(
         )
     )
 
-    inputs: tuple[Path, ...] = scenario._source.files if scenario._source else ()
-    result = Result(attributes, datasets, inputs)
+    result = Result(attributes, datasets, scenario._files)
     notes = [run.failure] * bool(run.failure) + findings(
         scenario, system, layout, result, history, run.jams
     )

@@ -73,7 +73,7 @@ def main() -> None:
         warnings.simplefilter("default", ScenarioWarning)
         warnings.showwarning = _show_warning
         try:
-            app()
+            app(windows_expand_args=False)  # `*` and `$` belong to units and parameters
         except GdynError as error:
-            complain(str(error))
+            complain("\n".join([str(error), *getattr(error, "__notes__", ())]))
             sys.exit(1 if isinstance(error, SimulationError | OutputError) else 2)

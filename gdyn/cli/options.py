@@ -82,8 +82,6 @@ def output_path(
     if ending.endswith(".h5") and path.suffix.lower() in _NOT_HDF5:
         raise refusal(f"{path} would hold HDF5, so give it the ending .h5.")
     refuse_hand_written(path)
-    refuse_overwriting(
-        path, [Path(file), *(scenario._source.files if scenario and scenario._source else ())]
-    )
+    refuse_overwriting(path, [Path(file), *(scenario._files if scenario else ())])
     check_writable(path)
     return path

@@ -6,9 +6,10 @@ import typer
 
 from gdyn.cli.options import Method, ScenarioFile, Settings, output_path, pairs
 from gdyn.cli.terminal import complain, print_notes, print_tables, say
-from gdyn.errors import ResultError, SimulationError, refusal
+from gdyn.errors import OutputError, ResultError, SimulationError, refusal
 from gdyn.report.summary import headline, summary_tables
 from gdyn.results import store
+from gdyn.results.outputs import beside, place_for_failure
 from gdyn.results.result import Result
 from gdyn.results.store import is_hdf5
 from gdyn.results.sweep import SweepResult
@@ -38,10 +39,10 @@ def run(
     try:
         result = simulate(scenario, method)
     except SimulationError as error:
-        _keep(error.result, output)
+        _keep(error, place_for_failure(output, scenario._files))
         raise
     except KeyboardInterrupt as interrupt:
-        _keep(getattr(interrupt.__cause__, "result", None), output.with_suffix(".incomplete.h5"))
+        _keep(interrupt.__cause__, beside(output, scenario._files))
         raise
     result.save(output)
     say(result.title or file, "bold")
@@ -71,10 +72,13 @@ def _row_settings(file: str, row: int | None) -> dict[str, object]:
     return runs.settings(row)
 
 
-def _keep(result: Result | None, path: Path) -> None:
-    if result is not None:
-        result.save(path)
-        complain(f"What was computed is in {path}, marked as incomplete.")
+def _keep(error: BaseException | None, path: Path) -> None:
+    if isinstance(error, SimulationError) and error.result is not None:
+        try:
+            error.result.save(path)
+            complain(f"What was computed is in {path}, marked as incomplete.")
+        except OutputError as unsaved:  # it must not hide why the run stopped
+            complain(str(unsaved))
 
 
 def _draw(result: Result, picture: Path) -> None:

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from gdyn.cli.options import Method, ScenarioFile, Settings, output_path, pairs
-from gdyn.cli.studies import Jobs, Scheduler, Seed, announcing_resume, progress_bar
+from gdyn.cli.studies import Jobs, Scheduler, Seed, progress_bar
 from gdyn.cli.terminal import complain, print_notes, print_tables, say
 from gdyn.errors import SimulationError
 from gdyn.report.sweep_tables import best_runs, failure_notes, require_metric, spread
@@ -14,7 +14,9 @@ from gdyn.results.sweep import SweepResult
 from gdyn.scenario.studies import Sweep
 from gdyn.simulation import open_scenario, with_method
 from gdyn.studies.job import Job
-from gdyn.studies.sweep import run_sweep, section
+from gdyn.studies.output import claiming
+from gdyn.studies.study import section
+from gdyn.studies.sweep import run_sweep
 
 
 def sweep(
@@ -50,18 +52,19 @@ def sweep(
     study = section(Sweep, scenario.sweep, pairs(vary, "--vary"), given)
     require_metric(Job(scenario, []).units, best)
     began = time.perf_counter()
-    try:
-        with progress_bar() as show:
-            run_sweep(scenario, study, output, jobs, scheduler, announcing_resume(show))
-    except KeyboardInterrupt:
-        complain("Interrupted. The same command goes on from here.")
-        raise
-    result = SweepResult(*store.read(output, leave_out="traces"))
+    with claiming(scenario, output) as claimed:
+        try:
+            with progress_bar() as show:
+                saved = run_sweep(scenario, study, claimed, jobs, scheduler, show)
+        except KeyboardInterrupt:
+            complain("Interrupted. The same command goes on from here.")
+            raise
+        result = SweepResult(*store.read(saved, leave_out="traces"))
     say(result.title or file, "bold")
     say(f"{len(result.errors)} runs in {time.perf_counter() - began:.1f} s")
     print_notes(failure_notes(result))
-    if (result.errors != "").all():
-        raise SimulationError(f"Every run failed. The reasons are in {output}.")
+    if failure := result.attributes["failure"]:
+        raise SimulationError(f"{failure} The reasons are in {saved}.")
     table = best_runs(result, best)
     print_tables([spread(result), table])
     say(f"\nResult: {output}")

@@ -5,13 +5,18 @@ import typer
 
 from gdyn.cli.options import Method, ScenarioFile, Settings, output_path, pairs
 from gdyn.cli.studies import Jobs, Scheduler, Seed, progress_bar
-from gdyn.cli.terminal import print_notes, print_tables, say
+from gdyn.cli.terminal import complain, print_notes, print_tables, say
 from gdyn.errors import SimulationError
 from gdyn.report.sweep_tables import failure_notes, optimal_runs, optimum
+from gdyn.results import store
 from gdyn.results.files import write_text
+from gdyn.results.sweep import SweepResult
 from gdyn.scenario.load import as_yaml
-from gdyn.simulation import open_scenario
-from gdyn.studies.tune import tune as search
+from gdyn.scenario.studies import Tune
+from gdyn.simulation import open_scenario, with_method
+from gdyn.studies.output import claiming
+from gdyn.studies.study import section
+from gdyn.studies.tune import goals_given, run_tune
 
 Metrics = list[str] | None
 
@@ -45,37 +50,32 @@ def tune(
     jobs: Jobs = None,
     scheduler: Scheduler = None,
 ) -> None:
-    """Search for the values that give the best metric within limits, and write that scenario."""
+    """Search for the values that give the best metric within limits, and write that scenario.
+
+    After an interruption, the same command resumes.
+    """
     changes = pairs(settings, "--set")
     scenario = open_scenario(file, changes)
     table, tuned = (
         output_path(output and output.with_suffix(ending), file, f"_tuned{ending}", scenario)
         for ending in (".h5", ".yaml")
     )
-    with progress_bar() as show:
-        result = search(
-            scenario,
-            pairs(vary, "--vary"),
-            minimize=minimize,
-            maximize=maximize,
-            limits=limit or None,
-            runs=runs,
-            seed=seed,
-            method=method,
-            output=table,
-            jobs=jobs,
-            scheduler=scheduler,
-            progress=show,
-        )
-    say(result.title or file, "bold")
-    say(f"{len(result.errors)} runs, {result['feasible'].sum()} of them within the limits")
-    print_notes(failure_notes(result))
+    given = {"limits": limit or None, "runs": runs, "seed": seed} | goals_given(minimize, maximize)
+    study = section(Tune, scenario.tune, pairs(vary, "--vary"), given)
+    with claiming(scenario, table) as claimed:
+        try:
+            with progress_bar() as show:
+                run_tune(with_method(scenario, method), study, claimed, jobs, scheduler, show)
+        except KeyboardInterrupt as interrupt:
+            complain(" ".join(["Interrupted.", *getattr(interrupt, "__notes__", ())]))
+            raise
+        finally:  # also after Ctrl-C
+            if claimed.saved:
+                result = SweepResult(*store.read(claimed.saved))
+                _summarize(result, file)
+    if failure := result.attributes["failure"]:
+        raise SimulationError(f"{failure} The runs are in {claimed.saved}.")
     rows = optimal_runs(result)
-    if not rows:
-        raise SimulationError(
-            f"No run met the limits and completed its shifts. The runs are in {table}."
-        )
-    print_tables([optimum(result)])
     row = rows[len(rows) // 2]
     best = open_scenario(file, {**changes, **result.settings(row), "tune": None})
     write_text(
@@ -83,3 +83,12 @@ def tune(
         f"# Row {row} of {table.name}, written by gdyn tune. Bare numbers are SI.\n{as_yaml(best)}",
     )
     say(f"\nRuns:     {table}\nScenario: {tuned} (row {row})")
+
+
+def _summarize(result: SweepResult, file: str) -> None:
+    say(result.title or file, "bold")
+    state = "" if result.complete else "INCOMPLETE: "
+    say(f"{state}{len(result.errors)} runs, {result['feasible'].sum()} of them within the limits")
+    print_notes(failure_notes(result))
+    if result["feasible"].any():
+        print_tables([optimum(result)])

@@ -10,6 +10,7 @@ from pydantic_core import core_schema
 from gdyn.errors import refusal, suggestion
 from gdyn.tables.table import Floats
 from gdyn.tables.units import conversion
+from gdyn.values.expressions import Quantity
 from gdyn.values.measures import Measure
 from gdyn.values.numbers import is_number
 from gdyn.values.text import place_of, placed
@@ -51,7 +52,7 @@ def only(given: Mapping[str, object], *keys: str) -> None:
 
 
 def is_list(given: object) -> bool:
-    return isinstance(given, Sequence | np.ndarray) and not isinstance(given, str)
+    return isinstance(given, Sequence | np.ndarray) and not isinstance(given, str | Quantity)
 
 
 def units_of(given: Mapping[str, Any], count: int, example: str) -> list[str]:

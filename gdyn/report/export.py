@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gdyn.errors import refusal, suggestion
+from gdyn.report.matlab import LONGEST_FIELD, mat_file
 from gdyn.report.run.signals import chosen_signals, signal_paths
 from gdyn.results.files import refuse_overwriting, replacing
 from gdyn.results.result import Result, Stored
@@ -17,7 +17,6 @@ from gdyn.values.display import Shown, shown
 
 TABLES = ("shifts", "elements", "events", "synchronizations", "findings")
 _ROWS_AT_ONCE = 5000
-_LONGEST_FIELD = 63  # MATLAB's limit
 _LARGEST_MAT = 2**31  # bytes in one variable of a version 5 file
 
 
@@ -89,8 +88,6 @@ def _cells(stored: Stored, path: str, rows: slice, display: Shown, comma: bool) 
 
 def write_mat(stored: Stored, path: Path, chosen: Sequence[str] = ()) -> None:
     """The datasets in SI as nested structs, with `units` alike and `about` for the rest."""
-    from scipy.io import savemat
-
     refuse_overwriting(path, stored._inputs)
     paths = list(chosen or stored)
     if sum(stored[name].nbytes for name in paths) > _LARGEST_MAT:
@@ -99,25 +96,13 @@ def write_mat(stored: Stored, path: Path, chosen: Sequence[str] = ()) -> None:
         )
     tree, units, index = dict[str, Any](), dict[str, Any](), []
     for name, fields in zip(paths, _field_names(paths), strict=True):
-        _put(tree, fields, _for_matlab(stored[name]))
+        _put(tree, fields, stored[name])
         _put(units, fields, stored.unit(name))
         index.append([".".join(fields), name, " ".join(stored._dataset(name).states)])
     about = {**stored.attributes, "names": np.array(index, dtype=object)}
     content = {**tree, "units": units, "about": about}
-    with replacing(path) as temporary:
-        savemat(
-            temporary,
-            content,
-            appendmat=False,
-            long_field_names=True,
-            do_compression=True,
-            oned_as="column",
-        )
-
-
-def _for_matlab(values: NDArray[Any]) -> NDArray[Any]:
-    """Arithmetic on MATLAB's integers rounds and saturates, so every number is a double."""
-    return values if values.dtype == object else values.astype(float)
+    with replacing(path) as temporary, temporary.open("wb") as file:
+        file.writelines(mat_file(content))
 
 
 def _put(tree: dict[str, Any], fields: Sequence[str], value: object) -> None:
@@ -140,7 +125,7 @@ def _field_names(paths: Sequence[str]) -> Iterator[list[str]]:
         number = 1
         while field != step[-1] and (step[:-1], field) in taken:
             number += 1
-            field = f"{wanted[: _LONGEST_FIELD - 5]}_{number}"
+            field = f"{wanted[: LONGEST_FIELD - 5]}_{number}"
         known[step] = field
         taken.add((step[:-1], field))
     for path in paths:
@@ -150,4 +135,4 @@ def _field_names(paths: Sequence[str]) -> Iterator[list[str]]:
 
 def _identifier(name: str) -> str:
     plain = re.sub("[^A-Za-z0-9_]", "_", name)
-    return (plain if plain[0].isalpha() else f"x{plain}")[:_LONGEST_FIELD]
+    return (plain if plain[0].isalpha() else f"x{plain}")[:LONGEST_FIELD]

@@ -2,7 +2,7 @@
 
 import os
 import secrets
-import tempfile
+import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -14,14 +14,17 @@ from gdyn.errors import OutputError, ScenarioError
 def replacing(path: Path) -> Iterator[Path]:
     """Yields a temporary file beside `path`, which takes its place only once it is whole."""
     path = Path(os.path.realpath(path))
-    temporary = path.with_name(f".{path.stem[:100]}.{secrets.token_hex(4)}.part")
+    temporary = _temporary(path)
     try:
         if path.exists() and not path.is_file():
             raise OutputError(f"{path} cannot be written: it is a folder or a device.")
+        _refuse_read_only(path)
         path.parent.mkdir(parents=True, exist_ok=True)
         yield temporary
         with temporary.open("r+b") as stream:
             os.fsync(stream.fileno())
+        with suppress(OSError):
+            shutil.copymode(path, temporary)
         temporary.replace(path)
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno else str(error)
@@ -33,13 +36,32 @@ def replacing(path: Path) -> Iterator[Path]:
             temporary.unlink()
 
 
+def _temporary(path: Path) -> Path:
+    return path.with_name(f".{path.stem[:50]}.{secrets.token_hex(4)}.part")
+
+
+def is_read_only(path: Path) -> bool:
+    """By its mode too, since root has access to all files."""
+    return path.exists() and not (path.stat().st_mode & 0o222 and os.access(path, os.W_OK))
+
+
+def _refuse_read_only(path: Path) -> None:
+    """A rename would replace it all the same."""
+    if is_read_only(path):
+        raise OutputError(f"{path} is read-only, so it is kept. Choose another output.")
+
+
 def check_writable(path: Path) -> None:
     """Fail before a long run rather than after it."""
     try:
         if path.exists() and not path.is_file():
             raise ScenarioError(f"{path} cannot be the output: it is a folder or a device.")
-        path.parent.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=path.parent).close()
+        _refuse_read_only(path)
+        # Not `tempfile`: on Windows it tries two billion names in a folder that denies writing.
+        probe = _temporary(Path(os.path.realpath(path)))
+        probe.parent.mkdir(parents=True, exist_ok=True)
+        probe.touch(exist_ok=False)
+        probe.unlink()
     except OSError as error:
         raise OutputError(f"{path} cannot be written: {error.strerror}.") from None
 
@@ -49,9 +71,14 @@ def write_text(path: Path, text: str, encoding: str = "utf-8") -> None:
         temporary.write_bytes(text.encode(encoding))
 
 
-def refuse_overwriting(output: Path, inputs: Iterable[Path]) -> None:
+def is_among(path: Path, files: Iterable[Path]) -> bool:
     with suppress(OSError):
-        if output.exists() and any(file.exists() and output.samefile(file) for file in inputs):
-            raise ScenarioError(
-                f"{output} is an input and is never overwritten. Choose another output."
-            )
+        return path.exists() and any(file.exists() and path.samefile(file) for file in files)
+    return False
+
+
+def refuse_overwriting(output: Path, inputs: Iterable[Path]) -> None:
+    if is_among(output, inputs):
+        raise ScenarioError(
+            f"{output} is an input and is never overwritten. Choose another output."
+        )

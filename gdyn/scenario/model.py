@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BeforeValidator, PlainValidator, PrivateAttr
@@ -125,6 +126,11 @@ class Scenario(Model):
     """What `gdyn tune` searches."""
 
     _source: Source | None = PrivateAttr(default=None)
+
+    @property
+    def _files(self) -> tuple[Path, ...]:
+        """Its own, its includes and its tables."""
+        return self._source.files if self._source else ()
 
     def check(self) -> None:
         if not self.shafts:

@@ -78,6 +78,9 @@ class Job:
             batch.stiff.append(stiff)
         return batch
 
+    def failed(self, runs: int, reason: str) -> Batch:
+        return Batch(np.full((runs, self.width), np.nan), [reason] * runs, [False] * runs)
+
     def _run_one(self, values: Sequence[float], numbers: Floats) -> tuple[str, bool]:
         scenario, (system, layout) = self.prepare(values)
         times = np.array([duration_of(scenario.run)])

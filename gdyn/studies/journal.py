@@ -1,4 +1,4 @@
-"""Finished batches, appended to a file as they come, so that a sweep survives a kill."""
+"""Finished batches, appended to a file as they come, so that a study survives a kill."""
 
 import glob
 import json
@@ -18,7 +18,7 @@ _HEAD = struct.Struct("<QQI")  # bytes of text, bytes of numbers, checksum of bo
 
 
 class Journal:
-    """Its name holds the sweep's fingerprint, so another sweep never picks it up."""
+    """Its name holds the study's fingerprint, so another study never picks it up."""
 
     def __init__(self, output: Path, fingerprint: str) -> None:
         self.output = output
@@ -58,8 +58,9 @@ class Journal:
         except OSError as error:
             raise OutputError(f"{self.path} cannot be written: {error.strerror}.") from None
 
-    def remove(self) -> None:
-        """With those of abandoned sweeps to the same output, which has now been replaced."""
-        for path in self.output.parent.glob(f"{glob.escape(self.output.name)}.{'?' * 16}.journal"):
+    def remove(self, abandoned_too: bool) -> None:
+        """Those of other studies to the same output are of no more use once that is replaced."""
+        others = self.output.parent.glob(f"{glob.escape(self.output.name)}.{'?' * 16}.journal")
+        for path in others if abandoned_too else [self.path]:
             with suppress(OSError):
                 path.unlink()

@@ -1,76 +1,75 @@
 """The file of a sweep or a tuning, written batch by batch so that memory stays flat."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from gdyn.results import store
-from gdyn.results.store import Dataset, texts
+from gdyn.results.store import Dataset, storable, texts
 from gdyn.studies.job import Batch, Job
 from gdyn.studies.workers import Runs, Values
 
-ROWS = ("run",)
+ROWS, TRACES = ("run",), ("run", "time")
 BLOCK = 1_000_000  # numbers gathered for one write
 
 
-def write_table(
-    path: Path,
-    attributes: Mapping[str, Any],
-    job: Job,
-    shape: tuple[int, ...],
-    values: Values,
-    batches: Iterable[tuple[Runs, Batch]],
-    marks: Mapping[str, Any] | None = None,
-) -> None:
-    count = int(np.prod(shape))
-    with store.creating(path, {**attributes, "shape": json.dumps(shape), "complete": 1}) as file:
+class Rows(NamedTuple):
+    shape: tuple[int, ...]
+    values: Values
+    batches: Iterable[tuple[Runs, Batch]]
+    marks: Mapping[str, Any]
+
+
+def write_table(path: Path, attributes: Mapping[str, Any], job: Job, rows: Rows) -> None:
+    count, samples = int(np.prod(rows.shape)), len(job.times)
+    with store.creating(path, {**attributes, "shape": json.dumps(rows.shape)}) as file:
         runs = np.arange(count)
-        store.add(file, "run", Dataset(runs, "1", ROWS))
-        for variation, column in zip(job.variations, values(runs).T, strict=True):
-            store.add(
-                file,
-                f"parameters/{variation.name}",
-                Dataset(variation.stored(column), variation.unit, ROWS),
-            )
-        for name, mark in (marks or {}).items():
-            store.add(file, name, Dataset(np.asarray(mark, np.int8), "1", ROWS))
+        file.add("run", Dataset(runs, "1", ROWS))
+        for variation, column in zip(job.variations, rows.values(runs).T, strict=True):
+            values = variation.stored(column)
+            file.add(f"parameters/{variation.name}", Dataset(values, variation.unit, ROWS))
+        for name, mark in rows.marks.items():
+            file.add(name, Dataset(np.asarray(mark, np.int8), "1", ROWS))
         columns = [
-            store.add(file, f"metrics/{name}", Dataset(np.zeros(0), unit, ROWS), (count,))
+            file.add(f"metrics/{name}", Dataset(np.zeros(0), unit, ROWS), (count,))
             for name, unit in job.units.items()
         ]
-        columns.append(store.add(file, "error", Dataset(texts(()), "1", ROWS), (count,)))
-        columns.append(store.add(file, "stiff", Dataset(np.zeros(0, np.int8), "1", ROWS), (count,)))
+        columns.append(file.add("error", Dataset(texts(()), "1", ROWS), (count,)))
+        columns.append(file.add("stiff", Dataset(np.zeros(0, np.int8), "1", ROWS), (count,)))
         if job.traces:
-            store.add(file, "time", Dataset(job.times, "s"))
+            file.add("time", Dataset(job.times, "s"))
         traces = [
-            store.add(
-                file,
-                f"traces/{name}",
-                Dataset(np.zeros(0), unit, (*ROWS, "time")),
-                (count, len(job.times)),
-            )
+            file.add(f"traces/{name}", Dataset(np.zeros(0), unit, TRACES), (count, samples))
             for name, unit in zip(job.traces, job.trace_units, strict=True)
         ]
         gathered: list[tuple[Any, ...]] = []
-        for part, batch in batches:
+        for part, batch in _with_gaps_marked(rows.batches, count, job):
             for number, trace in enumerate(traces):
-                first = len(job.units) + number * len(job.times)
-                _put(trace, part, batch.numbers[:, first : first + len(job.times)])
-            gathered.append(
-                (
-                    part,
-                    *batch.numbers[:, : len(job.units)].T.copy(),
-                    texts(batch.errors),
-                    batch.stiff,
-                )
-            )
+                first = len(job.units) + number * samples
+                _put(trace, part, batch.numbers[:, first : first + samples])
+            metrics = batch.numbers[:, : len(job.units)].T.copy()
+            gathered.append((part, *metrics, storable(texts(batch.errors)), batch.stiff))
             if sum(len(block[0]) for block in gathered) * len(columns) > BLOCK:
                 _flush(columns, gathered)
         _flush(columns, gathered)
+
+
+def _with_gaps_marked(
+    batches: Iterable[tuple[Runs, Batch]], count: int, job: Job
+) -> Iterator[tuple[Runs, Batch]]:
+    """A row that nothing is written to would read as a run that gave zeros."""
+    missing = np.ones(count, bool)
+    for runs, batch in batches:
+        missing[runs] = False
+        yield runs, batch
+    left, size = np.flatnonzero(missing), 1 + BLOCK // job.width
+    for first in range(0, len(left), size):
+        runs = left[first : first + size]
+        yield runs, job.failed(len(runs), "It was not run.")
 
 
 def _flush(columns: list[Any], gathered: list[tuple[Any, ...]]) -> None:

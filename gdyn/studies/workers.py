@@ -1,16 +1,20 @@
 """Spreading runs over this machine's cores or over a Dask cluster."""
 
+import os
 import signal
+import threading
 import time
 from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from contextlib import suppress
 from typing import Any, Protocol, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gdyn.errors import SimulationError, refusal
+from gdyn.studies.cluster import Cluster
 from gdyn.studies.job import Batch, Job
 from gdyn.system.kinematics import Floats
 
@@ -19,7 +23,6 @@ Runs = NDArray[np.int64]
 BATCH_SECONDS = 0.4  # long enough to hide the messaging, short enough to lose little to a kill
 START_SECONDS = 2.0  # about what a worker process needs to start
 BATCH_NUMBERS = 2_000_000
-IDLE_SECONDS = 20  # after which a worker whose parent was killed ends itself
 DEATHS = 2  # of its worker, after which a single run is recorded as failed
 
 
@@ -32,8 +35,20 @@ def _timed(job: Job, rows: Floats) -> tuple[Batch, float]:
     return job.run(rows), time.perf_counter() - began
 
 
-def _ignore_interrupts() -> None:
+def _serve(parent: int) -> None:
+    """A worker leaves Ctrl-C to its parent, and ends with it, also if that is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+
+
+def _end_with(parent: int) -> None:
+    import psutil
+
+    with suppress(psutil.NoSuchProcess):
+        process = psutil.Process(parent)
+        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.2)
+    os._exit(1)
 
 
 class Workers:
@@ -47,8 +62,8 @@ class Workers:
         if jobs is not None and jobs < 1:
             raise refusal("the number of jobs must be at least 1.")
         self.job, self.count = job, jobs or cpu_count()
-        self._pool: Any = None
-        self._client = _connect(scheduler) if scheduler else None
+        self._cluster = Cluster(scheduler) if scheduler else None
+        self._pool: Any = self._cluster
         self._seconds = 0.0  # per run
         self._runs_here = 0
 
@@ -56,21 +71,16 @@ class Workers:
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._client:
-            self._client.close()
-        elif self._pool:
+        if self._pool:
             self._pool.shutdown(kill_workers=True)
 
     def _start(self) -> None:
-        if self._client:
-            self._pool = self._client.get_executor(pure=False)
-            return
         from loky import ProcessPoolExecutor
 
         # Fresh processes, not forks, and with no need for a main guard in the user's script.
         threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
         self._pool = ProcessPoolExecutor(
-            self.count, initializer=_ignore_interrupts, env=threads, timeout=IDLE_SECONDS
+            self.count, initializer=_serve, initargs=(os.getpid(),), env=threads
         )
 
     def _size(self, left: int) -> int:
@@ -85,10 +95,10 @@ class Workers:
         again: deque[tuple[Runs, int]] = deque()
         while len(runs) or flying or again:
             worthwhile = self._seconds * max(len(runs), expected) > 2 * START_SECONDS
-            if not self._pool and (self._client or (self.count > 1 and (worthwhile or again))):
+            if not self._pool and self.count > 1 and (worthwhile or again):
                 self._start()
-            if self._client:
-                self.count = max(1, sum(self._client.nthreads().values()))
+            if self._cluster:
+                self.count = max(1, self._cluster.threads())
             # Runs that were under way when a worker died go one at a time, to find the cause.
             while self._pool and (
                 not flying if again else len(runs) and len(flying) < 2 * self.count
@@ -100,11 +110,11 @@ class Workers:
                 task = again.popleft()
                 flying[self._submit(values(task[0]))] = task
             # Until a worker has answered, this process makes itself useful.
-            if len(runs) and not self._client and not (self._pool and self._answered):
+            if len(runs) and not self._cluster and not (self._pool and self._answered):
                 size = self._size(len(runs))
                 part, runs = runs[:size], runs[size:]
                 yield part, self._run_here(values(part))
-            patience = 1.0 if self._answered or self._client or not len(runs) else 0.0
+            patience = 1.0 if self._answered or self._cluster or not len(runs) else 0.0
             for future in wait(flying, patience, FIRST_COMPLETED).done if flying else ():
                 yield from self._collect(future, *flying.pop(future), again)
 
@@ -135,28 +145,14 @@ class Workers:
             batch, seconds = future.result()
         except Exception as error:
             if not (isinstance(error, BrokenExecutor) or type(error).__name__ == "KilledWorker"):
+                if self._cluster:
+                    self._cluster.threads()  # it says so if the scheduler is the cause
                 raise SimulationError(f"The workers failed: {error!r}") from error
             if len(part) > 1 or deaths < DEATHS:
                 halves = np.array_split(part, 2) if deaths and len(part) > 1 else [part]
                 again.extend((half, deaths + 1) for half in halves)
             else:
-                yield (
-                    part,
-                    Batch(np.full((1, self.job.width), np.nan), ["Its worker died."], [False]),
-                )
+                yield part, self.job.failed(1, "Its worker died.")
         else:
             self._answered, self._seconds = True, seconds / len(part)
             yield part, batch
-
-
-def _connect(address: str) -> Any:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise refusal(
-            "a scheduler needs Dask: install gdyn with its extra, gdyn[cluster]."
-        ) from None
-    try:
-        return Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise refusal(f"no Dask scheduler answers at {address}: {error}") from None

@@ -1,5 +1,7 @@
 import json
 import os
+import subprocess
+import sys
 
 import pytest
 from pytest import approx
@@ -50,19 +52,6 @@ def test_bad_input_has_exit_status_2(tmp_path, arguments, words):
     assert [file.read_bytes() for file in tmp_path.iterdir()] == [before]
 
 
-def test_a_failed_run_has_exit_status_1_and_keeps_its_part(tmp_path):
-    text = """
-        shafts: {a: {inertia: 1}}
-        components:
-          dyno: {type: speed, shaft: a, speed: {points: [[0, 1], [2, -1]]}}
-          F: {type: one_way_clutch, between: [ground, a]}
-        run: {duration: 2}
-    """
-    done = command("run", write(tmp_path, text), cwd=tmp_path)
-    assert (done.returncode, "The run stopped at 1" in done.stderr) == (1, True)
-    assert not gdyn.read(tmp_path / "case.h5").complete
-
-
 def test_check_steady_and_modes(tmp_path):
     assert "4.7143" in command("check", "library:8hp", cwd=tmp_path).stdout
     gears = json.loads(
@@ -110,3 +99,21 @@ def test_no_command_overwrites_what_the_user_made(tmp_path):
     assert command("export", "case.h5", cwd=tmp_path).returncode == 2
     assert command("synth", "--ratios", "3,1", "-o", "mine.yaml", cwd=tmp_path).returncode == 2
     assert (table.read_bytes(), mine.read_bytes()) == before
+
+
+def test_arguments_are_not_expanded_on_windows(tmp_path):
+    """Click would turn `*` into file names and `$rated` into an environment variable."""
+    write(tmp_path, ENGAGEMENT)
+    script = """if True:
+        import os, sys, types
+        from gdyn.cli import app
+        for name, module in list(sys.modules.items()):
+            if name.startswith(("typer.", "click.")) and hasattr(module, "_expand_args"):
+                module.os = types.SimpleNamespace(**vars(os) | {"name": "nt"})
+        app.main()"""
+    words = "run", "case.yaml", "--set", "components.K.capacity=$rated/5"
+    environment = {**os.environ, "rated": "1"}
+    subprocess.run(
+        [sys.executable, "-c", script, *words], cwd=tmp_path, env=environment, check=True
+    )
+    assert gdyn.read(tmp_path / "case.h5")["shafts/load/speed"][-1] == approx(10)

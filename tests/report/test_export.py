@@ -1,12 +1,17 @@
 import csv
+import os
+import shutil
+import subprocess
 
 import numpy as np
 import pytest
 from scipy.io import loadmat
 
+import gdyn
 from gdyn.report.compare.measured import Measurement, Validation
 from gdyn.report.export import _field_names, columns, write_csv, write_mat
 from gdyn.studies.sweep import sweep
+from tests.support import run
 
 
 def read(file, **dialect) -> dict[str, tuple[str, ...]]:
@@ -60,6 +65,20 @@ def test_a_mat_file_holds_structs_in_si_and_the_true_names(oddly_named, tmp_path
     _, part, _ = fields["components/=Фрикцион [red]/torque"].split(".")
     torque = content["components"][part]["torque"]
     assert (torque == oddly_named["components/=Фрикцион [red]/torque"]).all()
+
+
+@pytest.mark.skipif(
+    not (shutil.which("octave-cli") or os.environ.get("GDYN_REQUIRE_OCTAVE")), reason="no Octave"
+)
+@pytest.mark.parametrize("title", ["Коробка 变速箱 80 °C", "ü", "🚜 tractor", ""])
+def test_octave_reads_a_mat_file_with_its_texts_whole(tmp_path, title):
+    parts = {"Фрикцион": gdyn.Clutch(between=("a", "b"), capacity=100, command=1)}
+    write_mat(run({"a": (1, 90), "b": (2, 0)}, parts, title=title), tmp_path / "run.mat")
+    script = """load run.mat
+        printf("%s|%s|%.6f", about.title, events.component{1}, shafts.b.speed(end))"""
+    done = subprocess.run(["octave-cli", "--eval", script], cwd=tmp_path, capture_output=True)
+    assert done.stdout.decode() == f"{title}|Фрикцион|30.000000"
+    assert "".join(loadmat(tmp_path / "run.mat")["about"]["title"][0, 0]) == title
 
 
 def test_names_that_matlab_cannot_take_become_distinct_ones_that_it_can():

@@ -9,7 +9,7 @@ from pytest import approx
 
 import gdyn
 from gdyn.results import store
-from tests.support import ENGAGEMENT, ENGAGEMENT_WORK, ROOT, SCENARIOS, refusal, write
+from tests.support import ENGAGEMENT, ENGAGEMENT_WORK, ROOT, SCENARIOS, refusal, run, write
 
 
 @pytest.fixture
@@ -44,6 +44,49 @@ def test_a_result_reads_back_repeats_and_opens_in_xarray(tmp_path, name):
         assert tree["events/at"].dims == ("event",)
 
 
+def test_more_signals_than_a_small_attribute_can_list_are_saved(tmp_path):
+    parts = {f"T{n}": gdyn.Torque(shaft="a", torque=n) for n in range(1400)}
+    result = run({"a": 1}, parts, 0.002)
+    result.save(file := tmp_path / "run.h5")
+    assert sum(result._dataset(path).axes == ("time",) for path in result) > 4200
+    assert_same(result, gdyn.read(file))
+    with h5py.File(file) as stored:
+        last = stored["components/T1399/work"]
+        assert h5py.h5ds.is_attached(last.id, stored["time"].id, 0)
+
+
+def test_what_is_named_like_a_dimension_keeps_its_path_and_opens_in_xarray(tmp_path):
+    text = ENGAGEMENT.replace("rated", "run").replace("load", "run")
+    vary, file = {"run": [20, 40]}, tmp_path / "sweep.h5"
+    result = gdyn.sweep(write(tmp_path, text), vary, traces=["shafts/run/speed"], output=file)
+    assert (result.parameters["run"].tolist(), result["run"].tolist()) == ([20, 40], [0, 1])
+    assert "run_" not in result
+    result.save(file)
+    with xarray.open_datatree(file) as tree:
+        assert tree["parameters/run"].values.tolist() == [20, 40]
+        assert tree["traces/shafts/run/speed"][:, -1].values == approx([10, 20])
+
+
+def test_an_element_named_like_the_dimension_of_shifts_opens_in_xarray(tmp_path):
+    gearbox = {"input": "a", "output": "b", "gears": {"N": [], "D": ["shift"]}}
+    gearbox |= {"start": "N", "shifts": [{"at": 0.1, "to": "D"}]}
+    parts = {"shift": gdyn.Clutch(between=("a", "b"), capacity=500)}
+    run({"a": (1, 100), "b": (2, 0)}, parts, gearbox=gearbox).save(tmp_path / "run.h5")
+    with xarray.open_datatree(tmp_path / "run.h5") as tree:
+        assert tree["shifts/elements/shift/slip_work"].values == approx([ENGAGEMENT_WORK])
+
+
+def test_a_title_that_hdf5_cannot_hold_is_saved_and_reported_all_the_same(tmp_path):
+    file = write(tmp_path, ENGAGEMENT + '    title: "a\\0b"')
+    result = gdyn.simulate(gdyn.load(file))
+    result.attributes["sources"] = '["\udcff.yaml"]'  # a file's name that is not UTF-8
+    result.save(tmp_path / "run.h5")
+    assert gdyn.read(tmp_path / "run.h5").title == "a\ufffdb"
+    assert gdyn.load(tmp_path / "run.h5").title == "a\0b"
+    gdyn.sweep(file, {"rated": [1, 2]}, output=tmp_path / "sweep.h5")
+    assert gdyn.read(tmp_path / "sweep.h5").title == "a\ufffdb"
+
+
 def test_a_stored_scenario_keeps_its_tables_and_parameters(tmp_path):
     write(tmp_path, "time,command\n0,0\n1,1\n", "ramp.csv")
     file = write(tmp_path, ENGAGEMENT.replace("command: 1", "command: {csv: ramp.csv}"))
@@ -60,7 +103,7 @@ def test_samples_are_multiples_of_the_interval_and_end_at_the_duration(tmp_path)
 
 @pytest.mark.parametrize("fault", [OSError(errno.ENOSPC, "full"), KeyboardInterrupt()])
 def test_a_fault_in_mid_write_leaves_the_old_file(saved, monkeypatch, fault):
-    (result, path), add = saved, store.add
+    (result, path), add = saved, store.Writer.add
     before = path.read_bytes()
 
     def failing(file, name, *rest):
@@ -68,7 +111,7 @@ def test_a_fault_in_mid_write_leaves_the_old_file(saved, monkeypatch, fault):
             raise fault
         return add(file, name, *rest)
 
-    monkeypatch.setattr(store, "add", failing)
+    monkeypatch.setattr(store.Writer, "add", failing)
     with pytest.raises((gdyn.ResultError, KeyboardInterrupt)):
         result.save(path)
     assert path.read_bytes() == before

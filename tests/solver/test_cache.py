@@ -46,7 +46,9 @@ def test_the_cache_falls_back_from_a_folder_that_cannot_be_written(tmp_path, mon
 
 def test_only_long_unused_folders_of_other_versions_are_removed(tmp_path, monkeypatch):
     long_ago = (time.time() - 40 * 86400,) * 2
-    unused, used, foreign = (tmp_path / n for n in ("a" * 16 + "-0.60.0", "b" * 16 + "-0.60.0", "x"))
+    unused, used, foreign = (
+        tmp_path / n for n in ("a" * 16 + "-0.60.0", "b" * 16 + "-0.60.0", "x")
+    )
     for folder in (unused, used, foreign):
         folder.mkdir()
         os.utime(write(folder, "code", "file"), None if folder is used else long_ago)

@@ -1,7 +1,4 @@
 import signal
-import subprocess
-import sys
-import time
 
 import numpy as np
 import pytest
@@ -10,7 +7,18 @@ from pytest import approx
 
 import gdyn
 from gdyn.studies import workers
-from tests.support import ENGAGEMENT, ENGAGEMENT_WORK, SCENARIOS, command, refusal, scenario, write
+from tests.support import (
+    ENGAGEMENT,
+    ENGAGEMENT_WORK,
+    SCENARIOS,
+    command,
+    has_journal,
+    refusal,
+    scenario,
+    started,
+    wait_until,
+    write,
+)
 
 UPSHIFT = SCENARIOS / "8hp_upshift.yaml"
 GRID = {"overlap": "0 ms : 400 ms : 5", "apply": ["0.6 s", "1.1 s"]}
@@ -145,11 +153,8 @@ def test_an_interrupted_sweep_resumes_but_a_changed_one_does_not(file, tmp_path)
 
 def test_a_killed_command_resumes(file, tmp_path):
     arguments = "sweep", "case.yaml", "--vary", "rated=100:200:3000", "-o", "s.h5", "--jobs", "1"
-    with subprocess.Popen([sys.executable, "-m", "gdyn", *arguments], cwd=tmp_path) as process:
-        while process.poll() is None and not any(
-            j.stat().st_size > 1000 for j in tmp_path.glob("*.journal")
-        ):
-            time.sleep(0.01)
+    with started(*arguments, cwd=tmp_path) as process:
+        wait_until(has_journal(tmp_path), process)
         process.kill()
     assert "Resuming" in command(*arguments, cwd=tmp_path).stderr
     assert gdyn.read(tmp_path / "s.h5").metrics["slip_work"] == approx(ENGAGEMENT_WORK)
@@ -203,3 +208,17 @@ def test_a_dask_cluster_gives_the_same_result_even_if_a_worker_dies(tmp_path, mo
 def test_bare_numbers_that_are_likely_milliseconds_are_doubted():
     with pytest.warns(gdyn.ScenarioWarning, match="400 ms"):
         gdyn.sweep(UPSHIFT, {"overlap": "0:400:2"})
+
+
+def test_a_key_that_may_be_a_curve_is_swept_as_a_number():
+    parts = {"engine": gdyn.Engine(shaft="a", full_load=100, friction=1)}
+    result = gdyn.sweep(scenario({"a": (1, 50)}, parts), {"components.engine.friction": "1:3:3"})
+    assert result.metrics["final_speed_a"] == approx([49, 48, 47])
+
+
+def test_a_sweep_without_shifts_prints_no_shift_metrics(tmp_path):
+    done = command(
+        "sweep", UPSHIFT, "--vary", "overlap=0,1ms", "--set", "gearbox.shifts=[]", cwd=tmp_path
+    )
+    assert (done.returncode, "speed" in done.stdout) == (0, True)
+    assert not any(word in done.stdout for word in ("flare", "tie-up", "jerk"))

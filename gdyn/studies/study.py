@@ -1,0 +1,51 @@
+"""What a sweep and a tuning share before and after their runs."""
+
+import warnings
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from gdyn.errors import ScenarioError, ScenarioWarning
+from gdyn.scenario.model import Scenario
+from gdyn.simulation import provenance, settings_of
+from gdyn.studies.job import Job
+from gdyn.system.kinematics import Floats
+
+Progress = Callable[[int, int], None]
+
+
+def section(
+    kind: Any, own: Any, vary: Mapping[str, object] | None, given: Mapping[str, object]
+) -> Any:
+    """The scenario's own section with what is given instead. New `vary` starts a new section."""
+    keys = (
+        {"vary": vary or {}}
+        if vary or own is None
+        else {key: getattr(own, key) for key in own.given_keys}
+    )
+    return kind(**{**keys, **{key: value for key, value in given.items() if value is not None}})
+
+
+def describe(kind: str, scenario: Scenario, job: Job) -> dict[str, Any]:
+    if job.holds_python and scenario.run.method is None:
+        message = "the model holds Python functions, so its runs fall back to solve_ivp."
+        warnings.warn(message, ScenarioWarning, stacklevel=4)
+    return provenance(kind, scenario, settings_of(scenario.run, job.default_method))
+
+
+def warn_of_stiffness(runs: int) -> None:
+    if runs:
+        message = (
+            f"the model is stiff, so {runs} runs fell back to solve_ivp's LSODA, which is slower."
+        )
+        warnings.warn(message, ScenarioWarning, stacklevel=4)
+
+
+def require_some_valid(job: Job, rows: Floats) -> None:
+    """A wrong unit or key spoils every run, so it is refused at once."""
+    for number, values in enumerate(rows.tolist(), 1):
+        try:
+            job.prepare(values)
+            return
+        except ScenarioError:
+            if number == len(rows):
+                raise
