@@ -1,7 +1,8 @@
 """Named arrays in an HDF5 file that netCDF-4 readers open too."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -165,17 +166,24 @@ def attributes_of(file: Any) -> dict[str, Any]:
 
 def read(path: Path, leave_out: str = "") -> tuple[dict[str, Any], dict[str, Dataset]]:
     with opening(path) as file:
-        return attributes_of(file), dict(_datasets(file, leave_out))
+        return attributes_of(file), dict(_datasets(file, leave_out, cache(_axis)))
 
 
-def _datasets(group: Any, leave_out: str) -> Iterator[tuple[str, Dataset]]:
+def _axis(scale: Any) -> str:
+    """HDF5 searches the whole file for the name of what it reached by a reference."""
+    return str(scale.attrs.get(_TWIN) or scale.name[1:])
+
+
+def _datasets(
+    group: Any, leave_out: str, axis_of: Callable[[Any], str]
+) -> Iterator[tuple[str, Dataset]]:
     for member in group.values():
         if isinstance(member, h5py.Group):
             if member.name[1:] != leave_out:
-                yield from _datasets(member, leave_out)
+                yield from _datasets(member, leave_out, axis_of)
         elif _TWIN not in member.attrs:
             values = member.asstr()[...] if member.dtype == object else member[...]
             scales = [member] if member.is_scale else [axis[0] for axis in member.dims]
-            axes = tuple(scale.attrs.get(_TWIN) or scale.name[1:] for scale in scales)
+            axes = tuple(map(axis_of, scales))
             states = tuple(member.attrs.get("flag_meanings", "").split())
             yield member.name[1:], Dataset(values, member.attrs["units"], axes, states)

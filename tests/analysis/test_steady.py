@@ -8,6 +8,7 @@ from pytest import approx
 
 import gdyn
 from gdyn import Clutch, Planetary, Speed, Spring, Torque
+from gdyn.analysis.circulation import rolling_circulation
 from tests.support import SCENARIOS, at, run, scenario
 
 
@@ -74,6 +75,21 @@ def test_a_run_reports_the_circulating_power_and_its_loop():
         "",
         "suns → P2 → carriers → P1 → suns",
     ]
+
+
+def test_circulating_power_counts_only_as_far_as_meshes_roll():
+    """A set about to lock: its sun turns at 103 rad/s, and 50 N·m pull it back to the carrier."""
+    parts = {
+        "P": Planetary(sun="s", carrier="c", ring="r", basic_ratio=-2, efficiency=0.9),
+        "K": Clutch(between=("s", "c"), capacity=50, command=1),
+        "drive": Speed(shaft="c", speed=101),
+        "load": Speed(shaft="r", speed=100),
+    }
+    result = run({"s": 0.1, "c": 0.1, "r": 0.1}, parts, 0.1)
+    assert result["circulation/power"] == approx(50 * 101)
+    assert rolling_circulation(result) == approx(50 * 2, rel=0.12)  # before or after its loss
+    assert result["circulation/loss_power"] == approx(50 * 2 * (1 / 0.9 - 1))
+    assert result.findings == []
 
 
 def test_the_helicopter_reducer_splits_power_without_circulation():

@@ -61,6 +61,17 @@ def test_check_steady_and_modes(tmp_path):
     assert "half_shafts" in command("modes", SCENARIOS / "8hp_upshift.yaml", cwd=tmp_path).stdout
 
 
+def test_check_doubts_an_engine_joined_to_nothing_and_a_bare_power(tmp_path):
+    more = """
+        engine: {type: engine, shaft: crank, full_load: 200}
+        assist: {type: motor, shaft: load, max_torque: 100, max_power: 150}"""
+    text = ENGAGEMENT.replace("components:", "components:" + more.replace("        ", "      "))
+    write(tmp_path, text.replace("shafts:", "shafts:\n      crank: {inertia: 0.2}"))
+    complaints = command("check", "case.yaml", cwd=tmp_path).stderr
+    assert ("engine drives nothing" in complaints, '"150 kW"' in complaints) == (True, True)
+    assert "assist drives nothing" not in complaints
+
+
 def test_new_copies_a_scenario_with_its_table(tmp_path):
     assert "library:8hp" in command("new", cwd=tmp_path).stdout
     command("new", "drive_cycle", cwd=tmp_path)

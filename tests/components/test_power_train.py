@@ -17,6 +17,7 @@ from gdyn import (
     TorqueConverter,
     Vehicle,
 )
+from gdyn.report.summary import energy_flows
 from tests.support import RPM, at, points, refusal, run, step, times_of
 
 G = 9.80665
@@ -52,6 +53,19 @@ def test_a_settled_start_does_not_ring(torque):
     result = run({"a": (1, 10), "b": 2, "c": 3}, parts, run={"start": "settled"})
     assert result["components/D/twist"] == approx(np.sign(torque) * (0.1 + 40 / 400))
     assert result["components/S/twist"] == approx(np.sign(torque) * (0.05 + 30 / 1000))
+
+
+@pytest.mark.parametrize(("speed", "torque"), [(2999.9, 80), (3002, 80), (2990, 1000)])
+def test_a_settled_start_locks_a_closed_clutch_whose_speeds_differ_by_rounding(speed, torque):
+    """Locked, the shaft passes the load's share of 100 N·m; slipping, the clutch's capacity."""
+    parts = {
+        "T": Torque(shaft="motor", torque=100),
+        "K": gdyn.Clutch(between=("motor", "box"), capacity=1000, command=1),
+        "S": Spring(between=("box", "load"), stiffness=500),
+    }
+    shafts = {"motor": (1.9, 3000 * RPM), "box": 0.1, "load": (8, speed * RPM)}
+    result = run(shafts, parts, 1e-4, {"start": "settled"})
+    assert at(result, "S/torque", 0) == approx(torque, rel=0.02 * (torque > 100) + 1e-6)
 
 
 def test_a_damper_loses_its_hysteresis_loop():
@@ -108,6 +122,20 @@ def test_an_engine_pushed_to_zero_stalls_and_stays_dead():
     assert times_of(result, "E", "stalled") == approx([1])
     assert not result["shafts/a/speed"][result.time > 1 + 30 / 180].any()
     assert "E stalled" in result.findings[0]
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("as_map", [False, True])
+def test_engine_friction_opposes_motion_and_holds_at_rest(sign, as_map):
+    """20 N·m stop it after 1 s. From 2 s it is pushed with 15, and from 3 s with 30."""
+    keys = {"full_load": 200, "friction": 20}
+    if as_map:
+        keys = {"map": [{"throttle": 0, "torque": -20}, {"throttle": 1, "torque": 200}]}
+    push = points((2, 0), (2, -15 * sign), (3, -15 * sign), (3, -30 * sign))
+    parts = {"E": Engine(shaft="a", **keys), "push": Torque(shaft="a", torque=push)}
+    result = run({"a": (1, 20 * sign)}, parts, 4)
+    assert at(result, "a", [0.5, 1.5, 2.9, 4]) == approx(sign * np.array([10, 0, 0, -10]))
+    assert at(result, "E/torque", [0.5, 1.5, 2.5, 3.5]) == approx(sign * np.array([-20, 0, 15, 20]))
 
 
 def test_firing_ripple_has_the_engine_order():
@@ -197,6 +225,21 @@ def test_a_vehicle_coasts_to_rest_and_stays():
     stop = np.arctan(20 * np.sqrt(air / rolling)) / np.sqrt(air * rolling)
     assert times_of(result, "car", "stuck") == approx([stop])
     assert at(result, "car/speed", 120) == 0
+
+
+def test_a_vehicles_loss_is_split_by_its_causes():
+    keys = {"mass": 1000, "wheel_radius": 0.3, "speed": 30, "rolling_resistance": 0.01}
+    car = Vehicle(shaft="w", drag_area=0.8, brake_torque=600, brake=0.5, **keys)
+    result = run({"w": 0}, {"car": car}, 40)
+    way, start = at(result, "car/distance", 40), 0.5 * 1000 * 30**2
+    rolling, brakes = 0.01 * 1000 * G * way, 1000 * way
+    assert energy_flows(result)[2] == approx(
+        {
+            "car to rolling resistance": rolling,
+            "car to brakes": brakes,
+            "car to air drag": start - rolling - brakes,
+        }
+    )
 
 
 def test_a_vehicle_rolls_back_once_its_brake_is_too_weak():

@@ -9,7 +9,7 @@ from scipy.signal import butter, filtfilt
 
 import gdyn
 from gdyn import Clutch, Gear, Speed, Torque
-from tests.support import SCENARIOS, at, run, times_of
+from tests.support import SCENARIOS, at, refusal, run, times_of
 
 SHAFTS = {"input": 0.5, "low": 0, "high": 0, "output": 10}
 PARTS = {
@@ -137,6 +137,12 @@ def test_a_python_controller_is_called_once_at_each_tick():
     result = run(SHAFTS, PARTS, 1.05, gearbox=BOX, controllers=[controller])
     assert np.array(calls) == approx(np.array([(k / 10, 100 * (k <= 5)) for k in range(11)]))
     assert times_of(result, "K2", "slipping") == approx([0.5])
+
+
+def test_a_python_controller_may_not_command_an_element_of_a_gear():
+    controller = gdyn.Controller(function=lambda *_: {}, period=0.1, sets=["K2.command"])
+    message = refusal(run, SHAFTS, PARTS, gearbox=BOX, controllers=[controller])
+    assert '"K2" is listed in the gearbox\'s gears' in message
 
 
 @pytest.mark.parametrize("start", [0, 0.5])

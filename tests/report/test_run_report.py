@@ -8,9 +8,12 @@ import gdyn
 from gdyn.report.document import Document, section
 from gdyn.report.render.html import to_html
 from gdyn.report.render.pdf import to_pdf
+from gdyn.report.run.charts import transient
 from gdyn.report.run.report import SHIFT_PAGES, run_report, worst_shifts
+from gdyn.report.run.view import Run
 from gdyn.report.table import Column, Table
-from tests.report.looking import blocks_of, chart_of, page_faults, rows_of
+from tests.report.looking import blocks_of, chart_of, labelled, page_faults, rows_of
+from tests.support import run, step
 
 
 def pages(document: Document) -> list[str]:
@@ -146,3 +149,22 @@ def test_a_table_too_wide_and_too_long_for_a_page_loses_no_cell():
     assert set(" ".join(printed).split()) >= {cell for row in rows for cell in row}
     assert all("rpm" in page for page in printed)
     assert page_faults(document) == []
+
+
+def test_element_torques_keep_a_sign_that_changes_and_a_vehicle_has_its_speed_drawn():
+    def panels_of(result):
+        return {panel.y.name: panel for panel in transient(Run(result).window()).panels}
+
+    parts = {
+        "T": gdyn.Torque(shaft="a", torque=step(0.2, 30, -60)),
+        "K": gdyn.Clutch(between=("a", "b"), capacity=10, command=1),
+        "B": gdyn.Brake(shaft="c", capacity=5, command=1),
+    }
+    shafts = {"a": (1, 50), "b": 2, "c": (1, -50)}
+    panels = panels_of(run(shafts, parts))
+    torques = panels["element torque"].marks
+    assert labelled(torques, "K").y[[0, -1]] == pytest.approx([10, -10])
+    assert labelled(torques, "−B").y == pytest.approx(5)
+    parts["car"] = gdyn.Vehicle(shaft="b", mass=1000, wheel_radius=0.3)
+    (more,) = set(with_car := panels_of(run(shafts, parts))) - set(panels) - {"acceleration"}
+    assert (with_car[more].y.unit, with_car[more].marks[0].y[0]) == ("km/h", pytest.approx(54))

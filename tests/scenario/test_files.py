@@ -176,7 +176,7 @@ def test_the_schema_accepts_every_shipped_file_and_catches_a_misspelling():
     validator = jsonschema.Draft7Validator(json_schema())
 
     def errors(text):
-        tree = YAML(typ="base").load(text)
+        tree = YAML(typ="base", pure=True).load(text)
         return list(validator.iter_errors(_with_nulls(tree)))
 
     for file in [*SCENARIOS.glob("*.yaml"), *library_models().values()]:

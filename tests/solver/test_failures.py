@@ -1,7 +1,10 @@
 """A run that cannot go on says when and why, and keeps what it has."""
 
+import _thread
 import math
+import threading
 
+import numpy as np
 import pytest
 from pytest import approx
 
@@ -48,6 +51,25 @@ def test_an_exception_in_a_law_is_the_cause():
     error = failure({"a": 1}, {"mine": CustomTorque(shaft="a", law=lambda t, w: 1 / 0)})
     assert isinstance(error.__cause__, ZeroDivisionError)
     assert "mine" in str(error)
+
+
+@pytest.mark.parametrize("method", ["auto", "compiled"])
+@pytest.mark.parametrize("delay", [0, 0.001, 0.002, 0.005, 0.01])
+def test_ctrl_c_gets_through_a_python_law_and_keeps_the_run_so_far(method, delay):
+    """It arrives wherever it happens to: in the law, in the kernel, or on the way between."""
+    ctrl_c = threading.Timer(delay, _thread.interrupt_main)
+
+    def law(time, speed):
+        if time > 1 and ctrl_c.ident is None:
+            ctrl_c.start()
+        return math.cos(time)
+
+    model = scenario({"a": 1}, {"mine": CustomTorque(shaft="a", law=law)}, 1e5, {"sample": 1})
+    with pytest.raises(KeyboardInterrupt) as caught:
+        gdyn.simulate(model, method)
+    kept = caught.value.__cause__.result
+    assert (kept.complete, "interrupted" in kept.attributes["failure"]) == (False, True)
+    assert kept["shafts/a/speed"] == approx(np.sin(kept.time), abs=1e-4)
 
 
 @pytest.mark.parametrize("method", ["auto", "compiled"])

@@ -43,6 +43,16 @@ def test_trains_that_jam_or_wedge(seed):
     assert list(broken_laws(gdyn.simulate(scenario_of(keys), "compiled"), keys)) == []
 
 
+@pytest.mark.parametrize("seed", [1660, 2069, 2738, 2751, 4215])
+def test_trains_in_which_rounding_could_decide(seed):
+    """They have redundant clutches, self-locking meshes without load, or loads that reverse."""
+    keys = random_train(seed, (0.4, 0.95))
+    motion = speeds(gdyn.simulate(scenario_of(keys), "compiled"), keys)
+    for order in range(20):
+        other = gdyn.simulate(gdyn.Scenario(**shuffled(keys, order)), "compiled")
+        assert motion_difference(motion, speeds(other, keys)) < 1e-5, order
+
+
 def test_the_identities_can_fail():
     keys = random_train(1)
     result = gdyn.simulate(scenario_of(keys), "compiled")

@@ -1,0 +1,86 @@
+"""Tie-up, torque hole and flare where they are easily got wrong, and what is said of them."""
+
+import pytest
+from pytest import approx
+
+import gdyn
+from gdyn import Clutch, DogClutch, Gear, Speed, Spring, Torque
+from tests.control.test_shifts import BOX, PARTS, SHAFTS, shift
+from tests.support import run, step
+
+AT_ONCE = {"at": 0.5, "to": 2, "apply": 0, "release": 0}
+
+
+def upshift(parts, duration=2, **timing):
+    return run(SHAFTS, PARTS | parts, duration, gearbox={**BOX, "shifts": [AT_ONCE | timing]})
+
+
+def test_torque_forced_through_a_dog_is_tie_up():
+    """K2 takes 200 N·m from an input that gives 100, so the dog feeds the rest back."""
+    result = upshift({"K1": DogClutch(between=("input", "low"), max_slip=1)}, overlap=0.2)
+    assert result.shifts[0]["tie_up"] == approx(100)
+    assert result.findings[0].startswith("Tie-up of 100")
+
+
+@pytest.mark.parametrize(("first", "second", "tie_up"), [(120, 60, 60), (180, 30, 80)])
+def test_a_double_transition_has_the_tie_up_of_its_worse_pair(first, second, tie_up):
+    """A splitter shifts up as a range shifts down. B fights A by what it takes beyond the input's
+    100 N·m; D slips backwards against C with all it has, behind the splitter's direct gear."""
+    parts = {
+        "drive": Torque(shaft="input", torque=100),
+        "dyno": Speed(shaft="output", speed=100),
+        "splitter": Gear(between=("a", "middle"), ratio=2),
+        "range": Gear(between=("d", "output"), ratio=1.5),
+        "A": Clutch(between=("input", "a"), capacity=1000),
+        "B": Clutch(between=("input", "middle"), capacity=first),
+        "C": Clutch(between=("middle", "output"), capacity=1000),
+        "D": Clutch(between=("middle", "d"), capacity=second),
+    }
+    box = BOX | {"gears": {1: ["A", "C"], 2: ["B", "D"]}, "shifts": [AT_ONCE | {"overlap": 0.2}]}
+    shafts = {"input": 0.5, "a": 0, "middle": 0.01, "d": 0, "output": 1}
+    assert run(shafts, parts, 0.69, gearbox=box).shifts[0]["tie_up"] == approx(tie_up)
+
+
+def test_a_step_at_the_very_start_is_a_torque_hole_and_is_reported():
+    """The output falls from 2·100 N·m to nothing until K2 comes."""
+    result = upshift({}, overlap=-0.01)
+    assert (result.shifts[0]["torque_before"], result.shifts[0]["torque_hole"]) == approx(
+        (200, 200)
+    )
+    assert "Torque hole of 100 % of the output torque in 1 to 2 at 0.50 s." in result.findings
+
+
+def test_the_step_in_ratio_alone_is_no_finding():
+    result = upshift({"K2": Clutch(between=("input", "high"), capacity=110)}, 8, overlap=0)
+    assert (result.shifts[0]["torque_hole"], result.findings) == (approx(90), [])
+
+
+@pytest.mark.parametrize(("throttle", "flare"), [(0, 0), (1, 20)])
+def test_an_output_that_swings_back_on_its_shafts_is_no_flare(throttle, flare):
+    """In a gap of 0.1 s the input gains 100 N·m / 0.5 kg·m² at full throttle, and else nothing."""
+    parts = {name: part for name, part in PARTS.items() if name != "dyno"}
+    parts["drive"] = Torque(shaft="input", torque=step(0.5, 100, 100 * throttle))
+    parts["axle"] = Spring(between=("output", "wheels"), stiffness=2000)
+    shafts = SHAFTS | {"output": 0.2, "wheels": (1e6, 100)}
+    box = {**BOX, "shifts": [AT_ONCE | {"overlap": -0.1}]}
+    result = run(shafts, parts, 0.6, {"start": "settled"}, gearbox=box)
+    assert result["shafts/output/speed"].min() < 91  # by 200 N·m / √(2000 · 0.2)
+    assert result.shifts[0]["flare"] == approx(flare, abs=0.01 + 0.06 * flare)
+
+
+def test_an_element_that_slips_in_its_gear_is_reported():
+    overload = {"drive": Torque(shaft="input", torque=step(0.4, 100, 250))}
+    (finding,) = run(SHAFTS, PARTS | overload, gearbox=BOX).findings
+    assert finding.startswith("K1 slips in gear 1, where it should hold: for 0.6 s from 0.400 s")
+    assert not any("slips in gear" in f for f in shift({"at": 0.5, "to": 2}).findings)
+
+
+@pytest.mark.parametrize("gear", range(1, 9))
+def test_sets_that_clutches_lock_are_not_called_stuck(tmp_path, gear):
+    (file := tmp_path / "car.yaml").write_text(
+        "include: [library:petrol, library:converter, library:8hp, library:car]\n"
+        f"components: {{vehicle: {{speed: {10 * gear} km/h}}, engine: {{throttle: 0.5}}}}\n"
+        f"gearbox: {{start: {gear}}}\nrun: {{duration: 0.5 s}}"
+    )
+    findings = gdyn.simulate(gdyn.load(file), "compiled").findings
+    assert not any("stuck" in finding for finding in findings)
