@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: demo test lint bench docs
+.PHONY: demo test test-lowest lint bench docs
 
 demo: .venv/installed
 	$(BIN)/gdyn run scenarios/8hp_upshift.yaml -o results/8hp_upshift.h5 --plot
@@ -9,6 +9,9 @@ demo: .venv/installed
 
 test: .venv/installed-test
 	$(BIN)/python -m pytest -n auto
+
+test-lowest: .venv-lowest/installed
+	$(BIN:.venv/%=.venv-lowest/%)/python -m pytest -n auto
 
 lint: .venv/installed-lint
 	$(BIN)/ruff check .
@@ -28,4 +31,10 @@ docs: .venv/installed
 
 .venv/installed-%: .venv/installed
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e ".[$*]"
+	touch $@
+
+.venv-lowest/installed: pyproject.toml
+	$(PYTHON) -m venv --clear .venv-lowest
+	$(PYTHON) .ci/floors.py > .venv-lowest/floors.txt
+	$(BIN:.venv/%=.venv-lowest/%)/python -m pip install --quiet --disable-pip-version-check -c .venv-lowest/floors.txt -e ".[test]"
 	touch $@

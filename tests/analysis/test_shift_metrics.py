@@ -1,5 +1,7 @@
 """Tie-up, torque hole and flare where they are easily got wrong, and what is said of them."""
 
+import math
+
 import pytest
 from pytest import approx
 
@@ -55,9 +57,10 @@ def test_the_step_in_ratio_alone_is_no_finding():
     assert (result.shifts[0]["torque_hole"], result.findings) == (approx(90), [])
 
 
-@pytest.mark.parametrize(("throttle", "flare"), [(0, 0), (1, 20)])
+@pytest.mark.parametrize(("throttle", "flare"), [(0, 0), (1, 200 * 0.03 * math.pi)])
 def test_an_output_that_swings_back_on_its_shafts_is_no_flare(throttle, flare):
-    """In a gap of 0.1 s the input gains 100 N·m / 0.5 kg·m² at full throttle, and else nothing."""
+    """In the gap, full throttle gives 200 rad/s². The output rings at 100 rad/s about the wheels'
+    speed, and overtakes them for the last time after one and a half periods."""
     parts = {name: part for name, part in PARTS.items() if name != "dyno"}
     parts["drive"] = Torque(shaft="input", torque=step(0.5, 100, 100 * throttle))
     parts["axle"] = Spring(between=("output", "wheels"), stiffness=2000)
@@ -65,7 +68,7 @@ def test_an_output_that_swings_back_on_its_shafts_is_no_flare(throttle, flare):
     box = {**BOX, "shifts": [AT_ONCE | {"overlap": -0.1}]}
     result = run(shafts, parts, 0.6, {"start": "settled"}, gearbox=box)
     assert result["shafts/output/speed"].min() < 91  # by 200 N·m / √(2000 · 0.2)
-    assert result.shifts[0]["flare"] == approx(flare, abs=0.01 + 0.06 * flare)
+    assert result.shifts[0]["flare"] == approx(flare, abs=0.05)
 
 
 def test_an_element_that_slips_in_its_gear_is_reported():
