@@ -9,7 +9,7 @@ from gdyn.cli.terminal import complain, print_notes, print_tables, say
 from gdyn.errors import OutputError, ResultError, SimulationError, refusal
 from gdyn.report.summary import headline, summary_tables
 from gdyn.results import store
-from gdyn.results.outputs import beside, place_for_failure
+from gdyn.results.outputs import beside, place_for_failure, refuse_locked
 from gdyn.results.result import Result
 from gdyn.results.store import is_hdf5
 from gdyn.results.sweep import SweepResult
@@ -32,6 +32,7 @@ def run(
     if not output and _holds_many_runs(Path(f"{Path(file).stem}{ending}.h5")):
         ending += "_run"
     output = output_path(output, file, f"{ending}.h5", scenario)
+    refuse_locked(output)
     if row is None and (scenario.sweep or scenario.tune):
         study = "sweep" if scenario.sweep else "tune"
         complain(f"This is one run with the file's own values. For its {study}, use gdyn {study}.")

@@ -1,3 +1,4 @@
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated
 
@@ -65,24 +66,31 @@ def tune(
     with claiming(scenario, table) as claimed:
         try:
             with progress_bar() as show:
-                run_tune(with_method(scenario, method), study, claimed, jobs, scheduler, show)
+                saved = run_tune(
+                    with_method(scenario, method), study, claimed, jobs, scheduler, show
+                )
+            result = SweepResult(*store.read(saved))
+            if not (failure := result.attributes["failure"]):
+                row = _write_best(result, file, changes, tuned)
         except KeyboardInterrupt as interrupt:
-            complain(" ".join(["Interrupted.", *getattr(interrupt, "__notes__", ())]))
+            notes = getattr(interrupt, "__notes__", ["The same command goes on from here."])
+            complain(" ".join(["Interrupted.", *notes]))
             raise
         finally:  # also after Ctrl-C
             if claimed.saved:
-                result = SweepResult(*store.read(claimed.saved))
-                _summarize(result, file)
-    if failure := result.attributes["failure"]:
-        raise SimulationError(f"{failure} The runs are in {claimed.saved}.")
-    rows = optimal_runs(result)
-    row = rows[len(rows) // 2]
-    best = open_scenario(file, {**changes, **result.settings(row), "tune": None})
-    write_text(
-        tuned,
-        f"# Row {row} of {table.name}, written by gdyn tune. Bare numbers are SI.\n{as_yaml(best)}",
-    )
+                _summarize(SweepResult(*store.read(claimed.saved)), file)
+    if failure:
+        raise SimulationError(f"{failure} The runs are in {saved}.")
     say(f"\nRuns:     {table}\nScenario: {tuned} (row {row})")
+
+
+def _write_best(result: SweepResult, file: str, changes: Mapping[str, object], path: Path) -> int:
+    rows = optimal_runs(result)
+    row = int(rows[len(rows) // 2])
+    best = open_scenario(file, {**changes, **result.settings(row), "tune": None})
+    heading = f"Row {row} of {path.with_suffix('.h5').name}, written by gdyn tune."
+    write_text(path, f"# {heading} Bare numbers are SI.\n{as_yaml(best)}")
+    return row
 
 
 def _summarize(result: SweepResult, file: str) -> None:

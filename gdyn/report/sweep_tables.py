@@ -9,7 +9,7 @@ import numpy as np
 
 from gdyn.errors import refusal, suggestion
 from gdyn.report.table import Field, Table, tabulate
-from gdyn.results.sweep import SweepResult
+from gdyn.results.sweep import NOT_RUN, SweepResult
 from gdyn.system.kinematics import Floats
 
 SHOWN = ("duration", "flare", "tie_up", "peak_jerk", "slip_work", "peak_power")
@@ -108,7 +108,9 @@ def optimum(result: SweepResult) -> Table:
 
 
 def failure_notes(result: SweepResult) -> Iterator[str]:
-    failed = np.flatnonzero(result.errors != "")
+    if (left := result.errors == NOT_RUN).any():
+        yield f"{left.sum()} of {len(left)} runs were not run."
+    failed = np.flatnonzero((result.errors != "") & ~left)
     if len(failed):
         reason, _ = Counter(result.errors[failed]).most_common(1)[0]
         row = failed[result.errors[failed] == reason][0]

@@ -3,11 +3,35 @@
 import os
 import secrets
 import shutil
+import signal
+import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from gdyn.errors import OutputError, ScenarioError
+
+
+@contextmanager
+def _finishing() -> Iterator[None]:
+    """A first Ctrl-C takes effect afterwards; a second at once."""
+    pressed = False
+
+    def note(*_: object) -> None:
+        nonlocal pressed
+        pressed = True
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    ours = threading.current_thread() is threading.main_thread()
+    if ours := ours and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, note)
+    try:
+        yield
+    finally:
+        if ours:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+    if pressed:
+        raise KeyboardInterrupt
 
 
 @contextmanager
@@ -20,12 +44,13 @@ def replacing(path: Path) -> Iterator[Path]:
             raise OutputError(f"{path} cannot be written: it is a folder or a device.")
         _refuse_read_only(path)
         path.parent.mkdir(parents=True, exist_ok=True)
-        yield temporary
-        with temporary.open("r+b") as stream:
-            os.fsync(stream.fileno())
-        with suppress(OSError):
-            shutil.copymode(path, temporary)
-        temporary.replace(path)
+        with _finishing():
+            yield temporary
+            with temporary.open("r+b") as stream:
+                os.fsync(stream.fileno())
+            with suppress(OSError):
+                shutil.copymode(path, temporary)
+            temporary.replace(path)
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno else str(error)
         locked = isinstance(error, PermissionError) and path.exists()

@@ -4,8 +4,9 @@ import errno
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from itertools import count
+from itertools import count, takewhile
 from pathlib import Path
+from typing import Any
 
 from gdyn.errors import OutputError, ResultError
 from gdyn.results import store
@@ -17,23 +18,23 @@ def locked(output: Path) -> Iterator[None]:
     """The system's own lock, which ends with its process however that ends."""
     from filelock import FileLock, SoftFileLock, Timeout
 
-    real = Path(os.path.realpath(output))
-    file = real.with_name(f".{real.name}.lock")
+    file, marker = _lock_files(output)
     with ExitStack() as held:
         try:
             try:
-                held.enter_context(FileLock(file, blocking=False))
+                held.enter_context(FileLock(file, mode=0o666, blocking=False))  # for any user
             except OSError as error:
                 if error.errno not in (errno.ENOLCK, errno.EOPNOTSUPP):  # as on some network disks
                     raise
-                held.enter_context(SoftFileLock(file.with_suffix(".owner"), blocking=False))
+                held.enter_context(SoftFileLock(marker, blocking=False))
         except Timeout:
+            stale = f" If it was killed on another machine, delete {marker}." * marker.exists()
             raise OutputError(
                 f"{output} is being written by another sweep or tuning. Wait for that to end, or "
-                "choose another output."
+                f"choose another output.{stale}"
             ) from None
         except OSError as error:
-            raise OutputError(f"{output} cannot be locked: {error.strerror}.") from None
+            raise OutputError(f"{output} cannot be locked by {file}: {error.strerror}.") from None
         try:
             yield
         finally:
@@ -41,23 +42,56 @@ def locked(output: Path) -> Iterator[None]:
                 file.unlink()
 
 
-def place_for_failure(output: Path, inputs: Iterable[Path]) -> Path:
-    """The output itself, unless something there is worth keeping."""
-    return output if _expendable(output, inputs) else beside(output, inputs)
+def refuse_locked(output: Path) -> None:
+    """For a single run, whose result the study would replace."""
+    if any(file.exists() for file in _lock_files(output)):
+        with locked(output):
+            pass
 
 
-def beside(output: Path, inputs: Iterable[Path]) -> Path:
+def _lock_files(output: Path) -> tuple[Path, Path]:
+    """The one for the system's lock, and the one that is a lock by being there."""
+    real = Path(os.path.realpath(output))
+    return real.with_name(f".{real.name}.lock"), real.with_name(f".{real.name}.owner")
+
+
+def place_for_failure(output: Path, inputs: Iterable[Path], study: str = "") -> Path:
+    """The output itself, unless something there is worth keeping. `study` is its scenario."""
+    return output if _expendable(output, inputs, study) else beside(output, inputs, study)
+
+
+def beside(output: Path, inputs: Iterable[Path], study: str = "") -> Path:
     """NAME.incomplete.h5, with a number if that too is worth keeping."""
-    endings = (f".incomplete{number if number > 1 else ''}.h5" for number in count(1))
-    return next(path for path in map(output.with_suffix, endings) if _expendable(path, inputs))
+    return next(path for path in _places_beside(output) if _expendable(path, inputs, study))
 
 
-def _expendable(path: Path, inputs: Iterable[Path]) -> bool:
-    """Nothing is there, or only an earlier failure."""
+def remove_parts(output: Path, inputs: Iterable[Path], study: str) -> None:
+    """What a study that is now finished saved when it was stopped."""
+    for path in takewhile(Path.exists, _places_beside(output)):
+        with suppress(ResultError, OSError):
+            with store.opening(path) as stored:
+                part = _is_part_of(stored, study)
+            if part and not _protected(path, inputs):
+                path.unlink()
+
+
+def _places_beside(output: Path) -> Iterator[Path]:
+    return (output.with_suffix(f".incomplete{n if n > 1 else ''}.h5") for n in count(1))
+
+
+def _expendable(path: Path, inputs: Iterable[Path], study: str) -> bool:
+    """Nothing is there, or only a failure that holds no finished run of another study."""
     if not path.exists():
         return True
     with suppress(ResultError), store.opening(path) as stored:
-        return bool(stored.attrs.get("failure")) and not (
-            is_read_only(path) or is_among(path, inputs)
-        )
+        if stored.attrs.get("failure") and not _protected(path, inputs):
+            return _is_part_of(stored, study) or "error" not in stored or all(stored["error"][:])
     return False
+
+
+def _is_part_of(stored: Any, study: str) -> bool:
+    return stored.attrs.get("scenario") == study and not stored.attrs.get("complete")
+
+
+def _protected(path: Path, inputs: Iterable[Path]) -> bool:
+    return is_read_only(path) or is_among(path, inputs)

@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 
 from gdyn.results.result import Stored
 
+NOT_RUN = "It was not run."  # the `error` of a row that a stopped sweep never reached
+
 
 class SweepResult(Stored):
     """A sweep or a tuning, one row per run.
@@ -62,5 +64,5 @@ class SweepResult(Stored):
         return settings
 
     def __repr__(self) -> str:
-        failed = int((self.errors != "").sum())
+        failed = int(((self.errors != "") & (self.errors != NOT_RUN)).sum())
         return f"<SweepResult {self.title!r}: {len(self.errors)} runs, {failed} failed>"

@@ -3,6 +3,7 @@
 import glob
 import json
 import struct
+import time
 import zlib
 from collections.abc import Iterator
 from contextlib import suppress
@@ -14,6 +15,7 @@ from gdyn.errors import OutputError
 from gdyn.studies.job import Batch
 from gdyn.studies.workers import Runs
 
+ABANDONED = 30 * 86400  # s
 _HEAD = struct.Struct("<QQI")  # bytes of text, bytes of numbers, checksum of both
 
 
@@ -58,9 +60,9 @@ class Journal:
         except OSError as error:
             raise OutputError(f"{self.path} cannot be written: {error.strerror}.") from None
 
-    def remove(self, abandoned_too: bool) -> None:
-        """Those of other studies to the same output are of no more use once that is replaced."""
-        others = self.output.parent.glob(f"{glob.escape(self.output.name)}.{'?' * 16}.journal")
-        for path in others if abandoned_too else [self.path]:
+    def remove(self) -> None:
+        """And those of other studies to the same output that nobody has resumed for long."""
+        for path in self.output.parent.glob(f"{glob.escape(self.output.name)}.{'?' * 16}.journal"):
             with suppress(OSError):
-                path.unlink()
+                if path == self.path or time.time() - path.stat().st_mtime > ABANDONED:
+                    path.unlink()

@@ -1,6 +1,5 @@
 """Where a sweep or a tuning keeps its runs, from the first until its file is written."""
 
-import hashlib
 import tempfile
 import warnings
 from collections.abc import Iterator
@@ -10,11 +9,11 @@ from typing import Any
 
 from gdyn.errors import ScenarioWarning, SimulationError
 from gdyn.results.files import check_writable, refuse_overwriting
-from gdyn.results.outputs import beside, locked, place_for_failure
+from gdyn.results.outputs import beside, locked, place_for_failure, remove_parts
 from gdyn.scenario.model import Scenario
-from gdyn.solver.cache import kernel_digest
 from gdyn.studies.job import Job
 from gdyn.studies.journal import Journal
+from gdyn.studies.resuming import ValuesOf, fingerprint, repeats
 from gdyn.studies.table import Rows, write_table
 
 
@@ -24,21 +23,24 @@ class Output:
     def __init__(self, path: Path, inputs: tuple[Path, ...], lasting: bool) -> None:
         self.path, self._inputs, self._lasting = path, inputs, lasting
         self.saved: Path | None = None
+        self._finished = False
 
-    def begin(self, attributes: dict[str, Any], job: Job) -> Journal:
+    def begin(self, attributes: dict[str, Any], job: Job, values: ValuesOf) -> Journal:
         """The journal, with what this very study did before it was stopped."""
         self._attributes, self._job = attributes, job
-        facts = repr((attributes, job.variations, kernel_digest())).encode()
-        # Two Python functions of one name can differ, so their code and data count too.
-        fingerprint = hashlib.sha256(facts + job.packed * job.holds_python).hexdigest()
-        self._journal = Journal(self.path, fingerprint)
+        self._journal = Journal(self.path, fingerprint(attributes, job))
+        if job.holds_python and not repeats(self._journal, job, values):
+            message = "a Python function gives other results than before, so all runs start afresh."
+            warnings.warn(message, ScenarioWarning, stacklevel=4)
+            self._journal.remove()
         return self._journal
 
     def finish(self, rows: Rows, failure: str) -> Path:
         """Every run was tried. `failure` says why nothing came of it, if so."""
-        path = place_for_failure(self.path, self._inputs) if failure else self.path
+        scenario = self._attributes["scenario"]
+        path = place_for_failure(self.path, self._inputs, scenario) if failure else self.path
         self._write(path, rows, complete=1, failure=failure)
-        self._journal.remove(abandoned_too=not failure)
+        self._finished = True
         if path != self.path:
             message = f"{self.path} keeps its earlier result, and this failed one is in {path}."
             warnings.warn(message, ScenarioWarning, stacklevel=4)
@@ -47,9 +49,15 @@ class Output:
     def stop(self, rows: Rows, cause: SimulationError | KeyboardInterrupt) -> None:
         """Save the runs so far. The journal stays, to go on from."""
         if self._lasting:
-            path = beside(self.path, self._inputs)
+            path = beside(self.path, self._inputs, self._attributes["scenario"])
             self._write(path, rows, complete=0, failure=str(cause) or "It was interrupted.")
             cause.add_note(f"The runs so far are in {path}. Started again, it goes on from there.")
+
+    def tidy(self) -> None:
+        """Only when all is written that comes of the runs, so that nothing has to be run again."""
+        if self._finished:
+            remove_parts(self.path, self._inputs, self._attributes["scenario"])
+            self._journal.remove()
 
     def _write(self, path: Path, rows: Rows, **outcome: object) -> None:
         write_table(path, self._attributes | outcome, self._job, rows)
@@ -66,4 +74,6 @@ def claiming(scenario: Scenario, output: str | Path | None) -> Iterator[Output]:
     refuse_overwriting(Path(output), scenario._files)
     check_writable(Path(output))
     with locked(Path(output)):
-        yield Output(Path(output), scenario._files, lasting=True)
+        claimed = Output(Path(output), scenario._files, lasting=True)
+        yield claimed
+        claimed.tidy()

@@ -38,7 +38,8 @@ def sweep(
 
     Without `vary`, the scenario's own sweep section is used. With `output`, the result is saved
     there, and the same call resumes after an interruption. `progress(done, total)` is called as
-    runs finish. A run that fails is recorded with its reason, and the rest go on.
+    runs finish. A run that fails is recorded with its reason, and the rest go on. If all fail,
+    a good result at `output` stays, and a warning says where this one went.
     """
     scenario = with_method(scenario_from(scenario), method)
     given = {"samples": samples, "sampling": sampling, "seed": seed, "traces": traces}
@@ -60,7 +61,8 @@ def run_sweep(
     job = Job(scenario, plan.variations, study.traces)
     require_some_valid(job, plan.values(np.unique(np.linspace(0, plan.runs - 1, 50).astype(int))))
     attributes = describe("sweep", scenario.model_copy(update={"sweep": study}), job)
-    journal = output.begin(attributes | {"sampling": plan.sampling}, job)
+    attributes["sampling"] = plan.sampling
+    journal = output.begin(attributes, job, lambda runs, _: plan.values(runs))
     done, any_ran, stiff = np.zeros(plan.runs, bool), False, 0
     for runs, batch in journal:
         done[runs], any_ran = True, any_ran or not all(batch.errors)

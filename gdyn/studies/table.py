@@ -8,8 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from gdyn.errors import OutputError
 from gdyn.results import store
 from gdyn.results.store import Dataset, storable, texts
+from gdyn.results.sweep import NOT_RUN
 from gdyn.studies.job import Batch, Job
 from gdyn.studies.workers import Runs, Values
 
@@ -47,7 +49,7 @@ def write_table(path: Path, attributes: Mapping[str, Any], job: Job, rows: Rows)
             for name, unit in zip(job.traces, job.trace_units, strict=True)
         ]
         gathered: list[tuple[Any, ...]] = []
-        for part, batch in _with_gaps_marked(rows.batches, count, job):
+        for part, batch in _with_gaps_marked(rows.batches, count, job, attributes["complete"]):
             for number, trace in enumerate(traces):
                 first = len(job.units) + number * samples
                 _put(trace, part, batch.numbers[:, first : first + samples])
@@ -59,7 +61,7 @@ def write_table(path: Path, attributes: Mapping[str, Any], job: Job, rows: Rows)
 
 
 def _with_gaps_marked(
-    batches: Iterable[tuple[Runs, Batch]], count: int, job: Job
+    batches: Iterable[tuple[Runs, Batch]], count: int, job: Job, complete: bool
 ) -> Iterator[tuple[Runs, Batch]]:
     """A row that nothing is written to would read as a run that gave zeros."""
     missing = np.ones(count, bool)
@@ -67,9 +69,14 @@ def _with_gaps_marked(
         missing[runs] = False
         yield runs, batch
     left, size = np.flatnonzero(missing), 1 + BLOCK // job.width
+    if complete and len(left):
+        raise OutputError(
+            f"{len(left)} finished runs are gone from the journal, which was removed or damaged. "
+            "Nothing was written. Started again, it repeats them."
+        )
     for first in range(0, len(left), size):
         runs = left[first : first + size]
-        yield runs, job.failed(len(runs), "It was not run.")
+        yield runs, job.failed(len(runs), NOT_RUN)
 
 
 def _flush(columns: list[Any], gathered: list[tuple[Any, ...]]) -> None:

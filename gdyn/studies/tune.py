@@ -42,7 +42,8 @@ def tune(
 
     `limits` are texts such as "slip_work <= 15 kJ". Without `vary`, the scenario's own tune section
     is used. The result holds every run tried; `optimal` marks the best, or the Pareto front.
-    With `output`, it is saved there, and the same call resumes after an interruption.
+    With `output`, it is saved there, and the same call resumes after an interruption. If no run
+    meets the limits, earlier runs at `output` stay, and a warning says where these went.
     """
     scenario = with_method(scenario_from(scenario), method)
     given = {"limits": limits, "runs": runs, "seed": seed} | goals_given(minimize, maximize)
@@ -85,8 +86,9 @@ def run_tune(
         "goals": json.dumps(goals),
         "limits": json.dumps(study.limits),
     }
+    journal = output.begin(attributes, job, lambda _, batch: batch.numbers[:, : len(variations)])
     with Workers(job, jobs, scheduler) as workers:
-        search = Search(study, goals, workers, output.begin(attributes, job), progress)
+        search = Search(study, goals, workers, journal, progress)
         try:
             search.run()
         except (SimulationError, KeyboardInterrupt) as cause:

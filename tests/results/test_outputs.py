@@ -4,18 +4,21 @@ import errno
 import os
 import signal
 import stat
+import sys
 
 import numpy as np
 import pytest
 from pytest import approx
 
 import gdyn
+from gdyn.results import store
 from gdyn.studies.job import Job
 from tests.support import (
     ENGAGEMENT,
     ENGAGEMENT_WORK,
     command,
     has_journal,
+    scenario,
     started,
     wait_until,
     write,
@@ -32,6 +35,14 @@ FREEWHEEL = """
     run: {duration: $until}
 """
 TUNING = "tune", "case.yaml", "--vary", "rated=5:60", "--maximize", "final_speed_load"
+
+
+def stopping_at(runs):
+    def progress(done, total):
+        if done >= runs:
+            raise KeyboardInterrupt
+
+    return progress
 
 
 def names_in(folder):
@@ -99,6 +110,7 @@ def test_a_second_sweep_to_the_same_output_is_refused_and_the_first_is_right(tmp
         try:
             seconds = [command(*arguments, name, cwd=tmp_path) for name in ("s.h5", "link.h5")]
             seconds.append(command(*TUNING, "-o", "s", cwd=tmp_path))
+            seconds.append(command("run", "case.yaml", "-o", "s.h5", cwd=tmp_path))
         finally:
             first.send_signal(signal.SIGCONT)
         first.communicate()
@@ -139,13 +151,10 @@ def test_ctrl_c_saves_a_tuning_so_far_and_the_same_command_resumes(tmp_path):
     assert "Resuming" in command(*arguments, cwd=tmp_path).stderr
     best = gdyn.load(tmp_path / "case_tuned.yaml").components["K"].capacity
     assert best == approx(30, rel=1e-4)
+    assert names_in(tmp_path) == ["case.yaml", "case_tuned.h5", "case_tuned.yaml"]
 
 
 def test_a_resumed_tuning_is_the_same_search_and_repeats_no_run(tmp_path, monkeypatch):
-    def interrupt(done, total):
-        if done > 100:
-            raise KeyboardInterrupt
-
     def counting(job, rows):
         ran.extend(rows.tolist())
         return run(job, rows)
@@ -155,10 +164,81 @@ def test_a_resumed_tuning_is_the_same_search_and_repeats_no_run(tmp_path, monkey
     arguments = write(tmp_path, ENGAGEMENT), {"rated": "5:60", "shafts.load.inertia": "2:4"}
     options = {"minimize": "peak_power", "maximize": "final_speed_load", "runs": 320, "jobs": 1}
     with pytest.raises(KeyboardInterrupt):
-        gdyn.tune(*arguments, **options, output=tmp_path / "t.h5", progress=interrupt)
+        gdyn.tune(*arguments, **options, output=tmp_path / "t.h5", progress=stopping_at(101))
     resumed = gdyn.tune(*arguments, **options, output=tmp_path / "t.h5")
     assert len(ran) == len(resumed.errors)
     whole = gdyn.tune(*arguments, **options)
     for path in whole:
         np.testing.assert_array_equal(resumed[path], whole[path], err_msg=path)
     assert not list(tmp_path.glob("*.journal"))
+
+
+def test_the_runs_of_a_tuning_that_met_no_limits_outlast_a_later_failure(tmp_path):
+    options = {"minimize": "peak_power", "limits": ["peak_power <= 1 W"], "runs": 20}
+    gdyn.tune(write(tmp_path, ENGAGEMENT), {"rated": "5:60"}, **options, output=tmp_path / "t.h5")
+    done = command("run", write(tmp_path, FREEWHEEL), "-o", "t.h5", cwd=tmp_path)
+    assert "t.incomplete.h5" in done.stderr
+    assert gdyn.read(tmp_path / "t.h5").metrics["slip_work"].size >= 20
+
+
+def test_an_interrupted_sweep_outlasts_another_to_the_same_output(tmp_path):
+    file, output, seen = write(tmp_path, ENGAGEMENT), tmp_path / "s.h5", []
+    with pytest.raises(KeyboardInterrupt):
+        gdyn.sweep(file, {"rated": "100:200:9"}, output=output, progress=stopping_at(1))
+    os.utime(write(tmp_path, "", f"s.h5.{'0' * 16}.journal"), (0, 0))  # long abandoned
+    gdyn.sweep(file, {"rated": [1, 2]}, output=output)
+    gdyn.sweep(file, {"rated": "100:200:9"}, output=output, progress=lambda n, _: seen.append(n))
+    assert (seen[0], names_in(tmp_path)) == (1, ["case.yaml", "s.h5"])
+
+
+def test_a_sweep_whose_journal_is_taken_away_fails_and_replaces_nothing(tmp_path):
+    def meddle(done, total):
+        if done == total:
+            next(tmp_path.glob("*.journal")).unlink()
+
+    file, output = write(tmp_path, ENGAGEMENT), write(tmp_path, "earlier", "s.h5")
+    with pytest.raises(gdyn.ResultError, match="3 finished runs are gone"):
+        gdyn.sweep(file, {"rated": [1, 2, 3]}, output=output, progress=meddle)
+    assert output.read_text() == "earlier"
+
+
+def test_ctrl_c_lets_a_file_that_is_being_written_be_finished(tmp_path, monkeypatch):
+    def attach(writer):
+        signal.raise_signal(signal.SIGINT)
+        original(writer)
+
+    result, original = gdyn.simulate(gdyn.load(write(tmp_path, ENGAGEMENT))), store.Writer.attach
+    monkeypatch.setattr(store.Writer, "attach", attach)
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            result.save(tmp_path / "run.h5")
+    finally:
+        assert signal.signal(signal.SIGINT, handler) is signal.default_int_handler
+    assert gdyn.read(tmp_path / "run.h5")["elements/slip_work"] == approx([ENGAGEMENT_WORK])
+
+
+@pytest.mark.filterwarnings("ignore::gdyn.ScenarioWarning")
+@pytest.mark.parametrize("change", ["nothing", "source", "data"])
+def test_a_sweep_resumes_only_if_its_python_law_is_the_same(tmp_path, monkeypatch, change):
+    def sweep(progress):
+        push = gdyn.Controller(function=laws.push, period=1, sets=["drive.torque"])
+        parts = {"drive": gdyn.Torque(shaft="a")}
+        train = scenario({"a": 1}, parts, 1, controllers=[push])
+        vary = {"shafts.a.inertia": [1, 2, 4]}
+        return gdyn.sweep(train, vary, output=tmp_path / "s.h5", progress=progress, jobs=1)
+
+    source = "TORQUE = 8\ndef push(time, signals): return {'drive.torque': TORQUE}\n"
+    write(tmp_path, source, "laws.py")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.delitem(sys.modules, "laws", raising=False)
+    import laws
+
+    with pytest.raises(KeyboardInterrupt):
+        sweep(stopping_at(1))
+    if change == "source":
+        write(tmp_path, f"{source}def helper(): pass\n", "laws.py")
+    laws.TORQUE, seen = 4 if change == "data" else 8, []
+    speeds = sweep(lambda done, _: seen.append(done)).metrics["final_speed_a"]
+    assert speeds == approx([laws.TORQUE / inertia for inertia in (1, 2, 4)])
+    assert seen[0] == (change == "nothing")
