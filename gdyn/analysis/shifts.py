@@ -8,6 +8,7 @@ import numpy as np
 
 from gdyn.analysis.comfort import comfort
 from gdyn.analysis.history import History
+from gdyn.analysis.peaks import finely
 from gdyn.analysis.tie_up import tie_up
 from gdyn.control.layout import Layout
 from gdyn.control.shifting import GEARBOX
@@ -35,8 +36,6 @@ UNITS = {
 PER_ELEMENT = ("slip_work", "peak_power", "temperature_rise")
 ROUNDING = 1e-6
 _FRACTIONS = np.linspace(0, 1, SCAN)
-# From a step's scan points to 65 points on the quartic through them.
-_FINE = (np.vander(np.linspace(0, 1, 65), SCAN) @ np.linalg.inv(np.vander(_FRACTIONS))).T
 
 
 def felt_acceleration(traced: Iterable[str]) -> str:
@@ -61,7 +60,7 @@ def measure_shifts(layout: Layout, history: History, trace: Trace) -> list[dict[
     firsts = [i for i, number in enumerate(count) if number > (count[i - 1] if i else 0)]
     rows = []
     for first, following in zip(firsts, [*firsts[1:], len(count)], strict=False):
-        last = next((i for i in range(first, following) if not shifting[i]), following)
+        last = next((i + 1 for i in reversed(range(first, following)) if shifting[i]), first)
         old = names[round(gear[first - 1])] if first else layout.gearbox.start_gear
         new = names[round(gear[first])]
         if times[first] < history.end:
@@ -116,13 +115,15 @@ class _Shift:
         rises = [e["temperature_rise"] for e in elements.values() if e["temperature_rise"] >= 0]
         torque = names[f"{GEARBOX}/output_torque"]
         before = float(self.just_before[torque])
-        hole = high[torque] - before if self.ratios[0] < 0 else before - low[torque]
+        speed = names[f"{GEARBOX}/input_speed"]
+        turning = -1.0 if low[speed] < -ROUNDING and high[speed] <= ROUNDING else 1.0
+        hole = high[torque] - before if turning * self.ratios[0] < 0 else before - low[torque]
         felt = felt_acceleration(names)
         jerk, dose = comfort(self.trace, felt, self.start, self.end, self.history.end)
         return {
             "start": self.start,
             **self._phases(),
-            "flare": self._flare(),
+            "flare": self._flare(turning),
             "tie_up": self._tie_up(),
             "torque_before": before,
             "torque_hole": max(hole, 0.0),
@@ -140,16 +141,18 @@ class _Shift:
         """Input speed less what the ratio asks for."""
         return self.traced(f"{GEARBOX}/input_speed") - ratio * self.traced(f"{GEARBOX}/{speed}")
 
-    def _flare(self) -> float:
+    def _flare(self, turning: float) -> float:
+        """`turning` is −1 for an input that turns backwards, as a motor may."""
         if not math.isfinite(sum(self.ratios)):
             return 0.0
         larger = max(self.ratios) if max(self.ratios) > 0 else min(self.ratios)  # also in reverse
-        above = self._above(larger)
+        above = turning * self._above(larger)
         flare = float(extremes(self.steps, above[:, None], self.start, self.end)[1, 0])
-        if flare > ROUNDING and (ahead := self._above(larger, "load_speed") - above).any():
+        ahead = turning * self._above(larger, "load_speed") - above
+        if flare > ROUNDING and ahead.any():
             # An output that swings back on its shafts is no flare: the load has not slowed.
-            fine = above @ _FINE + np.minimum(ahead @ _FINE, 0.0)
-            flare = float(fine.max()) if fine.max() < (above @ _FINE).max() else flare
+            fine = finely(above) + np.minimum(finely(ahead), 0.0)
+            flare = float(fine.max()) if fine.max() < finely(above).max() else flare
         return flare if flare > ROUNDING else 0.0
 
     def _phases(self) -> dict[str, float]:

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gdyn.analysis.peaks import finely, peak_of_smaller
 from gdyn.control.layout import Layout
 from gdyn.system.kinematics import Floats, dot, freedom, speed_ratio
 from gdyn.system.primitives import Row
@@ -41,16 +42,19 @@ def tie_up(
     selectors = tuple([name for name in (*old, *new) if elements[name].kind == "selector"])
     train = Train(fixed, len(layout.system.shafts), layout.input, layout.output)
 
-    def seen(series: list[Levers]) -> Floats:
-        """What passes through all of them."""
-        torques = np.array([sum(lever * torque(n) for n, lever in own.items()) for own in series])
+    def at_input(series: list[Levers]) -> Floats:
+        return np.array([sum(lever * torque(n) for n, lever in own.items()) for own in series])
+
+    def through_all(torques: Floats) -> Floats:
         return np.asarray(torques.min(axis=0).clip(min=0) + torques.max(axis=0).clip(max=0))
 
     most = 0.0
     for rivals in _rivals(train, offgoing, oncoming, selectors):
-        leaving, coming = map(seen, rivals)
-        most = max(most, (np.minimum(abs(leaving), abs(coming)) * (leaving * coming < 0)).max())
-    return float(most)
+        paths = [at_input(series) for series in rivals]
+        if (fighting := (through_all(paths[0]) * through_all(paths[1]) < 0).any(axis=1)).any():
+            leaving, coming = (through_all(finely(path[:, fighting])) for path in paths)
+            most = max(most, peak_of_smaller(leaving, -coming), peak_of_smaller(-leaving, coming))
+    return most
 
 
 @lru_cache(maxsize=256)

@@ -28,7 +28,7 @@ class OpenDrag(Model):
 class Thermal(Model):
     """One lump, heated by slip and cooled by oil. It starts at the oil's temperature."""
 
-    heat_capacity: Annotated[float, measures.HEAT_CAPACITY.positive()]
+    heat_capacity: Annotated[float, measures.HEAT_CAPACITY.positive().doubting_under(20, "kJ/K")]
     """Of the steel that takes up the heat."""
     cooling: Annotated[float, measures.COOLING.within(0)] = 0.0
     """Heat flow per degree above the oil."""

@@ -9,7 +9,7 @@ from gdyn.system.expression import FALSE, Expr, clip, sqrt
 from gdyn.system.start import Condition
 from gdyn.values import measures
 from gdyn.values.functions import ZERO, Curve, Signal
-from gdyn.values.model import Radius, ShaftName, Torque
+from gdyn.values.model import Radius, ShaftName
 
 GRAVITY = 9.80665
 
@@ -40,7 +40,7 @@ class Vehicle(Component):
     """Rise over run, uphill positive, over time."""
     grade_by_distance: Annotated[Curve, CurveOf(measures.GRADE, measures.LENGTH)] | None = None
     """The same over the distance driven."""
-    brake_torque: Torque = 0.0
+    brake_torque: Annotated[float, measures.TORQUE.within(0).doubting_under(50, "kNm")] = 0.0
     """Of the service brake at all wheels, fully applied."""
     brake: Command | None = None
     """The brake pedal, from 0 (the default) to 1."""

@@ -40,7 +40,7 @@ class Controller(Model):
                 for name, value in (returned or {}).items():
                     if name not in settings:
                         raise ValueError(f'"{name}" is not among the controller\'s sets')
-                    settings[name] = gears.index(str(value)) + 1 if name == GEAR else _finite(value)
+                    settings[name] = _gear(value, gears) if name == GEAR else _finite(value)
             return 0.0
 
         calls = system.memory()
@@ -53,6 +53,12 @@ class Controller(Model):
             system.update(held, where(due, Call(lambda _, name=name: settings[name], ticked), held))
             part, _, key = name.rpartition(".")
             system.drive("/gearbox" if name == GEAR else part, key, held)
+
+
+def _gear(name: object, gears: list[str]) -> float:
+    if str(name) not in gears:
+        raise ValueError(f"a controller asked for gear {name}, but there are {', '.join(gears)}")
+    return gears.index(str(name)) + 1
 
 
 def _finite(value: float) -> float:

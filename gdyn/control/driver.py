@@ -19,7 +19,7 @@ from gdyn.values.model import Fraction, Model, ShortTime
 class Driver(Model):
     """Follows a speed trace with throttle and brake, as a PI controller that looks ahead."""
 
-    speed: Annotated[Signal, SignalOf(SPEED)] | None = None
+    speed: Annotated[Signal, SignalOf(SPEED.resting())] | None = None
     """The vehicle speed to follow. With an engine, a negative one needs a reverse gear."""
     route: Annotated[Route, RouteOf()] | None = None
     """Instead of that: target speed, grade and stop times over the distance driven."""

@@ -77,8 +77,8 @@ class Selection:
         system.update(self.previous, where(self.begins, self.gear, self.previous))
         system.update(self.gear, gear)
         system.update(self.plan, plan)
-        for name, value in (("count", count), ("gear", self.gear), ("shifting", self.shifting)):
-            system.log(name, value)
+        system.log("count", count)
+        system.log("gear", self.gear)
 
     def lists(self, element: str, gear: Expr) -> Expr:
         """1 if the gear of this index closes the element."""

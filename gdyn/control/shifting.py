@@ -37,8 +37,11 @@ def declare_gearbox(system: Builder, layout: Layout, parts: Parts, controlled: b
         row, cause = system.elements[name].friction.row, f"{name} in gear {gearbox.start_gear}"
         system.start.exact.append(Condition(row, 0.0, cause))
     selection = Selection(system, layout, parts, controlled)
-    _Commands(system, selection, parts).declare()
+    commands = _Commands(system, selection, parts)
+    commands.declare()
     _watch_completion(system, selection)
+    watched = _watch_relapse(system, selection, commands.rising)
+    system.traces[WANTED] = watched | ~(system.now > commands.since)
     if gearbox.lockup:
         declare_lockup(system, gearbox.lockup, selection, parts)
     _report(system, layout, selection)
@@ -61,7 +64,7 @@ class _Commands:
         self.stages = list(Stage) if gearbox.sequenced or self.has_control else [Stage.HANDOVER]
         self.stage, self.since = system.memory(), system.memory(-1e9)
         self.sequence = Sequence(system, selection, self.stage) if gearbox.sequenced else None
-        self.phase = None
+        self.phase, self.rising = None, FALSE
         if self.has_control or self.has_reduction:
             self.phase = InertiaPhase(system, selection, self.stage)
 
@@ -74,7 +77,6 @@ class _Commands:
             moves |= ~equal(stage, self.stage)
         system.update(self.since, where(moves, system.now, self.since))
 
-        system.traces[WANTED] = selection.shifting | ~(system.now > self.since)
         corrections = None
         if self.phase and self.has_control:
             corrections = self.phase.corrections(equal(self.stage, Stage.CONTROL))
@@ -123,6 +125,7 @@ class _Commands:
         tables = partial(_tables, self.stages, element)
         index = self.selection.plan * len(self.stages) + self.stage
         rising = Tables.made_by(tables, self.gearbox) + 2 * index
+        self.rising |= self.system.under_way(rising, self.since)
         risen, left = (self.system.schedule(table, self.since)[0] for table in (rising, rising + 1))
         return risen, left
 
@@ -145,6 +148,21 @@ def _watch_completion(system: Builder, selection: Selection) -> None:
         holds, is_open = state > float(Engagement.SLIPPING), TRUE if idles else state < 0.5
         done &= where(selection.lists(name, selection.gear), holds, is_open)
     system.update(selection.shifting, selection.begins | (selection.shifting & ~done))
+
+
+def _watch_relapse(system: Builder, selection: Selection, rising: Expr) -> Expr:
+    """An element that holds early in its ramp may let go again. That slip is part of the shift.
+
+    Returns whether the shift is still watched for this.
+    """
+    slips, watched = FALSE, system.memory()
+    for name in selection.layout.gearbox.elements:
+        kind, _, state = system.elements[name]
+        if kind != "freewheel":
+            slips |= selection.lists(name, selection.gear) & equal(state, Engagement.SLIPPING)
+    system.update(watched, selection.shifting | (watched & (rising | slips)))
+    system.log("shifting", selection.shifting | (watched & slips))
+    return selection.shifting | watched
 
 
 def _report(system: Builder, layout: Layout, selection: Selection) -> None:

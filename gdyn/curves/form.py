@@ -107,10 +107,11 @@ def read_in(measure: Measure, value: object, unit: str) -> float:
 
 
 def without_noise(values: Floats, measure: Measure) -> Floats:
-    """A measured value that cannot be negative may dip below zero, as a speed does at rest."""
-    if measure.low or measure.above_low:
-        return values
-    return np.where((values < 0) & (values >= -NOISE * values.max()), 0.0, values)
+    """A measured value may dip below zero where the true one does not, as a speed at rest."""
+    noise = (values < 0) & (values >= -NOISE * values.max())
+    never_negative = not (measure.low or measure.above_low)
+    only_noise = measure.rests and noise[values < 0].all()
+    return np.where(noise, 0.0, values) if never_negative or only_noise else values
 
 
 def first_fault(values: Floats, measure: Measure) -> tuple[int, str] | None:

@@ -5,7 +5,7 @@ import math
 from gdyn.report.table import Field, Table, tabulate
 from gdyn.results.result import Result
 
-_CAUSES = {"air": "air drag", "rolling": "rolling resistance", "tyres": "tyre slip"}
+_CAUSES = {"air": "air drag", "tyres": "tyre slip"}
 
 
 def headline(result: Result) -> str:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from gdyn.errors import refusal
 from gdyn.system.expression import (
     FALSE,
+    NEVER,
     TRUE,
     Constant,
     Expr,
@@ -259,6 +260,10 @@ class Builder:
         slope = Operation(Op.SLOPE, *operands)
         self.alarms.append(Operation(Op.NEXT_POINT, *operands))
         return Operation(Op.LOOKUP, *operands) + slope * self._elapsed, slope
+
+    def under_way(self, table: Expr, origin: Value) -> Expr:
+        """Whether a schedule has yet to reach its last point."""
+        return Operation(Op.NEXT_POINT, table, self.now, expr(origin)) < NEVER
 
     def signal_and_rate(self, signal: Signal, lead: float = 0.0) -> tuple[Expr, Expr]:
         if isinstance(signal, Sine):

@@ -69,10 +69,11 @@ class Start:
             pairs = zip(rows, sizes, strict=True)
             return [row for row, size in pairs if abs(dot(row, speeds)) <= share * size]
 
-        locks = within(ROUNDING * (1 + 1e-9), self.lockable)
-        if locks == within(1e-12, self.lockable):
+        lockable = [*self.lockable, *(c.row for c in self.freewheels)]
+        locks = within(ROUNDING * (1 + 1e-9), lockable)
+        if locks == within(1e-12, lockable):
             return speeds
-        still = [*locks, *within(1e-12, [*self.springs, *(c.row for c in self.freewheels)])]
+        still = [*locks, *within(1e-12, self.springs)]
         fastest_first = sorted(range(len(speeds)), key=lambda i: (speeds[i] != 0, -abs(speeds[i])))
         conditions = (
             *fixed,

@@ -31,12 +31,16 @@ class Measure:
     usual_unit: str = ""
     heading: str = ""  # a pattern for its column's name, where no unit can tell it
     on_scale: bool = False  # a temperature, as opposed to a difference of two
+    rests: bool = False  # it stays at zero for whiles, which a log shows as noise of either sign
 
     def within(self, low: float, high: float = _LARGEST, hint: str = "") -> "Measure":
         return replace(self, low=low, high=high, hint=hint or self.hint)
 
     def positive(self, high: float = _LARGEST, hint: str = "") -> "Measure":
         return replace(self.within(0, high, hint), above_low=True)
+
+    def resting(self) -> "Measure":
+        return replace(self, rests=True)
 
     def doubting(self, above: float, usual_unit: str) -> "Measure":
         return replace(self, doubt_above=above, usual_unit=usual_unit)

@@ -87,3 +87,76 @@ def test_sets_that_clutches_lock_are_not_called_stuck(tmp_path, gear):
     )
     findings = gdyn.simulate(gdyn.load(file), "compiled").findings
     assert not any("stuck" in finding for finding in findings)
+
+
+def test_a_hold_that_lets_go_during_the_ramp_does_not_end_the_shift():
+    """Released at once, the input runs up at 200 rad/s² and meets the lower gear at 1 s, where K1
+    catches it with 120 N·m. From 1.3 s the drive gives 160, and from 1.5 s K1 has its full 200."""
+    parts = {"drive": Torque(shaft="input", torque=step(1.3, 100, 160))}
+    timing = {"at": 0.5, "to": 1, "release": 0}
+    timing["oncoming"] = {"K1": {"delay": 0.5, "hold": {"time": 0.5, "level": 0.6}}}
+    box = {**BOX, "start": 2, "shifts": [timing]}
+    result = run(SHAFTS, PARTS | parts, 3, gearbox=box)
+    (found,) = result.shifts
+    assert (found["flare"], found["duration"]) == approx((16, 1.2))
+    assert found["slip_work"] == approx(16 / 2 * 0.2 * (120 + 200))
+    assert not any("slips in gear" in finding for finding in result.findings)
+
+
+@pytest.mark.parametrize("overlap", [-0.1, 0.1, 0.3])
+def test_a_train_that_turns_backwards_has_the_same_metrics(overlap):
+    def metrics(sign):
+        parts = {"drive": Torque(shaft="input", torque=100 * sign)}
+        parts["dyno"] = Speed(shaft="output", speed=100 * sign)
+        result = upshift(parts, overlap=overlap, apply=0.3, release=0.3)
+        keys = ("duration", "flare", "tie_up", "torque_hole", "slip_work", "inertia_phase")
+        return [result.shifts[0][key] for key in keys], result.findings
+
+    (forwards, said), (backwards, said_backwards) = metrics(1), metrics(-1)
+    assert (backwards, said_backwards) == (approx(forwards), said)
+
+
+def test_tie_up_peaks_where_two_ramps_cross():
+    """With the input between the gears' speeds, both clutches slip at their capacity. K1's falls
+    from 200 N·m in 0.3 s; K2's rises as fast from 0.1 s before K1's end."""
+    coasting = {"drive": Torque(shaft="input", torque=-150)}
+    result = upshift(coasting, apply=0.3, release=0.3, overlap=0.1)
+    assert result.shifts[0]["tie_up"] == approx(200 / 0.3 * 0.05)
+
+
+def test_slip_that_a_clutch_is_told_to_have_is_no_finding():
+    def findings(capacity, *command):
+        clutch = Clutch(between=("input", "low"), capacity=capacity, command={"points": command})
+        shafts = SHAFTS | {"input": (0.5, 220)}
+        return run(shafts, PARTS | {"K1": clutch}, 3, gearbox=BOX).findings
+
+    assert findings(400, (0, 0), (1, 1), (2.5, 1), (2.9, 0)) == []
+    assert "K1 slips in gear 1" in findings(90, (0, 0), (1, 1))[0]
+    assert "K1 slips in gear 1" in findings(400, (0, 0), (1, 1), (2, 1), (2.1, 0.2))[0]
+
+
+def test_a_settled_start_names_a_clutch_that_only_just_slips():
+    def findings(speed):
+        parts = {
+            "drive": Torque(shaft="a", torque=100),
+            "K": Clutch(between=("a", "b"), capacity=400, command=1),
+            "shaft": Spring(between=("b", "c"), stiffness=2000),
+        }
+        shafts = {"a": (0.2, speed), "b": (0.05, 200), "c": 5}
+        return run(shafts, parts, 0.5, {"start": "settled"}).findings
+
+    assert "K starts with a slip of 9.55 rpm" in findings(201)[0]
+    assert findings(200.1) == findings(300) == []
+
+
+def test_spin_loss_is_not_called_self_locking_nor_a_hill_start_stuck(tmp_path):
+    gear = Gear(between=("a", "b"), ratio=30, efficiency=0.9, spin_loss=2)
+    (finding,) = run({"a": 0.1, "b": 1}, {"G": gear, "drive": Torque(shaft="a", torque=1)}).findings
+    assert "its spin loss" in finding
+    (file := tmp_path / "hill.yaml").write_text(
+        "include: [library:car_automatic]\ncomponents: {vehicle: {speed: 0, grade: 15 %}}\n"
+        "driver: {speed: {points: [[3, 0], [5, 2 km/h]]}}\nrun: {duration: 8 s, sample: 10 ms}"
+    )
+    result = gdyn.simulate(gdyn.load(file), "compiled")
+    assert result["components/vehicle/speed"][-1] > 0  # it has moved off
+    assert not any("stuck" in finding for finding in result.findings)

@@ -165,9 +165,11 @@ def test_a_freewheel_passes_an_impact_in_its_own_direction_only(speed, after, ti
 
 
 def test_values_out_of_range_get_a_hint():
-    assert "deg" in refusal(Synchronizer, between=("a", "b"), force=1, cone={**CONE, "angle": 6.5})
+    assert "deg" in refusal(
+        Synchronizer, between=("a", "b"), force=500, cone={**CONE, "angle": 6.5}
+    )
     assert "°C" in refusal(
-        Brake, shaft="a", capacity=1, thermal={"heat_capacity": 1, "oil_temperature": 80}
+        Brake, shaft="a", capacity=1, thermal={"heat_capacity": 500, "oil_temperature": 80}
     )
     assert "not both" in refusal(Brake, shaft="a", capacity=1, plates=PLATES)
 

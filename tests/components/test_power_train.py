@@ -235,7 +235,7 @@ def test_a_vehicles_loss_is_split_by_its_causes():
     rolling, brakes = 0.01 * 1000 * G * way, 1000 * way
     assert energy_flows(result)[2] == approx(
         {
-            "car to rolling resistance": rolling,
+            "car to rolling": rolling,
             "car to brakes": brakes,
             "car to air drag": start - rolling - brakes,
         }

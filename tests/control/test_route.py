@@ -81,4 +81,4 @@ def test_the_brake_is_pressed_until_it_holds_and_a_missed_stop_is_named():
     assert at(result, "car/distance", [50, 60]) == approx(100, abs=2)
     assert not result["components/car/speed"][-100:].any()
     late = drive({"points": [[0, 30, 0, 0], [20, 0, 0, 0]]}, 20, vehicle={"speed": 30})
-    assert "past a stop" in late.findings[0]
+    assert "past a stop" in late.findings[-1]

@@ -75,7 +75,7 @@ def test_the_transient_shows_the_run_in_engineers_units(upshift):
     labels = [axes.get_ylabel().replace("\n", " ") for axes in figure.axes]
     assert labels[:4] == [
         "speed [rpm]",
-        "element |torque| [N·m]",
+        "element torque [N·m]",
         "output torque [N·m]",
         "slip work [kJ]",
     ]

@@ -102,3 +102,9 @@ def test_noise_below_zero_is_zero_where_nothing_less_is_allowed(tmp_path):
     assert signal(tmp_path, text.format(-0.1), "v", measure=forwards).value.y == (0, 0, 10)
     assert signal(tmp_path, text.format(-0.1), "v", measure=SPEED).value.y == (0, -0.1, 10)
     assert "t.csv:3" in refusal(signal, tmp_path, text.format(-1), "v", measure=forwards)
+
+
+def test_noise_in_a_speed_at_rest_is_told_from_reversing(tmp_path):
+    text, speed = "t,v [m/s]\n0,0\n1,-0.1\n2,{}\n3,10\n", SPEED.resting()
+    assert signal(tmp_path, text.format(0), "v", measure=speed).value.y == (0, 0, 0, 10)
+    assert signal(tmp_path, text.format(-1), "v", measure=speed).value.y == (0, -0.1, -1, 10)

@@ -51,7 +51,8 @@ def _trace(parts: Parts, result: Result, history: History) -> Iterator[str]:
     elif abs(result[f"components/{engine}/throttle"][worst]) >= 1:
         cause = ", at full throttle"
     yield (
-        f"{vehicle} misses its speed trace for {seconds:.3g} s from {time[missed.argmax()]:.3g} s. "
+        f"{vehicle} misses its speed trace for {seconds:.3g} s in all, first at "
+        f"{time[missed.argmax()]:.3g} s. "
         f"At {time[worst]:.4g} s it does {show(speed[worst], 'm/s')} against a target of "
         f"{show(target[worst], 'm/s')}{cause}."
     )

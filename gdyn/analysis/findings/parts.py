@@ -19,17 +19,20 @@ from gdyn.system.primitives import IMPOSED_WEIGHT, Engagement, Row
 from gdyn.values.display import show
 
 NOTABLE_DRAG = 0.05  # of all losses
+AT_ONCE = 0.01  # s: no drivetrain's springs wind up so soon
 NOTABLE_CIRCULATION = 0.05  # of the largest power of a source,
 LASTING = 0.2  # for so much of the run
 
 
 def findings(scenario: Scenario, result: Result, history: History) -> Iterator[str]:
     yield from _synchronizers(result, history)
+    has_vehicle = any(isinstance(part, Vehicle) for part in scenario.components.values())
     for name, part in scenario.components.items():
         if isinstance(part, FrictionElement):
             yield from _clutch(name, part, result)
+            yield from _unsettled(name, result, history)
         elif isinstance(part, Gearing) and f"components/{name}/state" in result:
-            yield from _gear(name, result, history)
+            yield from _gear(name, part, result, history, has_vehicle)
         elif isinstance(part, Engine):
             for start, _ in history.spells(f"{name}/state", 1):
                 yield f"{name} stalled at {start:.3f} s."
@@ -86,7 +89,22 @@ def _clutch(name: str, part: FrictionElement, result: Result) -> Iterator[str]:
         yield f"{name} drags while open: {show(dragged[-1], 'J')}, {share:.0%} of all losses."
 
 
-def _gear(name: str, result: Result, history: History) -> Iterator[str]:
+def _unsettled(name: str, result: Result, history: History) -> Iterator[str]:
+    (_, first), *later = history.changes(f"{name}/state")
+    if history.declared.settled and first == Engagement.SLIPPING and later:
+        time, state = later[0]
+        slip = abs(result[f"components/{name}/slip"][0])
+        if slip and state > Engagement.SLIPPING and time < AT_ONCE:
+            yield (
+                f"{name} starts with a slip of {show(slip, 'rad/s')} and holds after "
+                f"{1e3 * time:.2g} ms. The start was settled for its slipping torque, so the run "
+                "begins with a jolt. Give an initial speed on one side of it only."
+            )
+
+
+def _gear(
+    name: str, part: Gearing, result: Result, history: History, has_vehicle: bool
+) -> Iterator[str]:
     """A set that clutches lock, or that idles, is stuck too. That is no finding."""
     group = f"components/{name}"
     stuck = result[f"{group}/state"] == 1
@@ -101,6 +119,8 @@ def _gear(name: str, result: Result, history: History) -> Iterator[str]:
         return
     spells = []
     for start, end in history.spells(f"{name}/state", 1):
+        if has_vehicle and end < history.end:  # on a hill it only waited for the throttle
+            continue
         inside = slice(*result.time.searchsorted([start, end]))
         mostly = 2 * holding[inside].sum() > len(holding[inside])
         probes = np.linspace(start, end, 7)[1:-1]
@@ -111,7 +131,9 @@ def _gear(name: str, result: Result, history: History) -> Iterator[str]:
         acting = sum(torque != 0 for torque in source_torques(result))
         alone = holding & (acting == 1) & (result["dof"] == 0)
         cause = "the friction of its loaded teeth is more than the torque left over to turn it"
-        if alone.any() and not any(path.endswith(("/resistance", "/slip")) for path in result):
+        if part.spin_loss.y[0]:
+            cause = "its spin loss and the friction of its teeth are more than the torque on it"
+        elif alone.any() and not any(path.endswith(("/resistance", "/slip")) for path in result):
             cause = "it self-locks, as its teeth would lose more power than the load can bring"
         yield f"{name} is stuck from {start:.3f} s to {end:.3f} s: {cause}."
 

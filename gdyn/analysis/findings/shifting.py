@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gdyn.analysis.findings.parts import source_torques
 from gdyn.analysis.history import History
@@ -18,7 +19,7 @@ NOTABLE_FLARE = 1.0  # rad/s
 NOTABLE_TIE_UP = 0.2  # of the largest torque that a source applied
 NOTABLE_HOLE = 0.5  # of the output torque before the shift,
 BEYOND_STEP = 0.1  # and so much more than the step in ratio takes anyway,
-UNDER_POWER = 0.15  # if that torque was so much of the run's largest
+UNDER_POWER = 0.15  # if it came from so much of the largest driving torque
 NOTABLE_SLIP = 1e-3  # s
 
 Shift = dict[str, Any]
@@ -33,15 +34,20 @@ def findings(layout: Layout, result: Result, history: History) -> Iterator[str]:
             cause = "the next one began" if following else "the run ended"
             yield f"Shift {_label(shift)} never completed: {cause} first."
     driving = max((abs(torque).max() for torque in source_torques(result)), default=0.0)
-    for key, words, unit, least in (
-        ("flare", "Flare", "rad/s", NOTABLE_FLARE),
-        ("tie_up", "Tie-up", "N m", NOTABLE_TIE_UP * driving),
+    # Between forwards and reverse the input has no speed to keep, and the torque is meant to turn.
+    onward = [
+        s for s in shifts if not layout.ratio(s["from_gear"]) * layout.ratio(s["to_gear"]) < 0
+    ]
+    for key, words, unit, least, among in (
+        ("flare", "Flare", "rad/s", NOTABLE_FLARE, onward),
+        ("tie_up", "Tie-up", "N m", NOTABLE_TIE_UP * driving, shifts),
     ):
-        if notable := [(shift[key], shift) for shift in shifts if shift[key] > least]:
+        if notable := [(shift[key], shift) for shift in among if shift[key] > least]:
             size, where = _worst(notable)
             yield f"{words} of {show(size, unit)} in {where}."
-    largest = abs(result["gearbox/output_torque"]).max()
-    if holes := [(share, s) for s in shifts if (share := _notable_hole(layout, s, largest))]:
+    if holes := [
+        (share, s) for s in onward if (share := _notable_hole(layout, result, s, driving))
+    ]:
         size, where = _worst(holes)
         yield f"Torque hole of {100 * size:.0f} % of the output torque in {where}."
 
@@ -55,7 +61,7 @@ def _worst(sized: list[tuple[float, Shift]]) -> tuple[float, str]:
     return size, _label(shift) + f", and less in {len(sized) - 1} more" * (len(sized) > 1)
 
 
-def _notable_hole(layout: Layout, shift: Shift, largest: float) -> float:
+def _notable_hole(layout: Layout, result: Result, shift: Shift, driving: float) -> float:
     """Its share of the torque; 0 where a hole is what the shift is meant to give."""
     gears = shift["from_gear"], shift["to_gear"]
     old, new = map(layout.ratio, gears)
@@ -63,8 +69,9 @@ def _notable_hole(layout: Layout, shift: Shift, largest: float) -> float:
     kinds = {layout.system.elements[name].kind for name in shared}
     if not 0 < old * new < math.inf or (layout.gearbox.sequenced and "clutch" in kinds):
         return 0.0
-    before = shift["torque_before"] * math.copysign(1.0, old)
-    share = shift["torque_hole"] / before if before > UNDER_POWER * largest else 0.0
+    speed = np.interp(shift["start"], result.time, result[f"shafts/{layout.gearbox.output}/speed"])
+    before = shift["torque_before"] * math.copysign(1.0, speed or old)
+    share = shift["torque_hole"] / before if before > UNDER_POWER * driving * abs(old) else 0.0
     return float(share) if share > max(NOTABLE_HOLE, 1 - new / old + BEYOND_STEP) else 0.0
 
 
@@ -76,6 +83,8 @@ def _slipping_in_gear(layout: Layout, result: Result, history: History) -> Itera
         if not slipping.any():
             continue
         slipping &= np.isin(gear, [i for i, closed in enumerate(gears.values()) if name in closed])
+        if layout.system.has_own(name, "command"):
+            slipping &= ~_commanded(name, result, history)
         if (seconds := lengths[slipping].sum()) > NOTABLE_SLIP:
             names = [list(gears)[round(index)] for index in dict.fromkeys(gear[slipping])]
             sampled = slipping[history.times.searchsorted(result.time, "right") - 1]
@@ -85,3 +94,16 @@ def _slipping_in_gear(layout: Layout, result: Result, history: History) -> Itera
                 f"{seconds:.3g} s from {history.times[slipping.argmax()]:.3f} s"
                 f"{', at up to ' + show(slip, 'rad/s') if slip else ''}."
             )
+
+
+def _commanded(name: str, result: Result, history: History) -> NDArray[np.bool_]:
+    """The events at which an element slips because its own command opens or closes it."""
+    changes = [(0.0, Engagement.OPEN), *history.changes(f"{name}/state"), (math.inf, -1)]
+    closed_at_last = result[f"components/{name}/command"][-1] >= 1
+    found = np.zeros(len(history.times), bool)
+    for (_, before), (start, _), (end, after) in zip(
+        changes, changes[1:], changes[2:], strict=False
+    ):
+        if Engagement.OPEN in (before, after) and not (end == math.inf and closed_at_last):
+            found |= (start <= history.times) & (history.times < end)
+    return found
