@@ -128,3 +128,9 @@ def test_arguments_are_not_expanded_on_windows(tmp_path):
         [sys.executable, "-c", script, *words], cwd=tmp_path, env=environment, check=True
     )
     assert gdyn.read(tmp_path / "case.h5")["shafts/load/speed"][-1] == approx(10)
+
+
+@pytest.mark.parametrize("name", ["run", "synth"])
+def test_a_command_without_what_it_needs_says_what_is_missing(tmp_path, name):
+    done = command(name, cwd=tmp_path)
+    assert (done.returncode, "Missing" in done.stderr) == (2, True)
