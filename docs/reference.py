@@ -1,11 +1,12 @@
-"""Writes docs/reference.md from the classes that read a scenario. Run with `make docs`."""
+"""Writes docs/reference.md and the public names' stub from the classes. Run with `make docs`."""
 
 import inspect
 from pathlib import Path
 from typing import Literal, get_args, get_origin
 
+from gdyn._api import PUBLIC
 from gdyn.components.base import Component
-from gdyn.components.catalog import COMPONENTS
+from gdyn.components.catalog import SHIPPED
 from gdyn.components.engine import MapLine
 from gdyn.curves.form import Form
 from gdyn.curves.gears import GearsOf
@@ -18,6 +19,7 @@ from gdyn.values.measures import Measure
 from gdyn.values.model import Model, plain
 
 PAGE = Path(__file__).with_name("reference.md")
+STUB = Path(__file__).parents[1] / "gdyn" / "__init__.pyi"
 INTRODUCTION = """\
 # Components and keys
 
@@ -89,14 +91,14 @@ def section(title, model, nested, known=(), remark=""):
 
 def page():
     nested = {}
-    index = " · ".join(f"[{name}](#{name})" for name in COMPONENTS)
+    index = " · ".join(f"[{name}](#{name})" for name in SHIPPED)
     parts = [
         INTRODUCTION,
         section("The top level", Scenario, nested)[1:],
         f"## Components\n\n{index}\n",
     ]
-    for name, kind in COMPONENTS.items():
-        shared = COMPONENTS["clutch"].model_fields if name == "brake" else ()
+    for name, kind in SHIPPED.items():
+        shared = SHIPPED["clutch"].model_fields if name == "brake" else ()
         remark = f"In Python: `gdyn.{kind.__name__}`."
         remark += " It takes all other keys of a [clutch](#clutch)." * bool(shared)
         parts.append(section(name, kind, nested, shared, remark))
@@ -108,5 +110,13 @@ def page():
     return "\n".join(parts)
 
 
+def stub():
+    homes = sorted((thing.__module__, name) for name, thing in PUBLIC.items())
+    lines = [f"from {home} import {name} as {name}\n" for home, name in homes]
+    lines.append("from gdyn.version import __version__ as __version__\n")
+    return "".join(["# Written by `make docs`.\n# ruff: noqa: I001\n", *lines])
+
+
 if __name__ == "__main__":
+    STUB.write_text(stub(), "utf-8")
     PAGE.write_text(page(), "utf-8")

@@ -1,38 +1,33 @@
-"""Where the names in `gdyn.__all__` come from."""
+"""The public names. `make docs` lists them in `__init__.pyi`, for editors and type checkers."""
 
-# ruff: noqa: F401
-from gdyn.analyses import modes, steady
-from gdyn.components.clutch import Brake, Clutch
-from gdyn.components.custom import CustomTorque
-from gdyn.components.damper import Damper
-from gdyn.components.dog_clutch import DogClutch
-from gdyn.components.drag import Drag
-from gdyn.components.engine import Engine
-from gdyn.components.gears.differential import Differential
-from gdyn.components.gears.double_pinion import DoublePinion
-from gdyn.components.gears.gear import Gear
-from gdyn.components.gears.khv import KHV
-from gdyn.components.gears.planetary import Planetary
-from gdyn.components.gears.ravigneaux import Ravigneaux
-from gdyn.components.gears.stepped import SteppedPlanetary
-from gdyn.components.gears.wolfrom import Wolfrom
-from gdyn.components.motor import Motor
-from gdyn.components.one_way_clutch import OneWayClutch
-from gdyn.components.speed import Speed
-from gdyn.components.spring import Spring
-from gdyn.components.synchronizer import Synchronizer
-from gdyn.components.torque import Torque
-from gdyn.components.torque_converter import TorqueConverter
-from gdyn.components.vehicle import Vehicle
+from typing import Any
+
+from gdyn.components.catalog import SHIPPED
 from gdyn.control.controller import Controller
 from gdyn.control.driver import Driver
 from gdyn.control.gearbox import Gearbox
 from gdyn.control.schedules import Shift
 from gdyn.errors import GdynError, ResultError, ScenarioError, ScenarioWarning, SimulationError
-from gdyn.results.result import Result
+from gdyn.results.result import Result, Stored
 from gdyn.results.sweep import SweepResult
 from gdyn.scenario.model import Run, Scenario, Shaft
-from gdyn.simulation import load, read, simulate
+from gdyn.simulation import load, modes, read, simulate, steady
 from gdyn.studies.sweep import sweep
-from gdyn.studies.synthesis import synthesize
 from gdyn.studies.tune import tune
+from gdyn.synthesis import synthesize
+
+_PUBLIC: tuple[Any, ...] = (
+    *(load, simulate, read, steady, modes, sweep, tune, synthesize),
+    *(Scenario, Shaft, Run, Gearbox, Shift, Driver, Controller, *SHIPPED.values()),
+    *(Result, SweepResult, GdynError, ResultError, ScenarioError, ScenarioWarning, SimulationError),
+)
+PUBLIC = {thing.__name__: thing for thing in _PUBLIC}
+
+
+def _as_html(stored: Stored) -> str:
+    from gdyn.report.notebook.summary import summary_html  # slow to import
+
+    return summary_html(stored)
+
+
+Stored._as_html = _as_html

@@ -4,10 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
 from pathlib import Path
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from gdyn.results.result import Result
+from typing import Any
 
 KeyPath = tuple[str | int, ...]
 
@@ -72,9 +69,9 @@ class OutputError(ResultError):
 
 
 class SimulationError(GdynError):
-    """A run that could not go on. `result` holds what was computed, marked as incomplete."""
+    """A run that could not go on. `result` is the Result so far, marked as incomplete."""
 
-    def __init__(self, message: str, result: "Result | None" = None) -> None:
+    def __init__(self, message: str, result: Any = None) -> None:
         super().__init__(message)
         self.result = result
 

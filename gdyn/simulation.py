@@ -1,15 +1,18 @@
-"""Load, simulate, read: where the packages meet for one run."""
+"""Where the packages meet for one drivetrain: load, simulate, read, steady, modes."""
 
 import json
 import math
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from gdyn import limits
 from gdyn.analysis.collect import collect
+from gdyn.analysis.modes import natural_modes
+from gdyn.analysis.steady import steady_state
 from gdyn.errors import ScenarioWarning, SimulationError, refusal
 from gdyn.results import store
 from gdyn.results.result import Result
@@ -20,6 +23,7 @@ from gdyn.scenario.merge import LIBRARY
 from gdyn.scenario.model import Run, Scenario, method_named
 from gdyn.solver.loop import Settings, integrate
 from gdyn.system.kinematics import Floats
+from gdyn.values.measures import ANGULAR_SPEED, TORQUE
 from gdyn.version import __version__
 
 
@@ -135,3 +139,34 @@ def read(file: str | Path) -> Result | SweepResult:
     """Read a run, a sweep or a tuning. Raises ResultError if it is damaged, foreign or too new."""
     attributes, datasets = store.read(Path(file))
     return (Result if attributes.get("kind") == "run" else SweepResult)(attributes, datasets)
+
+
+def steady(
+    scenario: Scenario | str | Path,
+    *,
+    speed: float | str = "2000 rpm",
+    torque: float | str = "100 N*m",
+    speeds: Mapping[str, float | str] | None = None,
+    load: float | str | None = None,
+) -> dict[str, Any]:
+    """Each gear's ratio, speeds, torques, efficiencies and power flow, as `gdyn steady --json`.
+
+    `speed` and `torque` are the input's. For a train with more degrees of freedom, `speeds` gives
+    those of further shafts, and `load` the torque that the output delivers.
+    """
+    given = {name: ANGULAR_SPEED.read(value) for name, value in (speeds or {}).items()}
+    delivered = None if load is None else TORQUE.read(load)
+    return steady_state(
+        scenario_from(scenario), ANGULAR_SPEED.read(speed), TORQUE.read(torque), given, delivered
+    )
+
+
+def modes(
+    scenario: Scenario | str | Path, *, closed: Sequence[str] | None = None
+) -> dict[str, Any]:
+    """Natural frequencies and mode shapes in each gear, as `gdyn modes --json`.
+
+    `closed` names the elements that are locked besides the gear's own. By default they are those
+    whose own command closes them at time zero.
+    """
+    return natural_modes(scenario_from(scenario), closed)

@@ -1,6 +1,5 @@
 """The manual's commands and examples run, and what it states of the code is so."""
 
-import ast
 import re
 import shlex
 import shutil
@@ -44,6 +43,7 @@ def test_the_python_examples_run(tmp_path, monkeypatch):
 
 def test_the_reference_is_current():
     assert reference.PAGE.read_text("utf-8") == reference.page(), "run make docs"
+    assert reference.STUB.read_text("utf-8") == reference.stub(), "run make docs"
 
 
 def test_links_lead_somewhere():
@@ -58,28 +58,3 @@ def test_links_lead_somewhere():
                 assert anchor in [
                     re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings
                 ], (page.name, anchor)
-
-
-def test_each_package_imports_only_those_above_it():
-    order = [
-        "values",
-        "tables",
-        "curves",
-        "system",
-        "components",
-        "control",
-        "scenario",
-        "solver",
-        "results",
-        "analysis",
-    ]
-    order += ["simulation", "analyses", "studies", "report", "cli"]
-    for rank, package in enumerate(order):
-        for file in (ROOT / "gdyn" / package).rglob("*.py"):
-            imports = [
-                n.module
-                for n in ast.parse(file.read_text("utf-8")).body
-                if isinstance(n, ast.ImportFrom)
-            ]
-            used = {module.split(".")[1] for module in imports if module.startswith("gdyn.")}
-            assert not used & set(order[rank + 1 :]), file

@@ -4,7 +4,7 @@ from gdyn.analysis.findings.setup import loose_ends
 from gdyn.cli.options import ScenarioFile, Settings, pairs
 from gdyn.cli.terminal import complain, print_tables, say
 from gdyn.curves.coverage import from_tables
-from gdyn.report.table import Field, tabulate
+from gdyn.report.document.table import Field, tabulate
 from gdyn.scenario.build import build, pointing_at
 from gdyn.simulation import open_scenario, sample_times
 

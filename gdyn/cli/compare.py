@@ -17,7 +17,6 @@ from gdyn.cli.options import (
 )
 from gdyn.cli.terminal import complain, print_notes, print_tables, say
 from gdyn.errors import ScenarioError, refusal
-from gdyn.results.files import refuse_overwriting
 from gdyn.results.result import Result
 from gdyn.results.store import is_hdf5
 from gdyn.simulation import read
@@ -25,8 +24,8 @@ from gdyn.tables.times import since_epoch
 from gdyn.values.measures import TIME
 
 if TYPE_CHECKING:
+    from gdyn.analysis.comparison.measurement import Measurement
     from gdyn.report.compare.measured import Validation
-    from gdyn.report.compare.measurement import Measurement
     from gdyn.report.compare.runs import Comparison
 
 Texts = list[str] | None
@@ -71,14 +70,14 @@ def compare(
     missing: MissingMark = None,
 ) -> None:
     """Overlay runs, or a run and a measurement, and say how they differ."""
-    from gdyn.report.compare.measurement import Measurement
+    from gdyn.analysis.comparison.measurement import Measurement
     from gdyn.report.compare.runs import Comparison
-    from gdyn.report.render.output import PICTURE_FORMATS, format_of
+    from gdyn.report.render.output import PICTURE_FORMATS
+    from gdyn.results.outputs import format_of
 
     if len(files) < 2:
         raise refusal("name two or more results, or a result and a measured CSV file.")
-    output = output_path(output, str(files[0]), "_compared.html")
-    refuse_overwriting(output, files)
+    output = output_path(output, str(files[0]), "_compared.html", files)
     kind = format_of(output, PICTURE_FORMATS)
     options = table_options(sheet, encoding, decimal, lines, missing)
     compared: Comparison | Validation

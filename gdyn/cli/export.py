@@ -6,7 +6,6 @@ import typer
 from gdyn.cli.options import output_path
 from gdyn.cli.terminal import complain, say
 from gdyn.errors import refusal
-from gdyn.results.files import refuse_overwriting
 from gdyn.simulation import read
 
 
@@ -32,13 +31,13 @@ def export(
     ] = False,
 ) -> None:
     """Write a result as CSV with units in the header, or as a MATLAB file."""
-    from gdyn.report.export import columns, write_csv, write_mat
-    from gdyn.report.render.output import format_of
+    from gdyn.report.export.files import columns, write_csv, write_mat
+    from gdyn.results.outputs import format_of
 
     result = read(file)
     chosen = columns(result, signals or [], table)
-    output = output_path(output, file, f"_{table}.csv" if table else ".csv")
-    refuse_overwriting(output, result._sources_in(output.parent))
+    sources = result._sources_in(output.parent if output else Path())
+    output = output_path(output, file, f"_{table}.csv" if table else ".csv", sources)
     if format_of(output, ("csv", "mat")) == "csv":
         write_csv(result, output, chosen, si=si, decimal_comma=decimal_comma)
     elif decimal_comma:

@@ -2,10 +2,10 @@ from typing import Annotated
 
 import typer
 
-from gdyn import analyses
+from gdyn import simulation
 from gdyn.cli.options import AsJson, ScenarioFile, Settings, pairs
 from gdyn.cli.terminal import print_json, print_tables
-from gdyn.report.steady_tables import mode_tables
+from gdyn.report.gearbox.steady_tables import mode_tables
 from gdyn.simulation import open_scenario
 
 
@@ -20,7 +20,7 @@ def modes(
 ) -> None:
     """Natural frequencies and mode shapes in every gear."""
     names = None if closed is None else [name.strip() for name in closed.split(",") if name.strip()]
-    facts = analyses.modes(open_scenario(file, pairs(settings, "--set")), closed=names)
+    facts = simulation.modes(open_scenario(file, pairs(settings, "--set")), closed=names)
     if as_json:
         print_json(facts)
     else:

@@ -6,8 +6,8 @@ import typer
 
 from gdyn.cli.terminal import print_tables, say
 from gdyn.errors import refusal, suggestion
-from gdyn.report.table import Field, Table, tabulate
-from gdyn.results.files import write_text
+from gdyn.report.document.table import Field, Table, tabulate
+from gdyn.results.files import write_file
 from gdyn.scenario.merge import PREFIX, library_models, starter_scenarios
 
 
@@ -44,7 +44,7 @@ def new(
         if path.exists():
             raise refusal(f"{path} exists already. Choose another place with -o.")
     for path, content in files.items():
-        write_text(path, content)
+        write_file(path, content)
         say(f"Wrote {path}")
 
 

@@ -1,7 +1,6 @@
 """Arguments that several commands share."""
 
 from collections.abc import Iterable
-from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -9,8 +8,7 @@ import typer
 
 from gdyn.curves.source import options_of
 from gdyn.errors import refusal
-from gdyn.results.files import check_writable, refuse_overwriting
-from gdyn.scenario.model import Scenario
+from gdyn.results.outputs import checked_output
 from gdyn.tables.table import Options
 
 _NOT_HDF5 = (".csv", ".mat", ".html", ".pdf", ".png", ".svg")
@@ -66,22 +64,9 @@ def pairs(given: Iterable[str] | None, option: str) -> dict[str, str]:
     return found
 
 
-def refuse_hand_written(path: Path) -> None:
-    """A command replaces a scenario file only if its first line says that gdyn wrote it."""
-    if path.suffix.lower() in (".yaml", ".yml") and path.is_file():
-        with suppress(OSError), path.open("rb") as stream:
-            if b"written by gdyn" not in stream.readline(300).lower():
-                raise refusal(f"{path} is an input, or was written by hand. Choose another output.")
-
-
-def output_path(
-    given: Path | None, file: str, ending: str, scenario: Scenario | None = None
-) -> Path:
-    """Where to write: by default FILE's name with a new ending. Checked before any work is done."""
+def output_path(given: Path | None, file: str, ending: str, inputs: Iterable[Path] = ()) -> Path:
+    """Where to write: by default FILE's name with a new ending."""
     path = given or Path(Path(file.removeprefix("library:")).stem + ending)
     if ending.endswith(".h5") and path.suffix.lower() in _NOT_HDF5:
         raise refusal(f"{path} would hold HDF5, so give it the ending .h5.")
-    refuse_hand_written(path)
-    refuse_overwriting(path, [Path(file), *(scenario._files if scenario else ())])
-    check_writable(path)
-    return path
+    return checked_output(path, [Path(file), *inputs])

@@ -7,14 +7,14 @@ from gdyn.cli.options import output_path
 from gdyn.cli.report import is_scenario
 from gdyn.cli.terminal import print_tables, say
 from gdyn.errors import refusal
-from gdyn.report.table import Field, Table, tabulate
+from gdyn.report.document.table import Field, Table, tabulate
 from gdyn.results.result import Result
 from gdyn.results.sweep import SweepResult
 from gdyn.simulation import open_scenario, read
 from gdyn.values.display import shown
 
 if TYPE_CHECKING:
-    from gdyn.report.figure.model import Chart, Picture
+    from gdyn.report.drawing.model import Chart, Picture
 
 
 def plot(
@@ -52,7 +52,7 @@ def plot(
             raise refusal("--gearbox draws the model, so it takes no signals or times.")
         scenario = open_scenario(file)
         picture = gearbox_picture(scenario, gearbox)
-        output = output_path(output, file, f"_{gearbox}.png", scenario)
+        output = output_path(output, file, f"_{gearbox}.png", scenario._files)
     elif is_scenario(file):
         raise refusal(f"{file} is a scenario. Run it first, or draw it with --gearbox connections.")
     elif names:

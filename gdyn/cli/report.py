@@ -31,13 +31,14 @@ def report(
 ) -> None:
     """Write a report, as one HTML file that works offline or as PDF."""
     from gdyn.report.gearbox.report import drivetrain_report
-    from gdyn.report.render.output import DOCUMENT_FORMATS, format_of, save_document
+    from gdyn.report.render.output import DOCUMENT_FORMATS, save_document
     from gdyn.report.run.report import run_report
     from gdyn.report.sweep.report import sweep_report
+    from gdyn.results.outputs import format_of
 
     source = open_scenario(file) if is_scenario(file) else read(file)
     scenario = None if isinstance(source, Result | SweepResult) else source
-    output = output_path(output, file, ".html", scenario)
+    output = output_path(output, file, ".html", scenario._files if scenario else ())
     format_of(output, DOCUMENT_FORMATS)
     if isinstance(source, Result):
         numbers = None if shifts is None else _numbers(shifts, len(source.shifts))

@@ -7,7 +7,7 @@ import typer
 from gdyn.cli.options import Method, ScenarioFile, Settings, output_path, pairs
 from gdyn.cli.terminal import complain, print_notes, print_tables, say
 from gdyn.errors import OutputError, ResultError, SimulationError, refusal
-from gdyn.report.summary import headline, summary_tables
+from gdyn.report.run.summary import headline, summary_tables
 from gdyn.results import store
 from gdyn.results.outputs import beside, place_for_failure, refuse_locked
 from gdyn.results.result import Result
@@ -31,12 +31,14 @@ def run(
     ending = f"_row{row}" if row is not None else "_rerun" if is_hdf5(Path(file)) else ""
     if not output and _holds_many_runs(Path(f"{Path(file).stem}{ending}.h5")):
         ending += "_run"
-    output = output_path(output, file, f"{ending}.h5", scenario)
+    output = output_path(output, file, f"{ending}.h5", scenario._files)
     refuse_locked(output)
     if row is None and (scenario.sweep or scenario.tune):
         study = "sweep" if scenario.sweep else "tune"
         complain(f"This is one run with the file's own values. For its {study}, use gdyn {study}.")
-    picture = output_path(output.with_suffix(".png"), str(output), "", scenario) if plot else None
+    picture = (
+        output_path(output.with_suffix(".png"), str(output), "", scenario._files) if plot else None
+    )
     try:
         result = simulate(scenario, method)
     except SimulationError as error:

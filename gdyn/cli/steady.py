@@ -2,10 +2,10 @@ from typing import Annotated
 
 import typer
 
-from gdyn import analyses
+from gdyn import simulation
 from gdyn.cli.options import AsJson, ScenarioFile, Settings, pairs
 from gdyn.cli.terminal import print_json, print_notes, print_tables
-from gdyn.report.steady_tables import detail_tables, gear_table, steady_notes
+from gdyn.report.gearbox.steady_tables import detail_tables, gear_table, steady_notes
 from gdyn.simulation import open_scenario
 
 
@@ -28,7 +28,7 @@ def steady(
     """Ratios, speeds, torques, efficiency and power flow in every gear."""
     scenario = open_scenario(file, pairs(settings, "--set"))
     speeds = pairs(shaft_speed, "--shaft-speed")
-    facts = analyses.steady(scenario, speed=speed, torque=torque, speeds=speeds, load=load)
+    facts = simulation.steady(scenario, speed=speed, torque=torque, speeds=speeds, load=load)
     if as_json:
         print_json(facts)
     else:

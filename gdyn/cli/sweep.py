@@ -8,7 +8,7 @@ from gdyn.cli.options import Method, ScenarioFile, Settings, output_path, pairs
 from gdyn.cli.studies import Jobs, Scheduler, Seed, progress_bar
 from gdyn.cli.terminal import complain, print_notes, print_tables, say
 from gdyn.errors import SimulationError
-from gdyn.report.sweep_tables import best_runs, failure_notes, require_metric, spread
+from gdyn.report.sweep.summary import best_runs, failure_notes, require_metric, spread
 from gdyn.results import store
 from gdyn.results.sweep import SweepResult
 from gdyn.scenario.studies import Sweep
@@ -47,7 +47,7 @@ def sweep(
 ) -> None:
     """Run a scenario for many values. After an interruption, the same command resumes."""
     scenario = with_method(open_scenario(file, pairs(settings, "--set")), method)
-    output = output_path(output, file, "_sweep.h5", scenario)
+    output = output_path(output, file, "_sweep.h5", scenario._files)
     given = {"samples": samples, "sampling": sampling, "seed": seed, "traces": trace or None}
     study = section(Sweep, scenario.sweep, pairs(vary, "--vary"), given)
     require_metric(Job(scenario, []).units, best)

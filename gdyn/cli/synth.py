@@ -6,13 +6,12 @@ from typing import Annotated, Any
 
 import typer
 
-from gdyn.cli.options import AsJson, pairs, refuse_hand_written
+from gdyn.cli.options import AsJson, pairs
 from gdyn.cli.terminal import complain, console, print_json, print_notes, print_tables, say
-from gdyn.errors import refusal
-from gdyn.report import synthesis_tables as tables
-from gdyn.results.files import check_writable
-from gdyn.studies.synthesis import synthesize
-from gdyn.studies.synthesis.brief import DESIGN_TORQUE, RESERVE, RPM, Brief, read_sizing
+from gdyn.report.synthesis import tables
+from gdyn.results.outputs import checked_output
+from gdyn.synthesis import synthesize
+from gdyn.synthesis.brief import DESIGN_TORQUE, RESERVE, RPM, Brief, read_sizing
 
 QUIET_TIME = 5.0  # s between lines of progress in a log
 
@@ -77,9 +76,9 @@ def synth(
     """Find planetary gearboxes that give a list of ratios, and write one as a scenario."""
     sizing = read_sizing(torque, reserve)
     if output:
-        _check_output(output, (".yaml", ".yml"))
+        checked_output(output, formats=("yaml", "yml"))
     if report:
-        _check_output(report, (".html", ".pdf"))
+        checked_output(report, formats=("html", "pdf"))
     given = {k: v for k, v in context.params.items() if k in Brief.model_fields and v is not None}
     with _progress() as progress:
         found = synthesize(**given, weights=pairs(weight, "--weight"), progress=progress)
@@ -95,19 +94,12 @@ def synth(
         tell(f"\nWrote {chosen.name} to {output}. Run it with: gdyn run {output}")
     if chosen and report:
         from gdyn.report.render.output import save_document
-        from gdyn.report.synthesis import synthesis_report
+        from gdyn.report.synthesis.report import synthesis_report
 
         compared = list(dict.fromkeys([*found.schemes[:top], chosen]))
         with _progress() as progress:
             save_document(synthesis_report(found, compared, sizing, progress), report)
         tell(f"Report: {report}")
-
-
-def _check_output(path: Path, endings: tuple[str, ...]) -> None:
-    if path.suffix.lower() not in endings:
-        raise refusal(f"{path} must end in {' or '.join(endings)}.")
-    refuse_hand_written(path)
-    check_writable(path)
 
 
 def _print(

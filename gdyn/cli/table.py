@@ -23,7 +23,7 @@ from gdyn.tables.opening import open_sheets, open_tables, the_table
 from gdyn.tables.table import Options
 
 if TYPE_CHECKING:
-    from gdyn.report.figure.model import Chart
+    from gdyn.report.drawing.model import Chart
 
 
 def table(

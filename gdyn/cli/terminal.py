@@ -10,7 +10,7 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from gdyn.report.table import Table
+from gdyn.report.document.table import Table
 
 _CONTROL = dict.fromkeys([*range(9), *range(11, 32), *range(127, 160)], "?")
 _ASCII = str.maketrans(

@@ -4,13 +4,14 @@ from typing import Annotated
 
 import typer
 
+from gdyn.analysis.runs import optimal_runs
 from gdyn.cli.options import Method, ScenarioFile, Settings, output_path, pairs
 from gdyn.cli.studies import Jobs, Scheduler, Seed, progress_bar
 from gdyn.cli.terminal import complain, print_notes, print_tables, say
 from gdyn.errors import SimulationError
-from gdyn.report.sweep_tables import failure_notes, optimal_runs, optimum
+from gdyn.report.sweep.summary import failure_notes, optimum
 from gdyn.results import store
-from gdyn.results.files import write_text
+from gdyn.results.files import write_file
 from gdyn.results.sweep import SweepResult
 from gdyn.scenario.load import as_yaml
 from gdyn.scenario.studies import Tune
@@ -58,7 +59,7 @@ def tune(
     changes = pairs(settings, "--set")
     scenario = open_scenario(file, changes)
     table, tuned = (
-        output_path(output and output.with_suffix(ending), file, f"_tuned{ending}", scenario)
+        output_path(output and output.with_suffix(ending), file, f"_tuned{ending}", scenario._files)
         for ending in (".h5", ".yaml")
     )
     given = {"limits": limit or None, "runs": runs, "seed": seed} | goals_given(minimize, maximize)
@@ -89,7 +90,7 @@ def _write_best(result: SweepResult, file: str, changes: Mapping[str, object], p
     row = int(rows[len(rows) // 2])
     best = open_scenario(file, {**changes, **result.settings(row), "tune": None})
     heading = f"Row {row} of {path.with_suffix('.h5').name}, written by gdyn tune."
-    write_text(path, f"# {heading} Bare numbers are SI.\n{as_yaml(best)}")
+    write_file(path, f"# {heading} Bare numbers are SI.\n{as_yaml(best)}")
     return row
 
 

@@ -1,6 +1,7 @@
 """What all components share."""
 
-from typing import Literal
+import inspect
+from typing import Any, Literal
 
 from gdyn.system.builder import Builder
 from gdyn.system.expression import Expr
@@ -11,11 +12,32 @@ ENGAGEMENT = tuple(state.name.lower() for state in Engagement)
 ROLLING = ("rolling", "stuck")
 
 
+KINDS: dict[str, type["Component"]] = {}
+"""Each class that has been defined, by its `type`."""
+
+
 class Component(Model):
-    """A part of the drivetrain."""
+    """A part of the drivetrain. A subclass is known by the default of its key `type`."""
 
     def declare(self, system: Builder) -> None:
+        """Tell the system what the part is made of."""
         raise NotImplementedError
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **keys: Any) -> None:
+        field = cls.model_fields.get("type")
+        known = field and KINDS.get(field.default)
+        if field and "type" in inspect.get_annotations(cls):
+            # A notebook's cell may define its class again.
+            if known and _home(known) != _home(cls):
+                raise TypeError(f'the type "{field.default}" belongs to {_home(known)} already.')
+            KINDS[field.default] = cls
+        elif known and "declare" in vars(cls):
+            raise TypeError(f"{cls.__name__} has a law of its own, so it needs its own type too.")
+
+
+def _home(kind: type) -> str:
+    return f"{kind.__module__}.{kind.__qualname__}"
 
 
 def report_element(

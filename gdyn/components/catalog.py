@@ -1,33 +1,46 @@
-"""Every kind of component, by its `type` in a scenario."""
+"""Each kind of component by its `type`: ours, those defined so far, and installed ones."""
 
-from gdyn.components.base import Component
-from gdyn.components.clutch import Brake, Clutch
-from gdyn.components.custom import CustomTorque
-from gdyn.components.damper import Damper
-from gdyn.components.dog_clutch import DogClutch
-from gdyn.components.drag import Drag
-from gdyn.components.engine import Engine
-from gdyn.components.gears.differential import Differential
-from gdyn.components.gears.double_pinion import DoublePinion
-from gdyn.components.gears.gear import Gear
-from gdyn.components.gears.khv import KHV
-from gdyn.components.gears.planetary import Planetary
-from gdyn.components.gears.ravigneaux import Ravigneaux
-from gdyn.components.gears.stepped import SteppedPlanetary
-from gdyn.components.gears.wolfrom import Wolfrom
-from gdyn.components.motor import Motor
-from gdyn.components.one_way_clutch import OneWayClutch
-from gdyn.components.speed import Speed
-from gdyn.components.spring import Spring
-from gdyn.components.synchronizer import Synchronizer
-from gdyn.components.torque import Torque
-from gdyn.components.torque_converter import TorqueConverter
-from gdyn.components.vehicle import Vehicle
+import pkgutil
+from importlib import import_module
+from importlib.metadata import EntryPoint, entry_points
+from pathlib import Path
 
-_KINDS: tuple[type[Component], ...] = (
-    *(Torque, Speed, Drag, Engine, Motor, Vehicle, CustomTorque),
-    *(Spring, Damper, TorqueConverter),
-    *(Clutch, Brake, OneWayClutch, Synchronizer, DogClutch),
-    *(Gear, Planetary, DoublePinion, SteppedPlanetary, Ravigneaux, Wolfrom, KHV, Differential),
-)
-COMPONENTS: dict[str, type[Component]] = {k.model_fields["type"].default: k for k in _KINDS}
+from gdyn.components.base import KINDS, Component
+from gdyn.errors import refusal, suggestion
+
+GROUP = "gdyn.components"  # this package, and the entry points of others
+
+for _module in pkgutil.walk_packages([str(Path(__file__).parent)], f"{GROUP}."):
+    import_module(_module.name)
+
+SHIPPED = {name: kind for name, kind in sorted(KINDS.items()) if kind.__module__.startswith(GROUP)}
+
+
+def kind_named(name: str) -> type[Component] | None:
+    """Only a package that was installed to offer this very type is ever imported for it."""
+    if name not in KINDS:
+        for offer in entry_points(group=GROUP).select(name=name):
+            _load(offer)
+    return KINDS.get(name)
+
+
+def type_names() -> list[str]:
+    return list(dict.fromkeys([*SHIPPED, *KINDS, *sorted(entry_points(group=GROUP).names)]))
+
+
+def required_kind(name: str) -> type[Component]:
+    if kind := kind_named(name):
+        return kind
+    hint = suggestion(name, type_names())
+    elsewhere = " If it is another package's, install that." * (not hint.endswith("?"))
+    raise refusal(f'has no known type: "{name}". {hint}{elsewhere}', "type")
+
+
+def _load(offer: EntryPoint) -> None:
+    source = f'the type "{offer.name}" is to come from {offer.module}, which'
+    try:
+        offer.load()
+    except Exception as error:
+        raise refusal(f"{source} cannot be imported: {error!r}.", "type") from error
+    if offer.name not in KINDS:
+        raise refusal(f"{source} defines no component of that type.", "type")

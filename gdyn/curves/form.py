@@ -10,7 +10,7 @@ from pydantic_core import core_schema
 from gdyn.errors import refusal, suggestion
 from gdyn.tables.table import Floats
 from gdyn.tables.units import conversion
-from gdyn.values.expressions import Quantity
+from gdyn.values.arithmetic import Quantity
 from gdyn.values.measures import Measure
 from gdyn.values.numbers import is_number
 from gdyn.values.text import place_of, placed

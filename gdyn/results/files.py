@@ -35,8 +35,9 @@ def _finishing() -> Iterator[None]:
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[Path]:
+def replacing(path: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
     """Yields a temporary file beside `path`, which takes its place only once it is whole."""
+    refuse_overwriting(path, inputs)
     path = Path(os.path.realpath(path))
     temporary = _temporary(path)
     try:
@@ -76,11 +77,8 @@ def _refuse_read_only(path: Path) -> None:
         raise OutputError(f"{path} is read-only, so it is kept. Choose another output.")
 
 
-def check_writable(path: Path) -> None:
-    """Fail before a long run rather than after it."""
+def try_writing(path: Path) -> None:
     try:
-        if path.exists() and not path.is_file():
-            raise ScenarioError(f"{path} cannot be the output: it is a folder or a device.")
         _refuse_read_only(path)
         # Not `tempfile`: on Windows it tries two billion names in a folder that denies writing.
         probe = _temporary(Path(os.path.realpath(path)))
@@ -91,9 +89,9 @@ def check_writable(path: Path) -> None:
         raise OutputError(f"{path} cannot be written: {error.strerror}.") from None
 
 
-def write_text(path: Path, text: str, encoding: str = "utf-8") -> None:
+def write_file(path: Path, content: str | bytes) -> None:
     with replacing(path) as temporary:
-        temporary.write_bytes(text.encode(encoding))
+        temporary.write_bytes(content.encode() if isinstance(content, str) else content)
 
 
 def is_among(path: Path, files: Iterable[Path]) -> bool:

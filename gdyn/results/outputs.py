@@ -8,9 +8,37 @@ from itertools import count, takewhile
 from pathlib import Path
 from typing import Any
 
-from gdyn.errors import OutputError, ResultError
+from gdyn.errors import OutputError, ResultError, refusal
 from gdyn.results import store
-from gdyn.results.files import is_among, is_read_only
+from gdyn.results.files import is_among, is_read_only, refuse_overwriting, try_writing
+
+
+def checked_output(path: Path, inputs: Iterable[Path] = (), formats: tuple[str, ...] = ()) -> Path:
+    """Every output passes here before any work is done, so that no work is lost to it."""
+    if formats:
+        format_of(path, formats)
+    _refuse_hand_written(path)
+    refuse_overwriting(path, inputs)
+    if os.path.exists(path) and not path.is_file():  # noqa: PTH110  # never raises
+        raise refusal(f"{path} cannot be the output: it is a folder or a device.")
+    try_writing(path)
+    return path
+
+
+def format_of(path: Path, formats: tuple[str, ...]) -> str:
+    kind = "html" if path.suffix.lower() == ".htm" else path.suffix.lower()[1:]
+    if kind not in formats:
+        *others, last = (f".{name}" for name in formats)
+        raise refusal(f"{path}: the output's name must end in {', '.join(others)} or {last}.")
+    return kind
+
+
+def _refuse_hand_written(path: Path) -> None:
+    """A scenario file is replaced only if its first line says that gdyn wrote it."""
+    if path.suffix.lower() in (".yaml", ".yml") and path.is_file():
+        with suppress(OSError), path.open("rb") as stream:
+            if b"written by gdyn" not in stream.readline(300).lower():
+                raise refusal(f"{path} is an input, or was written by hand. Choose another output.")
 
 
 @contextmanager

@@ -1,16 +1,15 @@
 """The outcome of one run."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gdyn.errors import suggestion
 from gdyn.results import store
-from gdyn.results.files import refuse_overwriting
 from gdyn.results.store import Dataset
 
 ENERGIES = ("kinetic", "potential", "input", "dissipated")
@@ -25,6 +24,9 @@ class Event(NamedTuple):
 
 class Stored(Mapping[str, NDArray[Any]]):
     """NumPy arrays in SI, by their paths in the file."""
+
+    _as_html: ClassVar[Callable[[Any], str | None]] = lambda _: None
+    """Its summary for a notebook. The public API, which knows the reports, sets it."""
 
     def __init__(
         self,
@@ -84,16 +86,12 @@ class Stored(Mapping[str, NDArray[Any]]):
         """The scenario that was run."""
         return dict(json.loads(self.attributes["scenario"]))
 
-    def _repr_html_(self) -> str:
-        """The summary, for a notebook."""
-        from gdyn.report.notebook import summary_html
-
-        return summary_html(self)
+    def _repr_html_(self) -> str | None:
+        return self._as_html()
 
     def save(self, path: str | Path) -> None:
         """Write the HDF5 file. An existing one is replaced only once the new one is whole."""
-        refuse_overwriting(Path(path), self._inputs)
-        store.write(Path(path), self.attributes, self._datasets)
+        store.write(Path(path), self.attributes, self._datasets, self._inputs)
 
 
 class Result(Stored):

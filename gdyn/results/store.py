@@ -1,6 +1,6 @@
 """Named arrays in an HDF5 file that netCDF-4 readers open too."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
@@ -116,10 +116,12 @@ def storable(values: NDArray[Any]) -> NDArray[Any]:
 
 
 @contextmanager
-def creating(path: Path, attributes: Mapping[str, Any]) -> Iterator[Writer]:
+def creating(
+    path: Path, attributes: Mapping[str, Any], inputs: Iterable[Path] = ()
+) -> Iterator[Writer]:
     # Through a Python file, a full disk is a plain OSError and HDF5 takes no locks.
     with (
-        replacing(path) as temporary,
+        replacing(path, inputs) as temporary,
         temporary.open("w+b") as stream,
         h5py.File(stream, "w", track_order=True) as file,
     ):
@@ -130,8 +132,13 @@ def creating(path: Path, attributes: Mapping[str, Any]) -> Iterator[Writer]:
         writer.attach()
 
 
-def write(path: Path, attributes: Mapping[str, Any], datasets: Mapping[str, Dataset]) -> None:
-    with creating(path, attributes) as writer:
+def write(
+    path: Path,
+    attributes: Mapping[str, Any],
+    datasets: Mapping[str, Dataset],
+    inputs: Iterable[Path] = (),
+) -> None:
+    with creating(path, attributes, inputs) as writer:
         for name, dataset in datasets.items():
             writer.add(name, dataset)
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from gdyn import limits
-from gdyn.components.catalog import COMPONENTS
+from gdyn.components.catalog import kind_named
 from gdyn.control.driver import Driver
 from gdyn.control.gearbox import Gearbox
 from gdyn.errors import KeyPath, Place, Problem, ScenarioError, refusal, suggestion
@@ -153,7 +153,7 @@ def ruled_out(old: Any, new: Any, path: KeyPath) -> Iterator[str]:
     """The keys of a component or a section that new keys are alternatives to."""
     kind = _SECTIONS.get(path)
     if len(path) == 2 and path[0] == "components":
-        kind = COMPONENTS.get(str(old.get("type")))
+        kind = kind_named(str(old.get("type")))
     given = {key for key, value in new.items() if value is not None}
     for groups in kind.alternatives if kind else ():
         if any(group & given for group in groups):

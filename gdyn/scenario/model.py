@@ -3,13 +3,13 @@
 import math
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any, Literal, get_args
+from typing import Annotated, Any, Literal, cast, get_args
 
 from pydantic import BeforeValidator, PlainValidator, PrivateAttr
 
 from gdyn import limits
 from gdyn.components.base import Component
-from gdyn.components.catalog import COMPONENTS
+from gdyn.components.catalog import required_kind, type_names
 from gdyn.control.controller import Controller
 from gdyn.control.driver import Driver
 from gdyn.control.gearbox import Gearbox
@@ -19,7 +19,7 @@ from gdyn.errors import refusal, suggestion
 from gdyn.scenario.source import Source
 from gdyn.scenario.studies import Sweep, Tune
 from gdyn.values.measures import ANGULAR_SPEED, NUMBER, TIME
-from gdyn.values.model import GROUND, Inertia, Model, StoredName
+from gdyn.values.model import GROUND, Inertia, Model, StoredName, TypeName
 from gdyn.values.reading import warn
 from gdyn.values.text import place_of
 
@@ -83,14 +83,13 @@ def read_component(given: object) -> Component:
         raise refusal("must be keys with values, such as {type: clutch, ...}.")
     if "type" not in given:
         near = next((key for key in given if str(key).casefold() == "type"), None)
-        hint = f'Did you mean "type" for "{near}"?' if near else suggestion("", COMPONENTS)
+        hint = f'Did you mean "type" for "{near}"?' if near else suggestion("", type_names())
         raise refusal(f'needs the key "type". {hint}', place=place_of(near))
-    kind = str(given["type"])
-    if kind not in COMPONENTS:
-        raise refusal(f'has no known type: "{kind}". {suggestion(kind, COMPONENTS)}', "type")
-    if kind == "custom_torque" and not callable(given.get("law")):
+    name = given["type"]
+    kind = name.kind if isinstance(name, TypeName) else required_kind(str(name))
+    if name == "custom_torque" and not callable(given.get("law")):
         raise refusal("its law is a Python function, which no file can hold. Run it from Python.")
-    return COMPONENTS[kind].model_validate(given)
+    return cast(Component, kind.model_validate(given))
 
 
 def _format(given: object) -> int:

@@ -12,7 +12,7 @@ from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from gdyn.components.base import Component
-from gdyn.components.catalog import COMPONENTS
+from gdyn.components.catalog import required_kind, type_names
 from gdyn.components.custom import CustomTorque
 from gdyn.components.gears.mesh import Efficiency
 from gdyn.curves.form import Form
@@ -21,7 +21,6 @@ from gdyn.values.measures import Measure
 from gdyn.values.model import Model
 
 Schema = dict[str, Any]
-FILE_COMPONENTS = {name: kind for name, kind in COMPONENTS.items() if kind is not CustomTorque}
 _SCALAR = {"type": ["number", "string"]}
 _ROWS = {"type": "array", "items": {"type": "array", "minItems": 2}}
 
@@ -31,7 +30,10 @@ def descriptions(model: type[Model]) -> dict[str, str]:
     """The docstring under each field. Pydantic can read them too, but at every start."""
     found = {}
     for base in reversed(model.__mro__[: model.__mro__.index(Model)]):
-        (definition,) = ast.parse(textwrap.dedent(inspect.getsource(base))).body
+        try:
+            (definition,) = ast.parse(textwrap.dedent(inspect.getsource(base))).body
+        except (OSError, TypeError):  # a class that was typed at a prompt
+            continue
         assert isinstance(definition, ast.ClassDef)
         for field, after in pairwise(definition.body):
             if isinstance(field, ast.AnnAssign) and isinstance(after, ast.Expr):
@@ -95,16 +97,17 @@ def _value(annotation: Any, definitions: Schema) -> Schema:
             "additionalProperties": _value(arguments[1], definitions),
         }
     if kind is Component:
+        parts = {n: part for n in type_names() if (part := required_kind(n)) is not CustomTorque}
         cases = [
             {
                 "if": {"properties": {"type": {"const": name}}, "required": ["type"]},
                 "then": _value(part, definitions),
             }
-            for name, part in FILE_COMPONENTS.items()
+            for name, part in parts.items()
         ]
         return {
             "type": ["object", "null"],
-            "properties": {"type": {"enum": list(FILE_COMPONENTS)}},
+            "properties": {"type": {"enum": list(parts)}},
             "allOf": cases,
         }
     if inspect.isclass(kind) and issubclass(kind, Model):

@@ -11,7 +11,7 @@ from gdyn.scenario.load import explained, from_tree, reading_of
 from gdyn.scenario.model import Scenario
 from gdyn.scenario.overrides import resolve, with_value
 from gdyn.scenario.tree import Keys
-from gdyn.values.expressions import PARAMETER
+from gdyn.values.arithmetic import PARAMETER
 from gdyn.values.functions import FORMS
 from gdyn.values.model import Model
 from gdyn.values.reading import reading

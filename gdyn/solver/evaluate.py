@@ -2,14 +2,11 @@
 
 import ctypes
 import math
-from typing import Any
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
 
 from gdyn.solver.jit import INTERPRETED, entry, jit
+from gdyn.solver.numba_internals import call_address
 from gdyn.solver.run import Run
 from gdyn.system.expression import NEVER, Op
 from gdyn.system.kinematics import Floats
@@ -18,18 +15,7 @@ from gdyn.system.tape import STATE, TIME, Section
 CALLBACK = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_double)
 
 
-@intrinsic  # type: ignore[untyped-decorator]
-def _call_address(_: Any, address: Any, number: Any) -> Any:
-    """Call a C function by its address. Numba's own ways to do so cannot be cached on disk."""
-
-    def generate(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
-        kind = ir.FunctionType(ir.DoubleType(), [ir.DoubleType()])
-        return builder.call(builder.inttoptr(arguments[0], kind.as_pointer()), [arguments[1]])
-
-    return types.float64(types.int64, types.float64), generate
-
-
-_call_back = (lambda address, x: CALLBACK(int(address))(x)) if INTERPRETED else _call_address
+_call_back = (lambda address, x: CALLBACK(int(address))(x)) if INTERPRETED else call_address
 
 
 @jit

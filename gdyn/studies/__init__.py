@@ -1,1 +1,1 @@
-"""Many analyses or runs for one question."""
+"""Many runs for one question: sweeps and tuning."""

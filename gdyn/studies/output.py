@@ -8,8 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from gdyn.errors import ScenarioWarning, SimulationError
-from gdyn.results.files import check_writable, refuse_overwriting
-from gdyn.results.outputs import beside, locked, place_for_failure, remove_parts
+from gdyn.results.outputs import beside, checked_output, locked, place_for_failure, remove_parts
 from gdyn.scenario.model import Scenario
 from gdyn.studies.job import Job
 from gdyn.studies.journal import Journal
@@ -71,9 +70,7 @@ def claiming(scenario: Scenario, output: str | Path | None) -> Iterator[Output]:
         with tempfile.TemporaryDirectory() as folder:
             yield Output(Path(folder) / "study.h5", (), lasting=False)
         return
-    refuse_overwriting(Path(output), scenario._files)
-    check_writable(Path(output))
-    with locked(Path(output)):
+    with locked(checked_output(Path(output), scenario._files)):
         claimed = Output(Path(output), scenario._files, lasting=True)
         yield claimed
         claimed.tidy()

@@ -21,7 +21,7 @@ from gdyn.scenario.overrides import origin, resolve
 from gdyn.scenario.schema import field_types, unwrapped
 from gdyn.system.kinematics import Floats
 from gdyn.values import measures
-from gdyn.values.expressions import Quantity
+from gdyn.values.arithmetic import Quantity
 from gdyn.values.measures import Measure
 from gdyn.values.model import Model
 from gdyn.values.reading import Reading

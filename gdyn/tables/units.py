@@ -9,7 +9,7 @@ from gdyn.errors import ScenarioError, refusal
 from gdyn.tables.headings import units_in
 from gdyn.tables.table import Column, Kind, Mention, Sureness, Table
 from gdyn.tables.unit_words import NO_UNIT, symbol
-from gdyn.values.expressions import Quantity
+from gdyn.values.arithmetic import Quantity
 from gdyn.values.measures import TIME, Measure
 from gdyn.values.reading import warn
 from gdyn.values.units import is_unit, read_unit

@@ -7,7 +7,7 @@ from typing import Any
 from pydantic_core import core_schema
 
 from gdyn.errors import refusal
-from gdyn.values.expressions import Quantity
+from gdyn.values.arithmetic import Quantity
 from gdyn.values.reading import current, warn
 from gdyn.values.text import place_of
 from gdyn.values.units import Dimension

@@ -75,6 +75,12 @@ class Model(BaseModel, metaclass=_RaisesScenarioError):
         """Refuse keys that are each in range but do not go together."""
 
 
+class TypeName(str):
+    """A `type` that takes its class along, to a process that may not know it."""
+
+    kind: type[Model]
+
+
 def plain(value: object, keep_functions: bool = False) -> Any:
     """A model as dicts, lists and SI numbers, from which it can be read again."""
     if type(value) is float:
@@ -85,11 +91,12 @@ def plain(value: object, keep_functions: bool = False) -> Any:
         return [plain(item, keep_functions) for item in value]
     if isinstance(value, Model):
         keys = value.given_keys | {"type", "gdyn"}
-        return {
-            k: plain(getattr(value, k), keep_functions)
-            for k in type(value).model_fields
-            if k in keys
-        }
+        fields = [key for key in type(value).model_fields if key in keys]
+        written = {key: plain(getattr(value, key), keep_functions) for key in fields}
+        if keep_functions and "type" in written:
+            written["type"] = TypeName(written["type"])
+            written["type"].kind = type(value)
+        return written
     if isinstance(value, Function | Initial):
         return plain((value.signal if isinstance(value, Initial) else value).written())
     if isinstance(value, Mapping):

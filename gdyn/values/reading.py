@@ -10,7 +10,7 @@ from pathlib import Path
 
 from gdyn import limits
 from gdyn.errors import Place, Problem, ScenarioError, ScenarioWarning, refusal, suggestion
-from gdyn.values.expressions import Quantity, evaluate
+from gdyn.values.arithmetic import Quantity, evaluate
 from gdyn.values.numbers import groups_thousands
 from gdyn.values.text import place_of
 from gdyn.values.units import UNIT

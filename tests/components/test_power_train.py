@@ -17,7 +17,7 @@ from gdyn import (
     TorqueConverter,
     Vehicle,
 )
-from gdyn.report.summary import energy_flows
+from gdyn.analysis.energy import energy_flows
 from tests.support import RPM, at, points, refusal, run, step, times_of
 
 G = 9.80665

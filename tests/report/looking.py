@@ -7,11 +7,11 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-from gdyn.report.document import Document
-from gdyn.report.figure.model import Chart
+from gdyn.report.document.blocks import Document
+from gdyn.report.document.table import Table
+from gdyn.report.drawing.model import Chart
 from gdyn.report.render.pdf import page_figures
 from gdyn.report.render.static import house_style
-from gdyn.report.table import Table
 
 
 def texts_of(figure: Figure) -> Iterator[Text]:

@@ -3,8 +3,8 @@ import pytest
 
 import gdyn
 from gdyn import figures
+from gdyn.analysis.comparison.measurement import Measurement
 from gdyn.report.compare.measured import Validation
-from gdyn.report.compare.measurement import Measurement
 from gdyn.report.compare.runs import Comparison
 from tests.report.looking import page_faults, rows_of
 from tests.support import points, run

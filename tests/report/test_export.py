@@ -8,8 +8,9 @@ import pytest
 from scipy.io import loadmat
 
 import gdyn
-from gdyn.report.compare.measured import Measurement, Validation
-from gdyn.report.export import _field_names, columns, write_csv, write_mat
+from gdyn.analysis.comparison.measurement import Measurement
+from gdyn.report.compare.measured import Validation
+from gdyn.report.export.files import _field_names, columns, write_csv, write_mat
 from gdyn.studies.sweep import sweep
 from tests.support import run
 

@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 
 import gdyn
 from gdyn import figures
-from gdyn.report.figure.colors import SERIES
-from gdyn.report.figure.lettering import shortened, text_width, wrapped
-from gdyn.report.figure.model import Axis, Chart, Line, Panel
-from gdyn.report.figure.thinning import thinned
+from gdyn.report.drawing.colors import SERIES
+from gdyn.report.drawing.lettering import shortened, text_width, wrapped
+from gdyn.report.drawing.model import Axis, Chart, Line, Panel
+from gdyn.report.drawing.thinning import thinned
 from gdyn.report.render.interactive import to_plotly
 from gdyn.report.render.static import to_figure
 from gdyn.report.run.charts import transient

@@ -3,11 +3,12 @@ import pytest
 
 import gdyn
 from gdyn import figures
-from gdyn.report.figure.colors import ALARM
-from gdyn.report.figure.model import Area, Points, Text
-from gdyn.report.gearbox.levers import levers
-from gdyn.report.gearbox.mechanism import Mechanism
-from gdyn.report.gearbox.power_flow import joint_powers, looping, power_flows
+from gdyn.analysis.levers import levers
+from gdyn.analysis.mechanism import Mechanism
+from gdyn.analysis.power_flow import joint_powers, looping
+from gdyn.report.drawing.colors import ALARM
+from gdyn.report.drawing.model import Area, Points, Text
+from gdyn.report.gearbox.power_flow import power_flows
 from gdyn.report.gearbox.report import drivetrain_report
 from gdyn.report.gearbox.shift_table import shift_table
 from gdyn.report.run.report import run_report

@@ -5,13 +5,13 @@ import pytest
 from pypdf import PdfReader
 
 import gdyn
-from gdyn.report.document import Document, section
+from gdyn.report.document.blocks import Document, section
+from gdyn.report.document.table import Column, Table
 from gdyn.report.render.html import to_html
 from gdyn.report.render.pdf import to_pdf
 from gdyn.report.run.charts import transient
 from gdyn.report.run.report import SHIFT_PAGES, run_report, worst_shifts
 from gdyn.report.run.view import Run
-from gdyn.report.table import Column, Table
 from tests.report.looking import blocks_of, chart_of, labelled, page_faults, rows_of
 from tests.support import run, step
 

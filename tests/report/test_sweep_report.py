@@ -3,11 +3,10 @@ import pytest
 
 import gdyn
 from gdyn import figures
-from gdyn.report.figure.model import Heat
+from gdyn.analysis.runs import least_of_both, main_effect
+from gdyn.report.drawing.model import Heat
 from gdyn.report.render.html import to_html
-from gdyn.report.sweep.curves import least_of_both
 from gdyn.report.sweep.report import sweep_report
-from gdyn.report.sweep.sensitivity import main_effect
 from gdyn.studies.sweep import sweep
 from gdyn.studies.tune import tune
 from tests.report.looking import blocks_of, chart_of, faults, labelled, page_faults

@@ -6,24 +6,24 @@ from dataclasses import replace
 
 import numpy as np
 
-from gdyn.errors import refusal
-from gdyn.report.compare.deviation import (
+from gdyn.analysis.comparison.deviation import (
     Samples,
     deviation,
-    deviation_table,
     mismatch,
-    mismatch_table,
     named_samples,
     samples_of,
 )
-from gdyn.report.document import Document, Notes, section
-from gdyn.report.figure.colors import GREY, free_colors
-from gdyn.report.figure.model import DASHES, Axis, Chart, Line, Panel
-from gdyn.report.run.signals import MOST_SIGNALS, chosen_signals, is_coded, short_path
+from gdyn.errors import refusal
+from gdyn.report.compare.tables import deviation_table, mismatch_table
+from gdyn.report.document.blocks import Document, Notes, section
+from gdyn.report.document.table import Column, Table
+from gdyn.report.drawing.colors import GREY, free_colors
+from gdyn.report.drawing.model import DASHES, Axis, Chart, Line, Panel
+from gdyn.report.run.settings import scenario_values
+from gdyn.report.run.signals import MOST_SIGNALS
 from gdyn.report.run.view import Run, signal_name
-from gdyn.report.settings import scenario_values
-from gdyn.report.table import Column, Table
 from gdyn.results.result import Result
+from gdyn.results.signals import chosen_signals, is_coded, short_path
 from gdyn.values.display import figure, shown
 
 _SHIFT_METRICS = ("duration", "flare", "tie_up", "torque_hole", "peak_jerk", "slip_work")

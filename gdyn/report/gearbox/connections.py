@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gdyn.report.figure.colors import GREY, INK, WHITE
-from gdyn.report.figure.lettering import wrapped
-from gdyn.report.figure.model import Area, Drawing, Line, Mark, Text, boxes
+from gdyn.analysis.mechanism import Mechanism, Part
+from gdyn.report.drawing.colors import GREY, INK, WHITE, element_colors
+from gdyn.report.drawing.lettering import wrapped
+from gdyn.report.drawing.model import Area, Drawing, Line, Mark, Text, boxes
 from gdyn.report.gearbox.grid import SMALL, Grid, housing, initials
-from gdyn.report.gearbox.mechanism import Mechanism, Part, arranged
+from gdyn.report.gearbox.order import arranged
 from gdyn.values.model import GROUND
 
 _ROW = 27.0
@@ -48,8 +49,8 @@ def _symbol(grid: Grid, part: Part) -> Iterator[Mark]:
     if len(rows) == 1:
         yield Area(boxes(x - 7, x + 7, rows[0] - 7, rows[0] + 7), WHITE, edge=INK, width=1.0)
         return
-    color, y = grid.mechanism.colors.get(part.name, INK), rows[0] + _ROW / 2
-    across, down = _shape(part.kind, part.name in grid.mechanism.colors)
+    color, y = element_colors(grid.mechanism.elements).get(part.name, INK), rows[0] + _ROW / 2
+    across, down = _shape(part.kind, part.name in grid.mechanism.elements)
     ys = [rows[0], *(y + np.array(down)), rows[-1]]
     yield Line(x + np.array([0, *across, 0]), ys, color, width=1.5)
 

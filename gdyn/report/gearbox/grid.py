@@ -8,10 +8,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from gdyn.report.figure.colors import GREY, INK, RULE, WHITE, pale
-from gdyn.report.figure.lettering import shortened, text_width
-from gdyn.report.figure.model import Area, Line, Mark, Points, Text, boxes
-from gdyn.report.gearbox.mechanism import Mechanism, Part
+from gdyn.analysis.mechanism import Mechanism, Part
+from gdyn.report.drawing.colors import GREY, INK, RULE, WHITE, element_colors, pale
+from gdyn.report.drawing.lettering import shortened, text_width
+from gdyn.report.drawing.model import Area, Line, Mark, Points, Text, boxes
 
 SMALL = 7.0
 _LONGEST = 90.0
@@ -70,7 +70,7 @@ class Grid:
         for shaft, letters in members.items():
             if shaft not in self.y:
                 continue
-            y, color = self.y[shaft], self.mechanism.colors.get(part.name, INK)
+            y, color = self.y[shaft], element_colors(self.mechanism.elements).get(part.name, INK)
             if part.name in self.mechanism.gear_sets or part.kind == "torque_converter":
                 yield Area([_circle(x, y, 6.2)], WHITE, edge=INK)
                 words = "".join(letters)

@@ -1,21 +1,18 @@
-"""Lever diagrams: planetary sets as levers on which the members' speeds lie in a straight line."""
+"""Lever diagrams."""
 
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import combinations
-from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import null_space
 from scipy.optimize import isotonic_regression
 
-from gdyn.report.figure.colors import GREY, INK, RULE
-from gdyn.report.figure.lettering import shortened, text_width, wrapped
-from gdyn.report.figure.model import Drawing, Line, Mark, Points, Text, moved
+from gdyn.analysis.levers import Lever, levers
+from gdyn.analysis.mechanism import Mechanism
+from gdyn.report.drawing.colors import GREY, INK, RULE, element_colors
+from gdyn.report.drawing.lettering import shortened, text_width, wrapped
+from gdyn.report.drawing.model import Drawing, Line, Mark, Points, Text, moved
 from gdyn.report.gearbox.grid import SMALL, initials, short
-from gdyn.report.gearbox.mechanism import Mechanism, Part
-from gdyn.system.kinematics import matrix
 from gdyn.values.model import GROUND
 
 Speeds = Mapping[str, Mapping[str, float]]  # for each line, the speed of each shaft
@@ -26,44 +23,6 @@ EXPLANATION = (
 _LEFT, _TOP, _HEIGHT, _LINE = 42.0, 16.0, 150.0, 9.0
 _NAMES = 54.0
 _BEYOND = 12.0  # lines run on past the last node, so that those which meet there part again
-
-
-class Lever(NamedTuple):
-    sets: list[Part]
-    nodes: dict[str, float]  # each shaft's place, from 0 to 1
-
-
-def levers(mechanism: Mechanism) -> list[Lever]:
-    sets = [p for p in mechanism.parts if p.name in mechanism.gear_sets and len(p.shafts) > 2]
-    found = [lever for part in sets if (lever := _lever(mechanism, [part]))]
-    while pair := _joinable(mechanism, found):
-        first, second, both = pair
-        found = [both if lever is first else lever for lever in found if lever is not second]
-    return found
-
-
-def _joinable(mechanism: Mechanism, found: Sequence[Lever]) -> tuple[Lever, Lever, Lever] | None:
-    for first, second in combinations(found, 2):
-        shared = first.nodes.keys() & second.nodes.keys()
-        if len(shared) > 1 and (both := _lever(mechanism, first.sets + second.sets)):
-            return first, second, both
-    return None
-
-
-def _lever(mechanism: Mechanism, sets: list[Part]) -> Lever | None:
-    """None unless the sets leave two degrees of freedom, of which one is turning as a whole."""
-    declared, names = mechanism.declared, {part.name for part in sets}
-    laws = matrix([m.row for m in declared.meshes if m.owner in names], len(declared.shafts))
-    # The housing is a node like any other: its coefficient is what makes each law's sum zero.
-    laws = np.column_stack([laws, -laws.sum(axis=1)])
-    shafts = list(dict.fromkeys(shaft for part in sets for shaft in part.shafts))
-    motions = null_space(laws)[[declared.shafts.get(shaft, -1) for shaft in shafts]]
-    directions, sizes, _ = np.linalg.svd(motions - motions.mean(axis=0))
-    if (sizes > 1e-9).sum() != 1:
-        return None
-    places = directions[:, 0] * (1 if directions[0, 0] < directions[:, 0].mean() else -1)
-    places = (places - places.min()) / np.ptp(places)
-    return Lever(sets, dict(sorted(zip(shafts, places.tolist(), strict=True), key=lambda n: n[1])))
 
 
 def lever_diagrams(mechanism: Mechanism, speeds: Speeds | None = None) -> list[Drawing]:
@@ -156,9 +115,9 @@ def _caption(mechanism: Mechanism, lever: Lever, shaft: str) -> list[Text]:
         if at == shaft
     ]
     elements = [
-        (short(part.name), mechanism.colors[part.name], True)
+        (short(part.name), element_colors(mechanism.elements)[part.name], True)
         for part in mechanism.parts
-        if part.name in mechanism.colors and shaft in part.shafts and shaft != GROUND
+        if part.name in mechanism.elements and shaft in part.shafts and shaft != GROUND
     ]
     rows = [(short(shaft), INK, False), *members, *elements]
     return [

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 
+from gdyn.analysis.mechanism import Mechanism
 from gdyn.errors import refusal, suggestion
-from gdyn.report.document import Section, section
-from gdyn.report.figure.model import Drawing
-from gdyn.report.figure.tiling import in_rows, joined
+from gdyn.report.document.blocks import Section, section
+from gdyn.report.drawing.model import Drawing
+from gdyn.report.drawing.tiling import in_rows, joined
 from gdyn.report.gearbox import levers, power_flow
 from gdyn.report.gearbox.connections import connections
-from gdyn.report.gearbox.mechanism import Mechanism
 from gdyn.report.gearbox.shift_table import shift_table
 from gdyn.scenario.model import Scenario
 
@@ -56,7 +56,7 @@ def gearbox_sections(scenario: Scenario, speeds: levers.Speeds | None = None) ->
     drives = any("speeds" in gear for gear in mechanism.steady["gears"].values())
     diagrams = in_rows("", levers.lever_diagrams(mechanism, None if drives else speeds))
     flows = in_rows("", power_flow.power_flows(mechanism))
-    load, table = "", shift_table(mechanism) if drives or mechanism.colors else None
+    load, table = "", shift_table(mechanism) if drives or mechanism.elements else None
     if drives:
         load = f"Efficiencies and power flows are steady ones, with {mechanism.load} on the input."
     return [

@@ -6,23 +6,21 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
 
-from gdyn.report.figure.colors import ALARM, GREY, INK, pale
-from gdyn.report.figure.model import Area, Drawing, Line, Mark, Text
+from gdyn.analysis.mechanism import Mechanism, Part
+from gdyn.analysis.power_flow import IDLE, Facts, Joint, at_ends, joint_powers, looping
+from gdyn.report.drawing.colors import ALARM, GREY, INK, element_colors, pale
+from gdyn.report.drawing.model import Area, Drawing, Line, Mark, Text
 from gdyn.report.gearbox.grid import SMALL, Grid, housing
-from gdyn.report.gearbox.mechanism import Mechanism, Part, arranged
+from gdyn.report.gearbox.order import arranged
 from gdyn.values.display import figure
 from gdyn.values.model import GROUND
 
-Facts = Mapping[str, Any]
-Joint = tuple[str, str]  # a part and a shaft
 EXPLANATION = (
     "Numbers are per cent of the input power, and widths follow them. "
     "Red marks a loop in which power circulates; a loop within parts that turn as one body does "
     "not count, since nothing rolls there. Parts that carry nothing are left out."
 )
-_IDLE = 0.015  # of the input power; the drag of open elements mostly stays under it
 _WIDEST = 8.0
 _FLOW, _LOOP = "#4d5a66", ALARM
 
@@ -44,61 +42,11 @@ def power_flows(mechanism: Mechanism) -> list[Drawing]:
     return [flow for flow in flows if flow]
 
 
-def _at_ends(steady: Facts, gear: Facts) -> dict[str, float]:
-    delivered = gear["output_torque"] * gear["speeds"][steady["output"]]
-    return {steady["input"]: 1.0, steady["output"]: -delivered / steady["torque"] / steady["speed"]}
-
-
-def joint_powers(mechanism: Mechanism, gear: Facts) -> dict[Joint, float]:
-    """What each part takes from each of its shafts, over the input power."""
-    steady, speeds = mechanism.steady, gear["speeds"] | {GROUND: 0.0}
-    given, powers, springs = steady["torque"] * steady["speed"], dict[Joint, float](), []
-    assert mechanism.layout
-    for name, _, joints in (p for p in mechanism.parts if p.name in mechanism.layout.inside):
-        if name in gear["sets"]:
-            for member in gear["sets"][name]["members"].values():
-                joint = name, member["shaft"]
-                powers[joint] = powers.get(joint, 0.0) + member["power"] / given
-        elif name in gear["closed"]:
-            for shaft, sign in zip(joints.values(), (1, -1), strict=True):
-                powers[name, shaft] = (
-                    sign * gear["elements"][name]["torque"] * speeds[shaft] / given
-                )
-        elif name not in gear["elements"]:
-            springs.append((name, *joints.values()))
-    # A spring passes on what the other parts leave over on its shafts.
-    shafts, ends = list(speeds), _at_ends(steady, gear)
-    left = [ends.get(s, 0.0) - sum(p for (_, at), p in powers.items() if at == s) for s in shafts]
-    takes = np.array([[(s == a) - (s == b) for _, a, b in springs] for s in shafts], float)
-    for (name, a, b), power in zip(springs, np.linalg.pinv(takes) @ left, strict=True):
-        powers[name, a], powers[name, b] = power, -power
-    return powers
-
-
-def looping(gear: Facts, powers: Mapping[Joint, float]) -> set[Joint]:
-    """The joints on the loop that the steady analysis names, with the locked parts between."""
-    named = set(gear["circulating_loop"][1::2])
-    speeds, scale = gear["speeds"] | {GROUND: 0.0}, max(map(abs, gear["speeds"].values()))
-    spans: dict[str, list[float]] = {}
-    for part, shaft in powers:
-        spans.setdefault(part, []).append(speeds[shaft])
-    locked = {part for part, own in spans.items() if np.ptp(own) < 1e-7 * scale}
-    joints = [j for j, power in powers.items() if j[0] in named | locked and abs(power) > _IDLE]
-    parts, shafts = list(spans), list(speeds)
-    graph = np.zeros((len(parts) + len(shafts),) * 2)
-    nodes = {j: (len(parts) + shafts.index(j[1]), parts.index(j[0])) for j in joints}
-    for joint, (shaft_node, part_node) in nodes.items():
-        graph[(shaft_node, part_node) if powers[joint] > 0 else (part_node, shaft_node)] = 1
-    groups = connected_components(graph, connection="strong")[1]
-    loops = {groups[parts.index(part)] for part in named}
-    return {j for j, (a, b) in nodes.items() if groups[a] == groups[b] and groups[a] in loops}
-
-
 def _carrying(mechanism: Mechanism, gear: Facts, powers: Mapping[Joint, float]) -> list[Part]:
     """The parts that pass power on, and the brakes that they react against."""
-    busy = {part for (part, _), power in powers.items() if abs(power) > _IDLE}
+    busy = {part for (part, _), power in powers.items() if abs(power) > IDLE}
     shafts = {shaft for part, shaft in powers if part in busy}
-    least = _IDLE * abs(mechanism.steady["torque"])
+    least = IDLE * abs(mechanism.steady["torque"])
     holding = {name for name in gear["closed"] if abs(gear["elements"][name]["torque"]) > least}
     return [
         part
@@ -119,7 +67,7 @@ def _flow(
         shafts = [shaft for shaft in shafts if shaft != GROUND]
     grid, scale = Grid(mechanism, parts, shafts, (34, 27), lead=11), _WIDEST / most
     marks = [*grid.shaft_names(), *(mark for part in parts for mark in grid.body(part))]
-    ends = _at_ends(steady, gear)
+    ends = at_ends(steady, gear)
     for shaft, y in grid.y.items():
         joints = [(part.name, shaft) for part in grid.on(shaft)]
         stops = [_Stop(grid.x[j[0]], -powers[j], j in loop) for j in joints]
@@ -166,7 +114,7 @@ def _along_shaft(
     stops: Sequence[_Stop], y: float, scale: float, columns: Sequence[float]
 ) -> Iterator[Mark]:
     for start, end, power, color in _stretches(stops):
-        if abs(power) <= _IDLE:
+        if abs(power) <= IDLE:
             yield Line([start, end], [y, y], GREY, width=0.8)
             continue
         # The arrowhead and the number go between two columns, where nothing crosses.
@@ -181,18 +129,18 @@ def _along_shaft(
 def _through_part(
     grid: Grid, part: Part, powers: Mapping[Joint, float], loop: set[Joint], scale: float
 ) -> Iterator[Mark]:
-    x, color = grid.x[part.name], grid.mechanism.colors.get(part.name, GREY)
+    x, color = grid.x[part.name], element_colors(grid.mechanism.elements).get(part.name, GREY)
     joints = [(part.name, shaft) for shaft in part.shafts if shaft in grid.y]
     stops = sorted(_Stop(grid.y[j[1]], powers[j], j in loop) for j in joints)
     if len(stops) < len(part.shafts):
         yield Line([x, x], [stops[0].at, stops[0].at + 9], color, width=1.5)
         yield from housing(x - 6, x + 6, stops[0].at + 9)
     # A part's loss must not show as a flow towards a member that stands still.
-    moving = [stop.at for stop in stops if abs(stop.power) > _IDLE]
+    moving = [stop.at for stop in stops if abs(stop.power) > IDLE]
     for start, end, power, tone in _stretches(stops):
-        if moving and moving[0] <= start < moving[-1] and abs(power) > _IDLE:
+        if moving and moving[0] <= start < moving[-1] and abs(power) > IDLE:
             shapes = _arrow(start, end, start + 13.5, power, scale * abs(power))
-            tone = color if part.name in grid.mechanism.colors and tone != _LOOP else tone
+            tone = color if part.name in grid.mechanism.elements and tone != _LOOP else tone
             yield from _drawn([np.fliplr(corners) for corners in shapes], tone, (x, 0))
         else:
             yield Line([x, x], [start, end], color, width=0.8)

@@ -1,9 +1,9 @@
 """The report of a drivetrain that has not been run."""
 
-from gdyn.report.document import Document, Notes, section
-from gdyn.report.gearbox.mechanism import Mechanism
+from gdyn.analysis.mechanism import Mechanism
+from gdyn.report.document.blocks import Document, Notes, section
 from gdyn.report.gearbox.pictures import gearbox_sections
-from gdyn.report.steady_tables import detail_tables, gear_table, steady_notes
+from gdyn.report.gearbox.steady_tables import detail_tables, gear_table, steady_notes
 from gdyn.scenario.model import Scenario
 
 

@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
-from gdyn.report.figure.colors import GREY, SHADE
-from gdyn.report.figure.lettering import text_width
-from gdyn.report.figure.model import Area, Drawing, Line, Mark, Points, Text, boxes
+from gdyn.analysis.mechanism import Mechanism
+from gdyn.report.drawing.colors import GREY, SHADE, element_colors
+from gdyn.report.drawing.lettering import text_width
+from gdyn.report.drawing.model import Area, Drawing, Line, Mark, Points, Text, boxes
 from gdyn.report.gearbox.grid import short
-from gdyn.report.gearbox.mechanism import Mechanism
 from gdyn.values.display import figure
 
 _ROW = 14.0
@@ -33,7 +33,7 @@ def shift_table(mechanism: Mechanism) -> Drawing | None:
     marks: list[Mark] = [Text(4, _ROW / 2, "gear", "left", bold=True)]
     marks += [Text(4, y, short(name), "left") for name, y in ys.items()]
     x = max(text_width(short(name), bold=True) for name in ("gear", *gears)) + 12
-    for element, color in mechanism.colors.items():
+    for element, color in element_colors(mechanism.elements).items():
         if closed := [ys[name] for name, gear in gears.items() if element in gear["closed"]]:
             width = max(22.0, text_width(short(element), bold=True) + 8)
             marks.append(Text(x + width / 2, _ROW / 2, short(element), bold=True))

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from gdyn.errors import refusal
-from gdyn.report.figure.colors import INK, free_colors
-from gdyn.report.figure.model import Axis, Chart, Line, Panel, Points
-from gdyn.report.table import Field, Table, tabulate
+from gdyn.report.document.table import Field, Table, tabulate
+from gdyn.report.drawing.colors import INK, free_colors
+from gdyn.report.drawing.model import Axis, Chart, Line, Panel, Points
 from gdyn.tables.grid import Grid
 from gdyn.tables.survey import Survey, Surveyed
 from gdyn.tables.table import Passage

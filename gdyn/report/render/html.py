@@ -9,10 +9,10 @@ from typing import Any
 
 import jinja2
 
-from gdyn.report.document import Block, Document, Notes
-from gdyn.report.figure.model import Chart, Drawing
+from gdyn.report.document.blocks import Block, Document, Notes
+from gdyn.report.document.table import Table
+from gdyn.report.drawing.model import Chart, Drawing
 from gdyn.report.render.interactive import PIXELS, to_plotly
-from gdyn.report.table import Table
 from gdyn.version import __version__
 
 

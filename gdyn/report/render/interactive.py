@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gdyn.report.figure.colors import GREY, INK, WHITE
-from gdyn.report.figure.layout import LONGEST_NAME, Entry, Frame, is_listed, lay_out
-from gdyn.report.figure.lettering import FAMILY, printable, shortened
-from gdyn.report.figure.model import FONT, Area, Axis, Chart, Heat, Line, Text
-from gdyn.report.figure.thinning import thinned
+from gdyn.report.drawing.colors import GREY, INK, WHITE
+from gdyn.report.drawing.layout import LONGEST_NAME, Entry, Frame, is_listed, lay_out
+from gdyn.report.drawing.lettering import FAMILY, printable, shortened
+from gdyn.report.drawing.model import FONT, Area, Axis, Chart, Heat, Line, Text
+from gdyn.report.drawing.thinning import thinned
 
 Json = dict[str, Any]
 WIDTH = 640.0

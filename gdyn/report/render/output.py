@@ -6,32 +6,24 @@ The renderers are imported only here and only when needed, since their libraries
 from dataclasses import replace
 from pathlib import Path
 
-from gdyn.errors import refusal
-from gdyn.report.document import Document, Section
-from gdyn.report.figure.model import Picture
-from gdyn.results.files import replacing
+from gdyn.report.document.blocks import Document, Section
+from gdyn.report.drawing.model import Picture
+from gdyn.results.files import write_file
+from gdyn.results.outputs import format_of
 
 DOCUMENT_FORMATS = ("html", "pdf")
 PICTURE_FORMATS = ("png", "svg", "pdf", "html")
-
-
-def format_of(path: Path, formats: tuple[str, ...]) -> str:
-    kind = "html" if path.suffix.lower() == ".htm" else path.suffix.lower()[1:]
-    if kind not in formats:
-        *others, last = (f".{name}" for name in formats)
-        raise refusal(f"{path}: the output's name must end in {', '.join(others)} or {last}.")
-    return kind
 
 
 def save_document(document: Document, path: Path) -> None:
     if format_of(path, DOCUMENT_FORMATS) == "html":
         from gdyn.report.render.html import to_html
 
-        _write(path, to_html(document).encode())
+        write_file(path, to_html(document).encode())
     else:
         from gdyn.report.render.pdf import to_pdf
 
-        _write(path, to_pdf(document))
+        write_file(path, to_pdf(document))
 
 
 def save_picture(picture: Picture, path: Path) -> None:
@@ -42,9 +34,4 @@ def save_picture(picture: Picture, path: Path) -> None:
     else:
         from gdyn.report.render.static import to_image
 
-        _write(path, to_image(picture, kind))
-
-
-def _write(path: Path, content: bytes) -> None:
-    with replacing(path) as temporary:
-        temporary.write_bytes(content)
+        write_file(path, to_image(picture, kind))

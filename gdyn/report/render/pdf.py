@@ -8,13 +8,13 @@ from typing import NamedTuple
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
-from gdyn.report.document import Block, Document, Notes, Section
-from gdyn.report.figure.colors import ALARM, GREY, INK, RULE, SHADE
-from gdyn.report.figure.lettering import shortened, wrapped
-from gdyn.report.figure.model import Area, Drawing, Line, Mark, Picture, Text, boxes, moved
+from gdyn.report.document.blocks import Block, Document, Notes, Section
+from gdyn.report.document.table import Table
+from gdyn.report.drawing.colors import ALARM, GREY, INK, RULE, SHADE
+from gdyn.report.drawing.lettering import shortened, wrapped
+from gdyn.report.drawing.model import Area, Drawing, Line, Mark, Picture, Text, boxes, moved
 from gdyn.report.render.pdf_tables import KEPT_TOGETHER, Strip, table_strips
 from gdyn.report.render.static import Sheet, house_style, picture_size
-from gdyn.report.table import Table
 from gdyn.version import __version__
 
 PAGE_WIDTH, PAGE_HEIGHT = 595.28, 841.89

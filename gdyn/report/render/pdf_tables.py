@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from gdyn.report.figure.colors import GREY, SHADE
-from gdyn.report.figure.lettering import text_width, wrapped
-from gdyn.report.figure.model import Area, Line, Mark, Text, boxes, moved
-from gdyn.report.table import Column, Table
+from gdyn.report.document.table import Column, Table
+from gdyn.report.drawing.colors import GREY, SHADE
+from gdyn.report.drawing.lettering import text_width, wrapped
+from gdyn.report.drawing.model import Area, Line, Mark, Text, boxes, moved
 
 _SIZE, _LINE, _PAD, _GUTTER = 7.5, 10.0, 4.0, 16.0
 _NARROWEST_TEXT, _WIDEST_WORD = 110.0, 90.0

@@ -17,10 +17,10 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from gdyn.report.figure.colors import GREY, INK, WHITE
-from gdyn.report.figure.layout import LINE, Frame, lay_out, legend_entry
-from gdyn.report.figure.lettering import FAMILY, printable, wrapped
-from gdyn.report.figure.model import (
+from gdyn.report.drawing.colors import GREY, INK, WHITE
+from gdyn.report.drawing.layout import LINE, Frame, lay_out, legend_entry
+from gdyn.report.drawing.lettering import FAMILY, printable, wrapped
+from gdyn.report.drawing.model import (
     FONT,
     Area,
     Chart,
@@ -33,7 +33,7 @@ from gdyn.report.figure.model import (
     Text,
     boxes,
 )
-from gdyn.report.figure.thinning import thinned
+from gdyn.report.drawing.thinning import thinned
 
 WIDTH = 620.0
 STRETCHES = 1500  # more than a panel has pixels

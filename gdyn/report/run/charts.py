@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
-from gdyn.report.figure.colors import INERTIA_PHASE, TORQUE_PHASE
-from gdyn.report.figure.model import Band, Chart, Panel
+from gdyn.report.drawing.colors import INERTIA_PHASE, TORQUE_PHASE
+from gdyn.report.drawing.model import Band, Chart, Panel
 from gdyn.report.run import panels
 from gdyn.report.run.view import Run, Shift, Window
 

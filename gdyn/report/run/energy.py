@@ -3,13 +3,13 @@
 import numpy as np
 
 from gdyn.analysis.circulation import rolling_circulation
-from gdyn.report.figure.bars import Bar, bars
-from gdyn.report.figure.colors import GREY, INK
-from gdyn.report.figure.model import DASHES, Axis, Chart, Floats, Line, Panel
+from gdyn.analysis.energy import energy_flows
+from gdyn.report.document.table import Field, Table, tabulate
+from gdyn.report.drawing.bars import Bar, bars
+from gdyn.report.drawing.colors import GREY, INK
+from gdyn.report.drawing.model import DASHES, Axis, Chart, Floats, Line, Panel
 from gdyn.report.run.charts import stacked
 from gdyn.report.run.view import Run
-from gdyn.report.summary import energy_flows
-from gdyn.report.table import Field, Table, tabulate
 
 _MOST_BARS, _MOST_LOOPS = 16, 8
 _ROLLING = "It is counted only as far as meshes roll: a set that turns as a block loses nothing."

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from gdyn.report.figure.colors import GREY, INK, RULE, free_colors, pale
-from gdyn.report.figure.model import DASHES, Area, Axis, Floats, Line, Mark, Panel, States, boxes
+from gdyn.report.drawing.colors import GREY, INK, RULE, free_colors, pale
+from gdyn.report.drawing.model import DASHES, Area, Axis, Floats, Line, Mark, Panel, States, boxes
 from gdyn.report.run.view import IDLE, Window
 from gdyn.system.primitives import Engagement
 

@@ -9,16 +9,15 @@ from operator import itemgetter
 import numpy as np
 
 from gdyn.analysis.shifts import PER_ELEMENT
-from gdyn.report import summary
-from gdyn.report.document import Document, Notes, Section, section
-from gdyn.report.figure.bars import Bar, bars
-from gdyn.report.figure.model import Axis, Chart
+from gdyn.report.document.blocks import Document, Notes, Section, section
+from gdyn.report.document.table import Column, Field, Table, tabulate
+from gdyn.report.drawing.bars import Bar, bars
+from gdyn.report.drawing.model import Axis, Chart
 from gdyn.report.gearbox.pictures import gearbox_sections
-from gdyn.report.run import energy, panels
+from gdyn.report.run import energy, panels, summary
 from gdyn.report.run.charts import shift_chart, stacked, transient
+from gdyn.report.run.settings import scenario_tables, solver_table
 from gdyn.report.run.view import Run, Shift
-from gdyn.report.settings import scenario_tables, solver_table
-from gdyn.report.table import Column, Field, Table, tabulate
 from gdyn.results.result import Result
 from gdyn.values.display import show, shown
 

@@ -1,47 +1,19 @@
-"""Choosing signals by name, and a chart of just those."""
+"""The list of a run's signals, and a chart of chosen ones."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from fnmatch import fnmatchcase
+from collections.abc import Sequence
 
-from gdyn.errors import refusal, suggestion
-from gdyn.report.figure.model import Chart, Panel
+from gdyn.errors import refusal
+from gdyn.report.document.table import Field, Table, tabulate
+from gdyn.report.drawing.model import Chart, Panel
 from gdyn.report.run import panels
 from gdyn.report.run.charts import stacked, transient
 from gdyn.report.run.view import Window, signal_name
-from gdyn.report.table import Field, Table, tabulate
 from gdyn.results.result import Result
+from gdyn.results.signals import chosen_signals, is_coded, short_path, signal_paths
 from gdyn.values.display import shown
 
 MOST_SIGNALS = 120
-
-
-def signal_paths(result: Result) -> list[str]:
-    """Everything that is sampled over time."""
-    return [path for path in result if result._dataset(path).axes == ("time",) and path != "time"]
-
-
-def short_path(path: str) -> str:
-    return path.removeprefix("components/").removeprefix("shafts/")
-
-
-def matching(paths: Sequence[str], name: str) -> list[str]:
-    """A full path; or the end of one, such as E/torque; or a pattern, such as */slip_work."""
-    if name in paths:
-        return [name]
-    ending = [path for path in paths if path.endswith(f"/{name}")]
-    return ending or [p for p in paths if fnmatchcase(p, name) or fnmatchcase(short_path(p), name)]
-
-
-def chosen_signals(result: Result, names: Iterable[str]) -> list[str]:
-    paths, chosen = signal_paths(result), []
-    for name in names:
-        if not (found := matching(paths, name)):
-            hint = suggestion(short_path(name), map(short_path, paths))
-            hint = hint if hint.endswith("?") else "gdyn plot --list prints the names."
-            raise refusal(f'there is no signal "{name}". {hint}')
-        chosen += found
-    return list(dict.fromkeys(chosen))
 
 
 def signal_table(result: Result) -> Table:
@@ -52,11 +24,6 @@ def signal_table(result: Result) -> Table:
     ]
     fields = Field("name", "signal"), Field("unit", "shown in"), Field("states", "states")
     return tabulate("Signals", rows, *fields)
-
-
-def is_coded(result: Result, path: str) -> bool:
-    """Whether its values are states or counts, between which nothing lies."""
-    return result[path].dtype.kind in "iu"
 
 
 def chosen_chart(window: Window, names: Sequence[str]) -> Chart:

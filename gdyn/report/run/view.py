@@ -7,14 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gdyn.control.layout import Layout
-from gdyn.errors import ScenarioError, refusal
-from gdyn.report.figure.colors import element_colors
-from gdyn.report.figure.model import Axis, Floats
-from gdyn.results.result import Result, Stored
-from gdyn.scenario.build import declare_parts, layout_of
-from gdyn.scenario.load import from_tree
-from gdyn.scenario.model import Scenario
+from gdyn.analysis.mechanism import Mechanism, mechanism_of
+from gdyn.errors import refusal
+from gdyn.report.drawing.colors import element_colors
+from gdyn.report.drawing.model import Axis, Floats
+from gdyn.results.result import Result
 from gdyn.values.display import shown
 from gdyn.values.measures import TIME
 
@@ -39,18 +36,6 @@ def incompleteness(result: Result) -> str:
     return "" if result.complete else f"INCOMPLETE: the run stopped at {end:.6g} s."
 
 
-def mechanism_of(stored: Stored) -> Scenario | None:
-    """The stored scenario, less the Python functions that no file can hold."""
-    tree = stored._document
-    tree.pop("controllers", None)
-    parts = tree.get("components", {}).items()
-    tree["components"] = {name: part for name, part in parts if part["type"] != "custom_torque"}
-    try:
-        return from_tree(tree)
-    except ScenarioError:  # such as a component class of the user's own
-        return None
-
-
 class Run:
     def __init__(self, result: Result) -> None:
         self.result = result
@@ -62,11 +47,12 @@ class Run:
         self.scenario, self.warning = mechanism_of(result), incompleteness(result)
 
     @cached_property
-    def _layout(self) -> Layout | None:
-        return layout_of(self.scenario, declare_parts(self.scenario)) if self.scenario else None
+    def _mechanism(self) -> Mechanism | None:
+        return Mechanism(self.scenario) if self.scenario else None
 
     def ratio(self, gear: str) -> float:
-        return self._layout.ratio(gear) if self._layout else math.nan
+        layout = self._mechanism.layout if self._mechanism else None
+        return layout.ratio(gear) if layout else math.nan
 
     @property
     def ends(self) -> tuple[str, str] | None:

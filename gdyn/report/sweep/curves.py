@@ -4,13 +4,13 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from gdyn.report.figure.colors import GREY, INK, SERIES, pale
-from gdyn.report.figure.model import Area, Axis, Chart, Floats, Line, Mark, Panel, Points, boxes
-from gdyn.report.figure.thinning import thinned
+from gdyn.analysis.runs import least_of_both, varies
+from gdyn.report.drawing.colors import GREY, INK, SERIES, pale
+from gdyn.report.drawing.model import Area, Axis, Chart, Floats, Line, Mark, Panel, Points, boxes
+from gdyn.report.drawing.thinning import thinned
 from gdyn.report.run.view import signal_name
 from gdyn.report.sweep.marks import BEST, REGION_COLORS, RUNS, points, verdicts, with_floor
 from gdyn.report.sweep.view import Mask, Quantity, Study
-from gdyn.report.sweep_tables import varies
 from gdyn.values.display import shown
 
 MOST_TRACES = 6
@@ -78,14 +78,6 @@ def progress(study: Study) -> Chart:
         marks += verdicts(study, number, with_floor(study, y))
         panels.append(Panel(y.axis, marks, 130, number.axis))
     return Chart("", panels)
-
-
-def least_of_both(first: Floats, second: Floats, among: Mask) -> Mask:
-    """The runs that no other beats in one value without being worse in the other."""
-    runs = np.flatnonzero(among & np.isfinite(first + second))
-    runs = runs[np.lexsort((second[runs], first[runs]))]
-    before = np.minimum.accumulate(np.concatenate([[np.inf], second[runs]]))[:-1]
-    return np.isin(np.arange(len(among)), runs[second[runs] < before])
 
 
 def pareto(study: Study) -> Chart | None:

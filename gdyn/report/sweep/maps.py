@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from gdyn.report.figure.colors import GREY, SERIES, pale
-from gdyn.report.figure.model import (
+from gdyn.report.drawing.colors import GREY, SERIES, pale
+from gdyn.report.drawing.model import (
     Area,
     Chart,
     Dash,

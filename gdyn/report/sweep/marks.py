@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gdyn.report.figure.colors import ALARM, INK, SERIES
-from gdyn.report.figure.model import Points, Symbol
+from gdyn.analysis.runs import varies
+from gdyn.report.drawing.colors import ALARM, INK, SERIES
+from gdyn.report.drawing.model import Points, Symbol
 from gdyn.report.sweep.view import Mask, Quantity, Study
-from gdyn.report.sweep_tables import varies
 
 RUNS, BEST = SERIES[0], SERIES[4]
 REGION_COLORS = {"flare": SERIES[1], "tie_up": SERIES[3]}

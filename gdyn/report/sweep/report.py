@@ -5,13 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from gdyn.report import sweep_tables
-from gdyn.report.document import Document, Notes, Section, section
-from gdyn.report.figure.model import Chart
-from gdyn.report.settings import scenario_tables, solver_table
-from gdyn.report.sweep import curves, maps, sensitivity
+from gdyn.report.document.blocks import Document, Notes, Section, section
+from gdyn.report.document.table import Column, Table
+from gdyn.report.drawing.model import Chart
+from gdyn.report.run.settings import scenario_tables, solver_table
+from gdyn.report.sweep import curves, maps, sensitivity, summary
 from gdyn.report.sweep.view import Study
-from gdyn.report.table import Column, Table
 from gdyn.results.sweep import SweepResult
 from gdyn.values.display import figure
 
@@ -36,10 +35,10 @@ def sweep_chart(study: Study, metrics: Sequence[str] = ()) -> Chart:
 def sweep_summary(study: Study) -> Document:
     result, blocks = study.result, []
     if study.goals and study.optimal.any():
-        blocks.append(sweep_tables.optimum(result))
+        blocks.append(summary.optimum(result))
     if not study.failed.all():
-        blocks += [] if study.goals else [sweep_tables.best_runs(result, None)]
-        blocks.append(sweep_tables.spread(result))
+        blocks += [] if study.goals else [summary.best_runs(result, None)]
+        blocks.append(summary.spread(result))
     sections = section("Findings", Notes(list(_findings(study))), *blocks)
     subtitle = f"{len(study.failed)} runs {_SAMPLING[result.attributes['sampling']]}"
     subtitle += f", over {', '.join(result.parameters)}"
@@ -80,7 +79,7 @@ def _findings(study: Study) -> Iterator[str]:
             yield f"Row {best} is the best, with {reached} at {study.setting(best)}."
         else:
             yield f"{study.optimal.sum()} runs lie on the Pareto front."
-    yield from sweep_tables.failure_notes(study.result)
+    yield from summary.failure_notes(study.result)
     for name, (words, inside) in study.regions.items():
         if inside.any() and not study.goals:
             axis, values = study.metric(name)

@@ -1,48 +1,22 @@
 """Which of several parameters a metric depends on."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
-from gdyn.report.figure.bars import Bar, bars
-from gdyn.report.figure.colors import INK
-from gdyn.report.figure.model import Axis, Chart, Floats, Line, Panel
+from gdyn.analysis.runs import main_effect
+from gdyn.report.drawing.bars import Bar, bars
+from gdyn.report.drawing.colors import INK
+from gdyn.report.drawing.model import Axis, Chart, Line, Panel
 from gdyn.report.sweep.curves import cloud
 from gdyn.report.sweep.marks import RUNS, verdicts, with_floor
 from gdyn.report.sweep.view import Quantity, Study
-from gdyn.report.sweep_tables import varies
 
 EXPLANATION = (
     "Each bar is the share of a metric's variance that one parameter explains alone. What is "
     "missing to 100 % comes from parameters acting together. An arrow says that the metric "
     "only rises or only falls with the parameter, on average."
 )
-_MOST_CLASSES = 12
-
-
-class Effect(NamedTuple):
-    """The mean of a metric in classes of a parameter, and the share of variance between them."""
-
-    centres: Floats
-    means: Floats
-    share: float
-
-
-def main_effect(x: Floats, y: Floats, on_grid: bool) -> Effect:
-    x, y = x[np.isfinite(y)], y[np.isfinite(y)]
-    levels, classes = np.unique(x, return_inverse=True)
-    most = min(_MOST_CLASSES, max(2, int(np.sqrt(len(x)) / 1.5)))
-    if not on_grid and len(levels) > most:
-        classes = classes * most // len(levels)
-    counts = np.bincount(classes)
-    centres, means = np.bincount(classes, x) / counts, np.bincount(classes, y) / counts
-    if not varies(y):
-        return Effect(centres, means, 0.0)
-    share = float(counts @ (means - y.mean()) ** 2 / (len(y) * y.var()))
-    if not on_grid and len(y) > len(counts):  # drawn classes differ by chance too
-        share = 1 - (1 - share) * (len(y) - 1) / (len(y) - len(counts))
-    return Effect(centres, means, max(share, 0.0))
 
 
 def _bar(study: Study, parameter: Quantity, metric: Quantity) -> Bar:

@@ -8,11 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gdyn.analysis.findings.shifting import NOTABLE_FLARE, NOTABLE_TIE_UP
+from gdyn.analysis.mechanism import driving_torque, mechanism_of
+from gdyn.analysis.runs import varies
 from gdyn.errors import refusal, suggestion
-from gdyn.report.figure.model import Axis, Floats
-from gdyn.report.gearbox.mechanism import driving_torque
-from gdyn.report.run.view import mechanism_of
-from gdyn.report.sweep_tables import varies
+from gdyn.report.drawing.model import Axis, Floats
 from gdyn.results.sweep import SweepResult
 from gdyn.values.display import figure, show, shown
 

@@ -1,0 +1,1 @@
+"""A run against a measurement, or against another run."""

@@ -1,0 +1,104 @@
+"""A sweep or a tuning in a few lines."""
+
+import json
+from collections import Counter
+from collections.abc import Collection, Iterator
+from typing import Any
+
+import numpy as np
+
+from gdyn.analysis.runs import optimal_runs, varies
+from gdyn.errors import refusal, suggestion
+from gdyn.report.document.table import Field, Table, tabulate
+from gdyn.results.sweep import NOT_RUN, SweepResult
+
+SHOWN = ("duration", "flare", "tie_up", "peak_jerk", "slip_work", "peak_power")
+MOST_ROWS = 10
+MOST_SPEEDS = 3
+
+
+def _words(metric: str) -> str:
+    return metric.replace("tie_up", "tie-up").replace("_", " ")
+
+
+def _metrics(result: SweepResult, *first: str) -> list[str]:
+    """Those of shifts; without any, what the runs differ in."""
+    metrics, usual = result.metrics, list(SHOWN)
+    if not _has_shifts(result):
+        usual = [name for name in (*SHOWN, "dissipated") if np.any(metrics.get(name, 0.0) > 0)]
+        speeds = [name for name in metrics if name.startswith("final_speed_")]
+        usual += sorted(speeds, key=lambda name: not varies(metrics[name]))[:MOST_SPEEDS]
+    return [name for name in dict.fromkeys((*first, *usual)) if name in metrics]
+
+
+def _has_shifts(result: SweepResult) -> bool:
+    return bool(np.any(result.metrics.get("shifts", 0.0) > 0))
+
+
+def _runs_table(title: str, result: SweepResult, runs: Any, metrics: list[str]) -> Table:
+    paths = {f"parameters/{name}": name for name in result.parameters}
+    paths |= {f"metrics/{name}": _words(name) for name in metrics}
+    fields = [
+        Field(
+            path,
+            name,
+            None if result[path].dtype == object else result.unit(path),
+            4 if path[0] == "p" else 3,
+        )
+        for path, name in paths.items()
+    ]
+    rows = [{"row": str(run), **{path: result[path][run] for path in paths}} for run in runs]
+    return tabulate(title, rows, Field("row", "row"), *fields)
+
+
+def require_metric(known: Collection[str], wanted: str | None) -> None:
+    if wanted and wanted not in known:
+        raise refusal(f'there is no metric "{wanted}". {suggestion(wanted, known)}')
+
+
+def best_runs(result: SweepResult, by: str | None) -> Table:
+    """Those with the least of a metric. A shift that never completed comes after all others."""
+    require_metric(result.metrics, by)
+    has_jerk = np.isfinite(result.metrics.get("peak_jerk", np.nan)).any()
+    metric = by or ("peak_jerk" if has_jerk else _metrics(result)[0])
+    unfinished = np.isnan(result.metrics.get("duration", np.zeros(len(result.errors))))
+    order = np.lexsort((result.metrics[metric], unfinished))
+    runs = order[result.errors[order] == ""][:MOST_ROWS]
+    return _runs_table(f"Least {_words(metric)}", result, runs, _metrics(result, metric))
+
+
+def spread(result: SweepResult) -> Table:
+    """How each main metric scatters over the runs."""
+    names = [name for name in _metrics(result) if not np.isnan(result.metrics[name]).all()]
+    measures: dict[str, Any] = {
+        "least": np.nanmin,
+        "mean": np.nanmean,
+        "standard deviation": np.nanstd,
+        "most": np.nanmax,
+    }
+    rows = [
+        {"": word, **{n: float(f(result.metrics[n])) for n in names}}
+        for word, f in measures.items()
+    ]
+    fields = (Field(name, _words(name), result.unit(f"metrics/{name}")) for name in names)
+    return tabulate("Over all runs", rows, Field("", ""), *fields)
+
+
+def optimum(result: SweepResult) -> Table:
+    goals = [name for name, _ in json.loads(result.attributes["goals"])]
+    title = "The best run" if len(goals) == 1 else "From the Pareto front"
+    return _runs_table(title, result, optimal_runs(result), _metrics(result, *goals))
+
+
+def failure_notes(result: SweepResult) -> Iterator[str]:
+    if (left := result.errors == NOT_RUN).any():
+        yield f"{left.sum()} of {len(left)} runs were not run."
+    failed = np.flatnonzero((result.errors != "") & ~left)
+    if len(failed):
+        reason, _ = Counter(result.errors[failed]).most_common(1)[0]
+        row = failed[result.errors[failed] == reason][0]
+        yield f"{len(failed)} of {len(result.errors)} runs failed. Row {row}: {reason}"
+    if "duration" in result.metrics:
+        never = int((np.isnan(result.metrics["duration"]) & (result.metrics["shifts"] > 0)).sum())
+        if never:
+            yield f"In {never} runs a shift never completed."
