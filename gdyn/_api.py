@@ -6,6 +6,7 @@ from gdyn.components.catalog import SHIPPED
 from gdyn.control.controller import Controller
 from gdyn.control.driver import Driver
 from gdyn.control.gearbox import Gearbox
+from gdyn.control.machine import StateMachine
 from gdyn.control.schedules import Shift
 from gdyn.errors import GdynError, ResultError, ScenarioError, ScenarioWarning, SimulationError
 from gdyn.results.result import Result, Stored
@@ -18,7 +19,7 @@ from gdyn.synthesis import synthesize
 
 _PUBLIC: tuple[Any, ...] = (
     *(load, simulate, read, steady, modes, sweep, tune, synthesize),
-    *(Scenario, Shaft, Run, Gearbox, Shift, Driver, Controller, *SHIPPED.values()),
+    *(Scenario, Shaft, Run, Gearbox, Shift, Driver, Controller, StateMachine, *SHIPPED.values()),
     *(Result, SweepResult, GdynError, ResultError, ScenarioError, ScenarioWarning, SimulationError),
 )
 PUBLIC = {thing.__name__: thing for thing in _PUBLIC}

@@ -34,11 +34,13 @@ class Problem:
         if not place.line:
             return f"{place.file}: {self.message}"
         head = f"{place.file}:{place.line}: {self.message}"
-        if not place.text.strip():
-            return head
-        first = max(len(place.text) - len(place.text.lstrip()), place.column - 80)
-        shown = place.text[first : first + 120].rstrip()
-        return f"{head}\n    {shown}\n    {' ' * max(0, place.column - first)}^"
+        return f"{head}\n{excerpt(place.text, place.column)}" if place.text.strip() else head
+
+
+def excerpt(line: str, column: int) -> str:
+    """A line, or the part of a long one around a column, with a caret under that."""
+    first = max(len(line) - len(line.lstrip()), column - 80)
+    return f"    {line[first : first + 120].rstrip()}\n    {' ' * max(0, column - first)}^"
 
 
 class GdynError(Exception):

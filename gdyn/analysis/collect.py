@@ -11,12 +11,11 @@ from gdyn.analysis.circulation import circulation, describe
 from gdyn.analysis.findings import findings
 from gdyn.analysis.history import History
 from gdyn.control.layout import Layout
-from gdyn.control.shifting import GEARBOX
 from gdyn.results.result import ENERGIES, Result
 from gdyn.results.store import Dataset, texts
-from gdyn.scenario.build import signal_path
 from gdyn.scenario.model import Scenario
 from gdyn.solver.loop import Trajectory
+from gdyn.system.primitives import signal_path
 from gdyn.system.system import System
 
 Datasets = Iterator[tuple[str, Dataset]]
@@ -34,6 +33,8 @@ def collect(
     datasets.update(_circulation(system, run, datasets))
     events = [event._asdict() for event in history.events()]
     datasets.update(_table("events/event", events, {"at": "s"}, ("component", "state")))
+    phases = [change._asdict() for change in history.phases()]
+    datasets.update(_table("phases/change", phases, {"at": "s"}, ("machine", "phase")))
     started = run.steps > 0
     rows = shifts.measure_shifts(layout, history, run.trace) if layout and started else []
     datasets.update(
@@ -73,9 +74,7 @@ def signals(scenario: Scenario, system: System, run: Trajectory) -> Datasets:
     for name, speed in zip(scenario.shafts, speeds, strict=False):
         yield f"shafts/{name}/speed", Dataset(speed, "rad/s")
     for name, values in zip(system.outputs, columns[len(speeds) + 3 :], strict=True):
-        states = declared.logs[name].states if name.endswith("/state") else ()
-        if name == f"{GEARBOX}/gear" and scenario.gearbox:
-            states = tuple(gear.replace(" ", "_") for gear in scenario.gearbox.gears)
+        states = tuple(state.replace(" ", "_") for state in declared.outputs[name].states)
         coded = values.astype(np.int16) if states else values
         yield signal_path(name), Dataset(coded, declared.outputs[name].unit, states=states)
     yield "energy/kinetic", Dataset(np.einsum("it,it->t", system.mass @ speeds, speeds) / 2, "J")

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 
-from gdyn.results.result import Event
+from gdyn.results.result import Event, PhaseChange
 from gdyn.solver.loop import Trajectory
 from gdyn.system.builder import Builder
 from gdyn.system.kinematics import Floats
+from gdyn.system.primitives import signal_path
 
 INSTANT = 1e-8  # s: a state that lasts less belongs to the search for the next, not to the motion
 
@@ -49,3 +50,11 @@ class History:
             for time, value in self.changes(name)
         ]
         return sorted(events, key=lambda event: event.at)
+
+    def phases(self) -> list[PhaseChange]:
+        changes = [
+            PhaseChange(time, signal_path(path).removesuffix("/phase"), machine.names[index])
+            for path, machine in self.declared.machines.items()
+            for time, index in self.changes(path)
+        ]
+        return sorted(changes, key=lambda change: change.at)

@@ -14,7 +14,7 @@ from gdyn.scenario.build import declare_parts, layout_of, pointing_at
 from gdyn.scenario.load import from_tree
 from gdyn.scenario.model import Scenario
 from gdyn.values.display import show
-from gdyn.values.functions import Signal, Sine
+from gdyn.values.functions import Curve, Signal, Sine
 from gdyn.values.model import GROUND
 
 USUAL_SPEED, USUAL_TORQUE = 2000 * np.pi / 30, 100.0
@@ -30,10 +30,10 @@ class Part(NamedTuple):
         return list(dict.fromkeys(self.joints.values()))
 
 
-def _peak(signal: Signal) -> float:
+def _peak(signal: Signal | None, unknown: float) -> float:
     if isinstance(signal, Sine):
         return abs(signal.offset) + abs(signal.amplitude)
-    return max(map(abs, signal.y))
+    return max(map(abs, signal.y)) if isinstance(signal, Curve) else unknown
 
 
 def driving_torque(scenario: Scenario) -> float:
@@ -41,9 +41,9 @@ def driving_torque(scenario: Scenario) -> float:
     driven, torques = scenario.gearbox and scenario.gearbox.input, [0.0]
     for part in scenario.components.values():
         if isinstance(part, Engine):
-            torques.append(part.peak_torque * (_peak(part.throttle) if part.throttle else 1))
+            torques.append(part.peak_torque * _peak(part.throttle, 1.0))
         elif isinstance(part, Torque) and part.torque and part.shaft == driven:
-            torques.append(_peak(part.torque))
+            torques.append(_peak(part.torque, 0.0))
     return max(torques)
 
 

@@ -13,7 +13,6 @@ from gdyn.scenario.model import Scenario
 from gdyn.system.assemble import assemble
 from gdyn.system.builder import Builder
 from gdyn.system.kinematics import Floats, freedom, matrix
-from gdyn.system.primitives import IMPOSED_WEIGHT
 from gdyn.system.start import Start
 
 
@@ -46,7 +45,7 @@ def _modes(declared: Builder, mass: Floats, closed: list[str]) -> dict[str, Any]
     """K·x = ω²·M·x on the motions that are left. Lash is taken as closed and converters as open."""
     rows = [mesh.row for mesh in declared.meshes]
     rows += [declared.elements[name].friction.row for name in closed]
-    rows += [friction.row for friction in declared.frictions if friction.weight == IMPOSED_WEIGHT]
+    rows += [friction.row for friction in declared.frictions if friction.imposed]
     rows += [link.row for link in declared.links if math.isinf(link.stiffness)]
     springs = [link for link in declared.links if 0 < link.stiffness < math.inf]
     count = len(declared.shafts)

@@ -10,8 +10,8 @@ from gdyn.analysis.comfort import comfort
 from gdyn.analysis.history import History
 from gdyn.analysis.peaks import finely
 from gdyn.analysis.tie_up import tie_up
+from gdyn.control.gearbox import GEARBOX
 from gdyn.control.layout import Layout
-from gdyn.control.shifting import GEARBOX
 from gdyn.solver.run import SCAN
 from gdyn.solver.trace import Trace, extremes
 from gdyn.system.kinematics import Floats
@@ -83,9 +83,8 @@ class _Shift:
         self.start, self.end = span
         self.ratios = [layout.ratio(gear) for gear in gears]
         self.before, self.after = (layout.closed(gear) for gear in gears)
-        elements = layout.system.elements
         closing = [name for name in self.after if name not in self.before]
-        self.oncoming = [name for name in closing if elements[name].kind != "selector"]
+        self.oncoming = [name for name in closing if layout.kinds[name] != "selector"]
         times, points = trace.steps
         first = min(int(times[:, 1].searchsorted(self.start, "right")), len(times) - 1)
         steps = slice(first, max(first + 1, int(times[:, 0].searchsorted(self.end))))
@@ -107,7 +106,7 @@ class _Shift:
         ).tolist()
         first = self.points[0, :, 0].tolist()
         gained, elements = (self.later - self.earlier).tolist(), {}
-        for name in self.layout.system.elements:
+        for name in self.layout.kinds:
             work, heat = names[f"{name}/slip_work"], names.get(f"{name}/temperature")
             rise = math.nan if heat is None else high[heat] - first[heat]
             shares = gained[work], max(0.0, high[names[f"{name}/power"]]), rise

@@ -14,7 +14,7 @@ import numpy as np
 
 from gdyn.analysis.peaks import finely, peak_of_smaller
 from gdyn.control.layout import Layout
-from gdyn.system.kinematics import Floats, dot, freedom, speed_ratio
+from gdyn.system.kinematics import Floats, dot, freedom, holds, speed_ratio
 from gdyn.system.primitives import Row
 
 Named = tuple[tuple[str, Row], ...]
@@ -32,15 +32,14 @@ def tie_up(
     layout: Layout, old: tuple[str, ...], new: tuple[str, ...], torque: Callable[[str], Floats]
 ) -> float:
     """The most of it, in a shift between two gears' elements."""
-    elements = layout.system.elements
     staying = [name for name in old if name in new]
     fixed = layout.constraints((*staying, *layout.always_closed))
     offgoing, oncoming = (
-        tuple([(name, elements[name].friction.row) for name in gear if name not in staying])
+        tuple([(name, layout.rows[name]) for name in gear if name not in staying])
         for gear in (old, new)
     )
-    selectors = tuple([name for name in (*old, *new) if elements[name].kind == "selector"])
-    train = Train(fixed, len(layout.system.shafts), layout.input, layout.output)
+    selectors = tuple([name for name in (*old, *new) if layout.kinds[name] == "selector"])
+    train = Train(fixed, layout.shafts, layout.input, layout.output)
 
     def at_input(series: list[Levers]) -> Floats:
         return np.array([sum(lever * torque(n) for n, lever in own.items()) for own in series])
@@ -88,17 +87,18 @@ def _groups(train: Train, changing: Named) -> list[Levers]:
     """For each motion that these elements hold in their gear, each one's slip per input speed."""
     held, groups = (*train.fixed, ((train.output, 1.0),)), list[Levers]()
 
-    def holds(rows: tuple[Row, ...], other: Row) -> bool:
-        return all(abs(dot(other, free)) < 1e-9 for free in freedom(rows, train.shafts).basis.T)
-
     for name, row in changing:
-        if any(name in group for group in groups) or holds(held, row):
+        if any(name in group for group in groups) or holds(held, train.shafts, row):
             continue
-        group = {n: r for n, r in changing if holds((*held, row), r) and not holds(held, r)}
+        group = {
+            n: r
+            for n, r in changing
+            if holds((*held, row), train.shafts, r) and not holds(held, train.shafts, r)
+        }
         rest = (*held, *(r for n, r in changing if n not in group))
         motions = freedom(rest, train.shafts).basis
         turning = motions[train.input]
-        if turning.any() and holds((*rest, ((train.input, 1.0),)), row):
+        if turning.any() and holds((*rest, ((train.input, 1.0),)), train.shafts, row):
             speeds = motions @ turning / (turning @ turning)
             groups.append({n: dot(r, speeds) for n, r in group.items()})
     return groups

@@ -1,7 +1,7 @@
 """The hydraulics between a clutch's command and its piston."""
 
-from gdyn.system.builder import Builder
-from gdyn.system.expression import NEVER, Expr, Input, clip, where
+from gdyn.system.builder import Builder, Input
+from gdyn.system.expression import NEVER, Expr, clip, where
 from gdyn.values.model import Model, ShortTime
 
 EMPTY = 1e-3  # of full pressure
@@ -17,7 +17,6 @@ class Actuator(Model):
 
     def follow(self, system: Builder, command: Input) -> Expr:
         """The pressure over the full one. It starts settled on the command before time zero."""
-        assert command.before is not None
         commanded, before = command > 0, clip(command.before)
         full_at = system.memory(NEVER)
         target = system.reached(full_at) * commanded * clip(command)

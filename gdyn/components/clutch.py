@@ -9,7 +9,7 @@ from gdyn.system.builder import Builder
 from gdyn.system.expression import TRUE, Expr, clip, equal, maximum, where
 from gdyn.system.primitives import Engagement
 from gdyn.values import measures
-from gdyn.values.functions import Curve, Signal, Sine, at_start
+from gdyn.values.functions import Curve, Signal
 from gdyn.values.model import GROUND, Damping, Force, Model, ShaftName, ShaftPair, Torque
 from gdyn.values.reading import warn
 
@@ -103,14 +103,14 @@ class FrictionElement(Component):
             raise refusal('needs the key "piston" or "clamp_force" to press its lining.')
         if self.pressure and not self.piston:
             raise refusal('a pressure needs a "piston" to act on.', "pressure")
-        if isinstance(self.pressure, Curve) and 0 < max(self.pressure.y) < 1000:
+        if isinstance(self.pressure, Curve) and 0 < self.pressure.highest < 1000:
             raise refusal('the pressure stays under 1000 Pa. Write bar as "12 bar".', "pressure")
         if (
             isinstance(self.pressure, Curve)
             and self.piston
-            and max(self.pressure.y) > 1.02 * self.piston.pressure
+            and self.pressure.highest > 1.02 * self.piston.pressure
         ):
-            highest, full = max(self.pressure.y) / 1e5, self.piston.pressure / 1e5
+            highest, full = self.pressure.highest / 1e5, self.piston.pressure / 1e5
             warn(f"a pressure of up to {highest:g} bar is clipped at the piston's {full:g} bar.")
         if self.limits and self.limits.temperature and not self.thermal:
             raise refusal('a limit on temperature needs the key "thermal".', "limits")
@@ -154,16 +154,15 @@ class FrictionElement(Component):
         if self.piston:
             system.output("pressure", clip(level) * self.piston.pressure, "Pa")
         self._report_heat(system, power, work, state)
-        if min(at_start(own), 1.0) * full > preload:
+        if min(command.at_start, 1.0) * full > preload:
             system.starts_closed(row)
 
     def _own_command(self) -> Signal | None:
-        if not (self.pressure and self.piston):
-            return self.command
-        trace, full = self.pressure, self.piston.pressure
-        if isinstance(trace, Sine):
-            return Sine(trace.amplitude / full, trace.frequency, trace.phase, trace.offset / full)
-        return Curve(trace.x, tuple(pressure / full for pressure in trace.y))
+        return (
+            self.pressure.over(self.piston.pressure)
+            if self.pressure and self.piston
+            else self.command
+        )
 
     def _force(self) -> tuple[float, float]:
         """At command 1, and what the return spring takes of it. A plain capacity has lever 1."""

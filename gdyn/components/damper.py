@@ -57,7 +57,7 @@ class Damper(Component):
             system.store(added * beyond * beyond / 2)
         lossy = self.damping * slip
         system.apply(system.slip(*self.between[::-1]), total(elastic) + lossy)
-        if rated := max(self.hysteresis.y):
+        if rated := self.hysteresis.highest:
             size = system.curve(self.hysteresis, abs(system.speed(system.slip(self.between[0]))))
             friction = system.friction(row, -size, size, weight=rated)
             system.report_state(1 + friction.holding, ENGAGEMENT)

@@ -5,7 +5,6 @@ from gdyn.components.base import Component, report_element
 from gdyn.curves.signals import Command
 from gdyn.system.builder import Builder
 from gdyn.system.primitives import Engagement
-from gdyn.values.functions import at_start
 from gdyn.values.model import ShaftPair, ShaftSpeed
 
 NARROWEST = 1e-6  # rad/s: wider than an event's own margin
@@ -38,5 +37,5 @@ class DogClutch(Component):
         report_element(system, "selector", self.between, teeth, teeth.torque, state)
         system.output("command", pushed, "1")
         system.log("refused", waiting)
-        if at_start(self.command) > 0:
+        if command.at_start > 0:
             system.starts_closed(row)

@@ -1,7 +1,6 @@
 from itertools import pairwise
 from typing import Annotated, Any, Literal
 
-import numpy as np
 from pydantic import TypeAdapter
 
 from gdyn.components.base import Component
@@ -114,7 +113,7 @@ class Engine(Component):
     def check(self) -> None:
         if self.full_load is None and self.map is None:
             raise refusal('needs the key "full_load" or "map".')
-        if min(self.friction.y) < 0 < max(self.friction.y):
+        if self.friction.lowest < 0 < self.friction.highest:
             message = "friction always brakes, so its values must all have one sign."
             raise refusal(message, "friction")
         pedals = [pedal for pedal, _ in self._lines]
@@ -150,7 +149,7 @@ class Engine(Component):
             system.update(stalled, stalled | (where(stalled, 1.0, speed - self.stall_speed) < 0))
             throttle *= ~stalled
         lines = [
-            (at, system.curve(curve, abs(speed) if min(curve.y) < 0 else speed))
+            (at, system.curve(curve, abs(speed) if curve.lowest < 0 else speed))
             for at, curve in self._lines
         ]
         fired = _rise(lines, throttle)
@@ -158,22 +157,23 @@ class Engine(Component):
             angle = system.state()
             system.rate(angle, speed * (2 * self.ripple.cylinders / self.ripple.strokes))
             fired *= 1 + self.ripple.amplitude * sin(angle)
-        torque, friction = lines[0][1] + fired, FALSE
-        if any(min(curve.y) < 0 for _, curve in self._lines):
+        torque, friction, sliding = lines[0][1] + fired, FALSE, FALSE
+        if any(curve.lowest < 0 for _, curve in self._lines):
             # Above a stall speed it turns forwards, and its friction needs no row of its own.
             dry = TRUE if self.stall_speed is None else stalled
             braking = [(at, maximum(-line, 0.0)) for at, line in lines]
             size = dry * (braking[0][1] + _rise(braking, throttle))
-            friction = system.friction(row, -size, size, active=dry, weight=1.0).torque
+            rubbing = system.friction(row, -size, size, active=dry, weight=1.0)
+            friction, sliding = rubbing.torque, ~rubbing.holding * where(speed < 0, -size, size)
             torque += size
         torque = where(stalled, 0.0, torque)
         system.apply(row, torque)
-        torque -= friction
+        turning, torque = torque - sliding, torque - friction
         if self.idle:
             system.start.idling.append(Condition(row, self.idle.speed, system.owner))
         system.supply(torque * speed)
         system.report_state(stalled, ("running", "stalled"))
-        system.output("torque", torque, "N m")
+        system.output("torque", torque, "N m", beforehand=turning)
         system.output("throttle", pedal, "1")
 
     def _governed(self, throttle: Expr, speed: Expr) -> Expr:
@@ -181,7 +181,7 @@ class Engine(Component):
             pedals, torques = zip(
                 *((at, curve(idle.speed)) for at, curve in self._lines), strict=True
             )
-            unloaded = float(np.interp(0.0, torques, pedals))
+            unloaded = Curve(torques, pedals)(0.0)
             throttle = maximum(throttle, clip(unloaded + (idle.speed - speed) / idle.droop))
         if top := self.governor:
             throttle = minimum(throttle, clip(1 - (speed - top.speed) / top.droop))

@@ -6,7 +6,7 @@ from gdyn.curves.signals import SignalOf
 from gdyn.errors import refusal
 from gdyn.system.builder import Builder
 from gdyn.system.start import Condition
-from gdyn.values.functions import Curve, Signal, at_start
+from gdyn.values.functions import Curve, Signal
 from gdyn.values.measures import ANGULAR_SPEED
 from gdyn.values.model import ShaftName
 
@@ -36,4 +36,5 @@ class Speed(Component):
         system.output("torque", -drive.torque, "N m")
         name = f'the speed that "{system.owner}" imposes on "{self.shaft}"'
         path = "components", system.owner, "speed"
-        system.start.given.append(Condition(row, at_start(self.speed), name, path, imposed=True))
+        start = system.at_start(self.speed) or 0.0  # a formula that has none is refused
+        system.start.given.append(Condition(row, start, name, path, imposed=True))

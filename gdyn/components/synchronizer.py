@@ -6,9 +6,9 @@ from gdyn.curves.signals import Command
 from gdyn.system.builder import Builder
 from gdyn.system.expression import NEVER, clip, where
 from gdyn.system.primitives import Engagement
-from gdyn.values.functions import at_start
 from gdyn.values.measures import ANGLE, FRICTION
 from gdyn.values.model import Count, Force, Model, Radius, ShaftPair, ShortTime
+from gdyn.values.slots import recomputed
 
 
 class Cone(Model):
@@ -46,7 +46,9 @@ class Synchronizer(Component):
     def declare(self, system: Builder) -> None:
         row, command = system.slip(*self.between), system.input("command", self.command)
         cone, pushed = self.cone, command > 0
-        rated = cone.count * cone.friction * self.force * cone.radius / math.sin(cone.angle)
+        rated = (
+            cone.count * cone.friction * self.force * cone.radius / recomputed(math.sin)(cone.angle)
+        )
         arrival = system.memory(NEVER)  # when the sleeve reaches the teeth
         engaged = pushed & system.reached(arrival)
         on_cones = pushed & ~(arrival < NEVER)
@@ -62,5 +64,5 @@ class Synchronizer(Component):
         system.log("level", arrival < NEVER)
         system.output("command", clip(command), "1")
         system.output("capacity", capacity, "N m")
-        if at_start(self.command) > 0:
+        if command.at_start > 0:
             system.starts_closed(row)

@@ -18,7 +18,10 @@ class Torque(Component):
     """Positive turns the shaft forwards. Leave it out only if a controller sets it."""
 
     def declare(self, system: Builder) -> None:
-        row, torque = system.slip(self.shaft), system.input("torque", self.torque, needed=True)
+        row, torque = (
+            system.slip(self.shaft),
+            system.input("torque", self.torque, TORQUE, needed=True),
+        )
         system.apply(row, torque)
         system.supply(torque * system.speed(row))
         system.output("torque", torque, "N m")

@@ -1,7 +1,6 @@
-import math
 from dataclasses import replace
 from functools import cached_property, lru_cache
-from typing import Annotated, Literal
+from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
 
@@ -10,11 +9,11 @@ from gdyn.curves.signals import CurveOf
 from gdyn.errors import refusal
 from gdyn.system.builder import Builder
 from gdyn.system.expression import Expr, lookup, maximum, minimum, where
-from gdyn.system.kinematics import Floats
 from gdyn.values.functions import ONE, Curve
 from gdyn.values.measures import ANGULAR_SPEED, NUMBER, TORQUE
 from gdyn.values.model import ShaftPair
 from gdyn.values.reading import warn
+from gdyn.values.slots import recomputed
 from gdyn.values.units import read_unit
 
 SPEED_RATIO = replace(NUMBER.within(-100, 100), heading=r"speed.?ratio|nu|ν|sr|drehzahlverhältnis")
@@ -28,16 +27,34 @@ K_UNITS = {
 }
 
 
+class _Gain(NamedTuple):
+    """Where a converter's curves would create the most energy, and between which speed ratios."""
+
+    ratio: float
+    pump_torque: float
+    efficiency: float
+    share: float  # of the pump's power at stall
+    slight: bool
+    first: float
+    last: float
+
+
+@recomputed
 @lru_cache(maxsize=32)
-def _gains(capacity: Curve, torque_ratio: Curve) -> tuple[Floats, Floats, Floats, Floats]:
-    """Over speed ratios: pump torque, efficiency, and the power gained over that at stall."""
+def _gain(capacity: Curve, torque_ratio: Curve) -> _Gain | None:
     ratios = np.union1d(np.linspace(0, capacity.x[-1], 2001), [*capacity.x, *torque_ratio.x])
     ratios = ratios[ratios <= capacity.x[-1]]
     pump = np.interp(ratios, capacity.x, capacity.y)
     efficiency = ratios * np.interp(ratios, torque_ratio.x, torque_ratio.y)
     gain = pump * (efficiency - 1)
     gain[gain <= 1e-9 * abs(pump).max()] = 0.0
-    return ratios, pump, efficiency, gain / max(abs(capacity(0.0)), 1e-100)
+    gain /= max(abs(capacity(0.0)), 1e-100)
+    if not gain.any():
+        return None
+    slight = (ratios > COUPLING[0]) & (ratios < COUPLING[1]) & (gain < SLIGHT_GAIN)
+    at = int(np.argmax(gain * ~slight if (gain * ~slight).any() else gain))
+    first, last = ratios[gain > 0][[0, -1]]
+    return _Gain(ratios[at], pump[at], efficiency[at], gain[at], bool(slight[at]), first, last)
 
 
 class TorqueConverter(Component):
@@ -71,23 +88,19 @@ class TorqueConverter(Component):
         if not (self.pump_torque or self.k_factor):
             raise refusal('needs the key "pump_torque" or "k_factor".')
         key = "pump_torque" if self.pump_torque else "k_factor"
-        ratios, pump, efficiency, gain = _gains(self._capacity, self.torque_ratio)
-        if not gain.any():
+        if not (gain := _gain(self._capacity, self.torque_ratio)):
             return
-        slight = (ratios > COUPLING[0]) & (ratios < COUPLING[1]) & (gain < SLIGHT_GAIN)
-        at = int(np.argmax(gain * ~slight if (gain * ~slight).any() else gain))
-        if not slight[at]:
+        if not gain.slight:
             raise refusal(
-                f"these curves would create energy: at speed ratio {ratios[at]:.3g} the pump "
-                f"torque is {'positive' if pump[at] > 0 else 'negative'} while torque ratio "
-                f"times speed ratio is {efficiency[at]:.4g}.",
-                "torque_ratio" if pump[at] > 0 and ratios[at] <= 1 else key,
+                f"these curves would create energy: at speed ratio {gain.ratio:.3g} the pump "
+                f"torque is {'positive' if gain.pump_torque > 0 else 'negative'} while torque "
+                f"ratio times speed ratio is {gain.efficiency:.4g}.",
+                "torque_ratio" if gain.pump_torque > 0 and gain.ratio <= 1 else key,
             )
-        first, last = ratios[gain > 0][[0, -1]]
         warn(
-            f"the converter's curves would create a little energy from speed ratio {first:.3f} to "
-            f"{last:.3f}, at most {100 * gain[at]:.2g} % of the pump's stall power. They are made "
-            "dissipative there: the turbine gives no more power than the pump takes."
+            f"the converter's curves would create a little energy from speed ratio {gain.first:.3f}"
+            f" to {gain.last:.3f}, at most {100 * gain.share:.2g} % of the pump's stall power. "
+            "They are made dissipative there: the turbine gives no more power than the pump takes."
         )
 
     @cached_property
@@ -100,7 +113,7 @@ class TorqueConverter(Component):
             speed, torque = (read_unit(unit).factor for unit in K_UNITS[str(self.k_unit)])
             x, y = self.k_factor.x, [torque / (k * speed) ** 2 for k in self.k_factor.y]
         points = list(zip(x, y, strict=True))
-        if math.isclose(x[-1], 1) and y[-1] and self.pump_torque:
+        if abs(x[-1] - 1) < 1e-9 and y[-1] and self.pump_torque:
             warn("a converter carries no torque at speed ratio 1, so its last point is taken as 0.")
         if x[-1] <= 1:
             points = [*(point for point in points if point[0] < 1), (1.0, 0.0)]
@@ -133,7 +146,7 @@ class TorqueConverter(Component):
         scale = maximum(pump, turbine / last)
         taken = lookup(capacity, ratio) * scale * scale
         given = lookup(self.torque_ratio, ratio) * taken
-        if _gains(capacity, self.torque_ratio)[-1].any():
+        if _gain(capacity, self.torque_ratio):
             lossless = taken * pump / maximum(turbine, 1e-100)
             given = where(turbine, minimum(given, lossless), given)
         # What the turbine pumps against a pump at rest: the same both ways, for continuity.

@@ -39,7 +39,7 @@ class Tyre(Model):
             tread = system.inner_shaft("belt")
             system.inertia(system.slip(tread), BELT_SHARE * inertia)
             stiffness = self.slip_stiffness * load * radius**2 / self.relaxation_length
-            damping = 2 * DAMPING_RATIO * math.sqrt(stiffness * BELT_SHARE * inertia)
+            damping = 2 * DAMPING_RATIO * (stiffness * BELT_SHARE * inertia) ** 0.5
             row = system.slip(wheel, tread)
             slip, twist = system.speed(row), system.twist(row, stiffness, None)
             # Twisted rubber rolls out of the contact patch: creep = torque·|v|/(stiffness·length).
@@ -55,7 +55,7 @@ class Tyre(Model):
         system.inertia(system.slip(body), inertia)
         row = system.slip(tread, body)
         limit = system.curve(self.grip, abs(system.speed(row)) * radius) * cosine * (load * radius)
-        contact = system.friction(row, -limit, limit, weight=max(self.grip.y) * load * radius)
+        contact = system.friction(row, -limit, limit, weight=self.grip.highest * load * radius)
         system.link(row, math.inf)
         system.log("spinning", ~contact.holding)
         system.output("wheel_slip", system.speed(system.slip(wheel, body)) * radius, "m/s")

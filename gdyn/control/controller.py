@@ -1,6 +1,7 @@
 from collections.abc import Callable, Mapping
 from typing import Annotated, Any
 
+from gdyn.control.gearbox import GEARBOX
 from gdyn.errors import refusal, suggestion
 from gdyn.system.builder import Builder
 from gdyn.system.expression import Call, Expr, where
@@ -52,7 +53,7 @@ class Controller(Model):
             held = system.memory()
             system.update(held, where(due, Call(lambda _, name=name: settings[name], ticked), held))
             part, _, key = name.rpartition(".")
-            system.drive("/gearbox" if name == GEAR else part, key, held)
+            system.drive(GEARBOX if name == GEAR else part, key, held)
 
 
 def _gear(name: object, gears: list[str]) -> float:

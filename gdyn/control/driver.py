@@ -94,7 +94,7 @@ def _gear_direction(system: Builder, selection: Selection | None, source: str, w
             ends = system.shafts[source], system.shafts[wheels]
             ratio = speed_ratio((*rows, *more), len(system.shafts), *ends)
             if 0 < abs(ratio) < float("inf"):
-                return ratio / abs(ratio)
+                return 1.0 if ratio > 0 else -1.0
         return 0.0
 
     if selection is None:

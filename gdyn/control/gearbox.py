@@ -8,12 +8,13 @@ from gdyn.control.timing import Timing
 from gdyn.curves.gears import GearsOf
 from gdyn.curves.signals import CurveOf
 from gdyn.errors import KeyPath, Problem, ScenarioError, refusal, suggestion
-from gdyn.values.functions import Curve, Steps
+from gdyn.values.functions import Curve, Formula, Steps
 from gdyn.values.measures import FRACTION
 from gdyn.values.model import GROUND, Model, Name, ShaftName
 from gdyn.values.reading import warn
 from gdyn.values.text import place_of
 
+GEARBOX = "/gearbox"  # the owner's name; no component can have a slash in its own
 FIXED = "fixed"
 _INSTANT = Timing.model_construct()
 
@@ -35,8 +36,8 @@ class Gearbox(Model):
     """Shifts at set times."""
     shift_map: ShiftMap | None = None
     """Shifts by speed and throttle, from whichever of its gears the box is in."""
-    gear: Annotated[Steps, GearsOf()] | None = None
-    """Instead of `start`, `shifts` and `shift_map`: the gear over time, such as a log's."""
+    gear: Annotated[Steps | Formula, GearsOf()] | None = None
+    """Instead of `shifts` and `shift_map`: a log's gears, which give `start` too, or a formula."""
     lockup: Lockup | None = None
     """The schedule of a converter's lock-up clutch."""
     line_pressure: Annotated[Curve, CurveOf(FRACTION.positive(1), FRACTION)] | None = None
@@ -50,12 +51,16 @@ class Gearbox(Model):
     def replayed(self) -> list[tuple[float, str]]:
         """From `gear`: the gear at time zero, and each change."""
         names = {name.casefold(): name for name in self.gears} | {n: n for n in self.gears}
-        steps = self.gear.changes() if self.gear else []
+        steps = self.gear.changes() if isinstance(self.gear, Steps) else []
         return [(time, names.get(name) or names.get(name.casefold(), name)) for time, name in steps]
 
     @property
     def start_gear(self) -> str:
-        return self.replayed[0][1] if self.gear else self.start or next(iter(self.gears))
+        return (
+            self.replayed[0][1]
+            if isinstance(self.gear, Steps)
+            else self.start or next(iter(self.gears))
+        )
 
     @property
     def elements(self) -> list[str]:
@@ -88,7 +93,7 @@ class Gearbox(Model):
         ]
         problems += self._unknown_in_log()
         gear = self.start_gear
-        if self.gear and self.start not in (None, gear):
+        if isinstance(self.gear, Steps) and self.start not in (None, gear):
             problems.append(
                 Problem(f'"gear" starts in {gear}. Leave "start" out.', path=("start",))
             )

@@ -19,13 +19,15 @@ def hill_hold(system: Builder, name: str, vehicle: Vehicle, direction: Expr, lea
     speed, acceleration, climbing, braking = (
         system.read(name, key) for key in ("speed", "acceleration", "climbing", "brake_torque")
     )
-    on, pressed = system.memory(), system.state()
-    standing_uphill = (system.starting * (STANDING - abs(speed)) > 0) & (
-        system.starting * direction * climbing > 0
-    )
+    brake = system.phases("released", "holding", group="hill_hold", at_once=True)
+    on, pressed = brake.during("holding"), system.state()
     needed = ~abs(direction) | (direction * speed < -STANDING)
-    carried = on * system.resolved * (direction * braking / vehicle.brake_torque + UNLOADED) > 0
-    system.update(on, needed | ((on | (standing_uphill & ~system.resolved)) & ~carried))
+    at_first = ~system.resolved
+    starts_uphill = (at_first * (STANDING - abs(speed)) > 0) & (at_first * direction * climbing > 0)
+    carried = system.resolved * (direction * braking / vehicle.brake_torque + UNLOADED) > 0
+    brake.go("released", "holding", when=needed)
+    brake.go("released", "holding", when=starts_uphill)
+    brake.go("holding", "released", when=carried & ~needed)
 
     # What the slope does not explain, such as a converter's creep, is met by feel.
     rolling = (on * speed > STANDING) - (on * speed < -STANDING)

@@ -3,7 +3,8 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable
-from functools import cached_property, lru_cache
+from dataclasses import dataclass
+from functools import lru_cache
 
 from gdyn.control.gearbox import Gearbox
 from gdyn.errors import Problem, ScenarioError, suggestion
@@ -12,66 +13,58 @@ from gdyn.system.kinematics import mean_speed, speed_ratio
 from gdyn.system.primitives import IMPOSED_WEIGHT, Port, Row
 
 
+@dataclass(frozen=True)
 class Layout:
-    def __init__(self, system: Builder, gearbox: Gearbox) -> None:
-        self.system, self.gearbox = system, gearbox
-        self.input, self.output = system.shafts[gearbox.input], system.shafts[gearbox.output]
-        problems = [
-            Problem(
-                f'gear {gear} lists "{name}", which is no clutch, brake, synchronizer or dog. '
-                + suggestion(name, system.elements),
-                path=("gearbox", "gears", gear, number),
-            )
-            for gear, closed in gearbox.gears.items()
-            for number, name in enumerate(closed)
-            if name not in system.elements
-        ]
-        if problems:
-            raise ScenarioError(*problems)
+    """Only names and rows, so that a run with other ratios can have a copy with its own."""
 
-    @cached_property
-    def inside(self) -> set[str]:
-        """The parts that the input reaches without passing the output, less those ahead of it."""
-        ports = tuple(self.system.ports)
-        between = reached(ports, self.input, self.output) & reached(ports, self.output, self.input)
-        return set(self.gearbox.elements) | between
+    gearbox: Gearbox
+    inside: frozenset[str]  # the parts that the input reaches without passing the output
+    always_closed: tuple[str, ...]  # the clutches among them that only their own commands close
+    shafts: int
+    input: int
+    output: int
+    kinds: dict[str, str]  # of the elements
+    rows: dict[str, Row]  # of the elements
+    meshes: tuple[Row, ...]
+    springs: tuple[Row, ...]  # inside
+    links: tuple[Row, ...]  # those springs, and converters
 
-    @cached_property
-    def always_closed(self) -> tuple[str, ...]:
-        """The clutches inside that belong to no gear, and that their own commands close."""
-        own = self.inside - set(self.gearbox.elements)
-        return tuple(name for name in self.system.closed_at_start if name in own)
-
-    @property
-    def load_speed(self) -> Row:
-        """The output's speed if the springs behind it did not swing."""
-        system, inside = self.system, self.inside
-        springs = [link.row for link in system.links if link.stiffness and link.owner not in inside]
-        rigid = (*springs, *(mesh.row for mesh in system.meshes if mesh.owner not in inside))
-        imposed = [(f.row, IMPOSED_WEIGHT) for f in system.frictions if f.weight == IMPOSED_WEIGHT]
-        masses = (*system.inertias, *imposed) if springs else ()
-        return mean_speed(rigid, masses, len(system.shafts), self.output)
+    @staticmethod
+    def of(system: Builder, gearbox: Gearbox) -> "Layout":
+        _require_elements(system, gearbox)
+        input, output = system.shafts[gearbox.input], system.shafts[gearbox.output]
+        ports, listed = tuple(system.ports), gearbox.elements
+        between = reached(ports, input, output) & reached(ports, output, input)
+        links = [link for link in system.links if link.owner in between]
+        return Layout(
+            gearbox,
+            between.union(listed),
+            tuple(
+                name for name in system.closed_at_start if name in between and name not in listed
+            ),
+            *(len(system.shafts), input, output),
+            {name: element.kind for name, element in system.elements.items()},
+            {name: element.friction.row for name, element in system.elements.items()},
+            tuple(mesh.row for mesh in system.meshes),
+            tuple(link.row for link in links if link.stiffness),
+            tuple(link.row for link in links),
+        )
 
     def constraints(self, closed: Iterable[str]) -> tuple[Row, ...]:
         """The gears, the closed elements, and the springs inside as if rigid."""
-        system = self.system
-        springs = [
-            link.row for link in system.links if link.stiffness and link.owner in self.inside
-        ]
-        locked = [system.elements[name].friction.row for name in closed]
-        return (*[mesh.row for mesh in system.meshes], *locked, *springs)
+        return (*self.meshes, *[self.rows[name] for name in closed], *self.springs)
 
-    def _ratio(self, rows: tuple[Row, ...]) -> float:
-        return speed_ratio(rows, len(self.system.shafts), self.input, self.output)
+    def _ratio(self, closed: Iterable[str], more: tuple[Row, ...] = ()) -> float:
+        return speed_ratio((*self.constraints(closed), *more), self.shafts, self.input, self.output)
 
     def closed(self, gear: str) -> tuple[str, ...]:
         """A gear's elements, with a freewheel that it leaves unlisted but needs."""
         listed = self.gearbox.gears[gear]
-        freewheels = [name for name, e in self.system.elements.items() if e.kind == "freewheel"]
-        if freewheels and math.isnan(self._ratio(self.constraints(listed))):
+        freewheels = [name for name, kind in self.kinds.items() if kind == "freewheel"]
+        if freewheels and _is_open(self._ratio(listed)):
             for name in freewheels:
                 needed = name not in self.gearbox.elements and name in self.inside
-                if needed and 0 < abs(self._ratio(self.constraints((*listed, name)))) < math.inf:
+                if needed and 0 < abs(self._ratio((*listed, name))) < math.inf:
                     return (*listed, name)
         return listed
 
@@ -80,14 +73,41 @@ class Layout:
 
         If that leaves it open, converters and clutches that start closed count as coupled.
         """
-        rows = self.constraints(self.closed(gear))
-        ratio = self._ratio(rows)
-        if math.isnan(ratio):
-            rows = self.constraints((*self.closed(gear), *self.always_closed))
-            fluid = [link.row for link in self.system.links if link.owner in self.inside]
-            ratio = self._ratio(rows)
-            return self._ratio((*rows, *fluid)) if math.isnan(ratio) else ratio
+        ratio = self._ratio(closed := self.closed(gear))
+        for more in ((), self.links):
+            ratio = self._ratio((*closed, *self.always_closed), more) if _is_open(ratio) else ratio
         return ratio
+
+
+def _is_open(ratio: float) -> bool:
+    return ratio != ratio  # `math.isnan` would fix a varied ratio
+
+
+def _require_elements(system: Builder, gearbox: Gearbox) -> None:
+    problems = [
+        Problem(
+            f'gear {gear} lists "{name}", which is no clutch, brake, synchronizer or dog. '
+            + suggestion(name, system.elements),
+            path=("gearbox", "gears", gear, number),
+        )
+        for gear, closed in gearbox.gears.items()
+        for number, name in enumerate(closed)
+        if name not in system.elements
+    ]
+    if problems:
+        raise ScenarioError(*problems)
+
+
+def load_speed(system: Builder, layout: Layout) -> Row:
+    """The output's speed if the springs behind it did not swing."""
+    springs = [
+        link.row for link in system.links if link.stiffness and link.owner not in layout.inside
+    ]
+    rigid = (*springs, *(mesh.row for mesh in system.meshes if mesh.owner not in layout.inside))
+    imposed = [(f.row, IMPOSED_WEIGHT) for f in system.frictions if f.imposed]
+    return mean_speed(
+        rigid, (*system.inertias, *imposed) if springs else (), layout.shafts, layout.output
+    )
 
 
 @lru_cache(maxsize=16)

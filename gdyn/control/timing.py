@@ -6,6 +6,8 @@ from gdyn.values.functions import Curve
 from gdyn.values.measures import NUMBER, RATE, TIME
 from gdyn.values.model import Fraction, Model, Name, ShortTime
 
+LONG_AGO = -1e9  # s: a ramp that began then is over
+
 
 class Step(Model):
     """One part of a profile."""
@@ -84,7 +86,7 @@ class Timing(Model):
     def ramps(self) -> tuple[Curve, Curve]:
         """The rising and the falling one, over the time since the start."""
         lead = self.release - self.overlap  # of the release over the apply
-        rising, falling = max(lead, 0.0), max(-lead, 0.0)
+        rising, falling = (abs(lead) + lead) / 2, (abs(lead) - lead) / 2
         return ramp(rising, self.apply, 0.0, 1.0), ramp(falling, self.release, 1.0, 0.0)
 
 

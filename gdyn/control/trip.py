@@ -6,12 +6,14 @@ from gdyn.errors import refusal
 from gdyn.system.builder import Builder
 from gdyn.system.expression import NEVER, Expr, lookup, maximum, minimum, pick, sqrt, where
 from gdyn.values.functions import Curve, Route
+from gdyn.values.slots import recomputed
 
 ARRIVING = 0.5  # m/s: below this the driver brakes to rest, or the last metre would take for ever
 HALTED = 0.03  # m/s: from here on a stop's time counts
 FAR = 1e12  # m
 
 
+@recomputed
 def stops_of(route: Route) -> list[tuple[float, float]]:
     """Where the vehicle stands, and for how long. At a last speed of 0 it stays."""
     last = max(row for row, speed in enumerate(route.speed) if speed)
@@ -23,6 +25,7 @@ def stops_of(route: Route) -> list[tuple[float, float]]:
     return stops
 
 
+@recomputed
 def speed_limit(route: Route, acceleration: float, deceleration: float) -> Curve:
     """The squared speed over distance, which is straight wherever the acceleration is steady."""
     # After a stop, or a row of speed 0, the next speed holds.
@@ -55,6 +58,7 @@ def speed_limit(route: Route, acceleration: float, deceleration: float) -> Curve
     return Curve.through(*sorted(points.items()))
 
 
+@recomputed
 def _grade(route: Route) -> Curve:
     points = [(route.distance[0], route.grade[0])]
     for at, grade in zip(route.distance, route.grade, strict=True):
@@ -84,28 +88,28 @@ class Trip:
     def targets(self, preview: float) -> tuple[Expr, Expr]:
         """The speed now and so much later."""
         system, distance, speed = self.system, self.distance, self.speed
-        passed, arrived, leaves_at = system.memory(), system.memory(), system.memory(NEVER)
-        left_at, left_with = system.memory(), system.memory()
+        trip = system.phases("driving", "arriving", "standing", group="trip", at_once=True)
+        passed, left_with, missed_by = system.memory(), system.memory(), system.memory()
         places, waits = zip(*self.stops, (FAR, 0.0), strict=True)
-        place = pick(places, passed)
+        place, wait = (
+            pick(places, passed),
+            trip.choose(standing=pick(waits, passed), otherwise=NEVER),
+        )
         falling = sqrt(2 * self.deceleration * maximum(place - distance, 0.0))
-        rising = left_with + self.acceleration * (system.time - left_at)
+        rising = left_with + self.acceleration * trip.elapsed
 
-        arrives = falling - self.deceleration * preview < ARRIVING
-        halts = arrived & ~(leaves_at < NEVER) & (arrived * (HALTED - speed) > 0)
-        leaves = system.reached(leaves_at)
-        system.update(arrived, (arrived | arrives) & ~leaves)
-        waited = minimum(system.now + pick(waits, passed), NEVER)
-        system.update(leaves_at, where(leaves, NEVER, where(halts, waited, leaves_at)))
+        trip.go("driving", "arriving", when=falling - self.deceleration * preview < ARRIVING)
+        trip.go("arriving", "standing", when=speed < HALTED)
+        trip.go("standing", "driving", when=trip.after(wait))
+
+        leaves = trip.enters("driving")
         system.update(passed, passed + leaves)
-        system.update(left_at, where(leaves, system.now, left_at))
         system.update(left_with, where(leaves | system.starting, maximum(speed, 0.0), left_with))
+        system.update(missed_by, where(trip.enters("standing"), distance - place, missed_by))
+        system.log("missed_by", missed_by)
 
         now = minimum(minimum(sqrt(lookup(self.limit, distance)), rising), falling)
         further = sqrt(maximum(system.curve(self.limit, distance + preview * speed), 0.0))
         later = minimum(further, rising + self.acceleration * preview)
         later = minimum(later, falling - self.deceleration * preview)
-        missed_by = system.memory()
-        system.update(missed_by, where(halts, distance - place, missed_by))
-        system.log("missed_by", missed_by)
-        return where(arrived, 0.0, now), where(arrived, 0.0, later)
+        return trip.choose(driving=now), trip.choose(driving=later)

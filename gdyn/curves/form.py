@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any, ClassVar
 
 import numpy as np
@@ -13,6 +14,8 @@ from gdyn.tables.units import conversion
 from gdyn.values.arithmetic import Quantity
 from gdyn.values.measures import Measure
 from gdyn.values.numbers import is_number
+from gdyn.values.reading import current
+from gdyn.values.slots import number
 from gdyn.values.text import place_of, placed
 
 NOISE = 0.02  # of a log's largest value
@@ -101,8 +104,11 @@ def _plain_points(points: Any, measures: Sequence[Measure], units: Sequence[str]
 
 def read_in(measure: Measure, value: object, unit: str) -> float:
     """`unit` is for a value that has none of its own."""
-    if unit and is_number(str(value)):
+    if unit and isinstance(value, str) and is_number(value):
         value = placed(f"{value} {unit}", place_of(value))
+    elif unit and isinstance(value, Real) and not isinstance(value, bool):
+        one = current().quantity(f"1 {unit}")
+        value = one._replace(value=number(value) * one.value)
     return measure.read(value)
 
 

@@ -10,11 +10,11 @@ import numpy as np
 from gdyn.curves.channel import STORED, Channel, origin_of_points
 from gdyn.curves.form import Form, is_list, read_in, units_of
 from gdyn.curves.scaling import Scaling
-from gdyn.curves.signals import PAIR
+from gdyn.curves.signals import PAIR, read_formula
 from gdyn.curves.source import table_keys
 from gdyn.errors import Place, refusal
 from gdyn.tables.samples import names_of
-from gdyn.values.functions import Steps
+from gdyn.values.functions import Formula, Steps
 from gdyn.values.measures import NUMBER, TIME, Measure
 from gdyn.values.numbers import is_number, read_number
 from gdyn.values.text import place_of, placed
@@ -28,14 +28,16 @@ class GearsOf(Form):
 
     y: Measure = NUMBER
 
-    keys = (("points", *_OWN, *STORED), *table_keys("column", "time", *_OWN))
+    keys = (("points", *_OWN, *STORED), *table_keys("column", "time", *_OWN), ("formula",))
 
-    def read(self, given: object) -> Steps:
-        if isinstance(given, Steps):
+    def read(self, given: object) -> Steps | Formula:
+        if isinstance(given, Steps | Formula):
             given = given.written()
         if not isinstance(given, Mapping):
             given = {"points": [[0.0, given]]}
         key = self.chosen(given, "points or a file is needed here.")
+        if key == "formula":
+            return read_formula(given[key], self.y)
         scaling, names = Scaling.of(given, self.y), gear_meanings(given.get("names", {}))
         keys = {**scaling.written, **({"names": given["names"]} if "names" in given else {})}
         if key == "points":

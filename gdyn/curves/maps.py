@@ -15,6 +15,7 @@ from gdyn.errors import Place, refusal
 from gdyn.tables.table import Floats
 from gdyn.values.functions import Map, Origin
 from gdyn.values.measures import ANGULAR_SPEED, TORQUE
+from gdyn.values.slots import recomputed
 from gdyn.values.text import place_of
 
 SPEED_AXIS = Variable("speed", ANGULAR_SPEED, r"n|\w*speed|rpm|\w*drehzahl|régime|обороты|转速")
@@ -50,6 +51,7 @@ class MapOf(Form):
         origin = source.origin(f"{found.taken}, {len(found.lines)} points")
         return self._map(found.values, [Place(source.file, line) for line in found.lines], origin)
 
+    @recomputed
     def _map(self, rows: Floats, places: Sequence[Place | None], origin: Origin) -> Map:
         """Lines along either variable, filled up to a grid."""
         if not len(rows):

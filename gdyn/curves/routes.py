@@ -47,7 +47,7 @@ class RouteOf(Form):
             places = [Place(source.file, line) for line in lines]
         for row in np.flatnonzero(np.diff(rows[:, 0]) < 0)[:1]:
             raise refusal("the distance runs backwards.", place=places[row + 1])
-        if not np.ptp(rows[:, 0]) or not rows[:, 1].any():
+        if rows[-1, 0] == rows[0, 0] or not any(rows[:, 1]):
             raise refusal("a route needs a length, and a speed above 0.", place=places[0])
         rows[:, 0] -= rows[0, 0]
         distance, speed, grade, stop = map(tuple, rows.T.tolist())

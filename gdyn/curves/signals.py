@@ -1,8 +1,8 @@
-"""Signals and curves: a number, points, a sine, or a table's column."""
+"""Signals and curves: a number, points, a sine, a formula, or a table's column."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Annotated, Any, cast
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -15,9 +15,10 @@ from gdyn.tables.axes import only_column, variable_of
 from gdyn.tables.samples import sampled_rows
 from gdyn.tables.table import Floats
 from gdyn.tables.units import conversion
-from gdyn.values.functions import FILE_KEYS, Curve, Function, Initial, Origin, Signal, Sine
+from gdyn.values.functions import FILE_KEYS, Curve, Formula, Function, Initial, Origin, Signal, Sine
 from gdyn.values.measures import ANGLE, FREQUENCY, NUMBER, TIME, Measure
 from gdyn.values.reading import current
+from gdyn.values.syntax import Node, parse
 from gdyn.values.text import place_of
 
 PAIR = "a pair, such as [rpm, N*m]"
@@ -40,19 +41,11 @@ class CurveOf(Form):
         if not isinstance(given, Mapping):
             return Curve.constant(self.y.read(given))
         key = self.chosen(given, "a number, points or a file is needed here.")
+        if key == "formula":
+            return read_formula(given["formula"], self.y)
         if key == "sine":
             return _sine(given["sine"], self.y)
-        return self._column(given) if key in FILE_KEYS else self._points_once(given)
-
-    def _points_once(self, given: Mapping[str, Any]) -> Curve:
-        context = current()
-        if id(given) in context.curves:
-            return cast(Curve, context.curves[id(given)][1])
-        lookups = context.lookups
-        curve = self._points(given)
-        if context.lookups == lookups and context.keeps_curves:
-            context.curves[id(given)] = given, curve
-        return curve
+        return self._column(given) if key in FILE_KEYS else self._points(given)
 
     def _points(self, given: Mapping[str, Any]) -> Curve:
         scaling = Scaling.of(given, self.y)
@@ -105,6 +98,7 @@ class SignalOf(CurveOf):
         ("points", "units", "from", *_SCALING, *STORED),
         *table_keys("column", "time", "units", "from", *_SCALING),
         ("sine",),
+        ("formula",),
     )
 
     def _disorder(self, x: Floats) -> tuple[int, str] | None:
@@ -125,14 +119,32 @@ class SignalOf(CurveOf):
 class InitialOf(Form):
     """A number, or what a signal is at time zero."""
 
-    keys = SignalOf.keys[:-1]
+    keys = SignalOf.keys[:-2]
 
     def read(self, given: object) -> float:
         if isinstance(given, Initial):
             given = given.signal.written()
         if isinstance(given, Mapping):
+            if "formula" in given:
+                raise refusal(
+                    "an initial value is a number, or arithmetic on parameters.", "formula"
+                )
             return Initial.of(SignalOf(self.y).read(given))
         return self.y.read(given)
+
+
+def read_formula(given: object, measure: Measure | None = None) -> Formula:
+    """A number that Python or a sweep gives in its place is a formula too."""
+    if isinstance(given, Formula):
+        return given
+    if isinstance(given, str):
+        return Formula(given, parse(given), measure)
+    if isinstance(given, Mapping) or is_list(given) or given is None:
+        raise refusal(
+            'a formula is a text in quotes, such as "0.5 * K.command".', place=place_of(given)
+        )
+    quantity = current().quantity(given)
+    return Formula(f"{quantity.value + quantity.zero:1}", Node("number", quantity), measure)
 
 
 def _in_unit(values: Floats, unit: str, measure: Measure) -> Floats:

@@ -22,6 +22,12 @@ class Event(NamedTuple):
     state: str
 
 
+class PhaseChange(NamedTuple):
+    at: float
+    machine: str  # the group that holds its signal `phase`
+    phase: str
+
+
 class Stored(Mapping[str, NDArray[Any]]):
     """NumPy arrays in SI, by their paths in the file."""
 
@@ -111,6 +117,11 @@ class Result(Stored):
         """Each element's state at time zero, then each change at its exact time."""
         columns = (self[f"events/{name}"].tolist() for name in Event._fields)
         return [Event(*row) for row in zip(*columns, strict=True)]
+
+    @property
+    def phases(self) -> list[PhaseChange]:
+        """Each state machine's phase at time zero, then each change at its exact time."""
+        return [PhaseChange(r["at"], r["machine"], r["phase"]) for r in self._rows("phases")]
 
     @property
     def shifts(self) -> list[dict[str, Any]]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import cast
 
 from gdyn.control.controller import GEAR
 from gdyn.control.layout import Layout
@@ -13,6 +14,7 @@ from gdyn.system.assemble import assemble
 from gdyn.system.builder import Builder
 from gdyn.system.start import Condition
 from gdyn.system.system import System
+from gdyn.values.model import plain
 
 
 @contextmanager
@@ -26,14 +28,12 @@ def pointing_at(scenario: Scenario) -> Iterator[None]:
         raise
 
 
-def signal_path(output: str) -> str:
-    """Where an output stands in a result."""
-    return output[1:] if output.startswith("/") else f"components/{output}"
-
-
 def declare_parts(scenario: Scenario, *, moving: bool = True) -> Builder:
-    """The shafts and components, with nothing to command them yet."""
-    system = Builder(settled=scenario.run.start == "settled", moving=moving)
+    """The shafts and components, with only their own commands and those of state machines."""
+    system = Builder(scenario.run.start == "settled", moving, scenario.parameters)
+    for name, machine in scenario.state_machines.items():
+        system.owner = f"/state_machines/{name}"
+        machine.declare(system)
     for name, shaft in scenario.shafts.items():
         row = system.slip(system.shaft(name))
         system.inertia(row, shaft.inertia)
@@ -65,30 +65,33 @@ def _known_shafts(scenario: Scenario, where: Callable[[], KeyPath]) -> Iterator[
 
 def layout_of(scenario: Scenario, system: Builder) -> Layout | None:
     with _known_shafts(scenario, lambda: ("gearbox",)):
-        return Layout(system, scenario.gearbox) if scenario.gearbox else None
+        return Layout.of(system, scenario.gearbox) if scenario.gearbox else None
 
 
 Built = tuple[System, Layout | None]
-_last_built: list[tuple[object, Built]] = []
 
 
 def build(scenario: Scenario) -> Built:
-    """The last one is remembered, since `load` checks a scenario by building it."""
-    # Its parts are frozen and its dicts are copied, so an equal key means an equal System.
-    parts = list(scenario.shafts.items()), list(scenario.components.items())
-    key = (
-        parts,
+    if not scenario._source or scenario.controllers:  # each run needs a controller's settings anew
+        return build_afresh(scenario)
+    checked, made_from = scenario._source.checked, _made_from(scenario)
+    known, built = checked.last
+    if known != made_from:
+        checked.last = _, built = made_from, build_afresh(scenario)
+    return cast(Built, built)
+
+
+def _made_from(scenario: Scenario) -> object:
+    """Its models are frozen and its dicts are copied here, so this tells any change that counts."""
+    named = scenario.parameters, scenario.shafts, scenario.components
+    logic = plain((scenario.state_machines, scenario.gearbox.gears if scenario.gearbox else None))
+    return (
+        [list(d.items()) for d in named],
+        repr(logic),
         scenario.gearbox,
-        list(scenario.gearbox.gears.items() if scenario.gearbox else ()),
         scenario.driver,
         scenario.run.start,
     )
-    for known, built in _last_built:
-        if known == key and not scenario.controllers:
-            return built
-    built = build_afresh(scenario)
-    _last_built[:] = [] if scenario.controllers else [(key, built)]
-    return built
 
 
 def build_afresh(scenario: Scenario, *, outputs: bool = True) -> Built:
@@ -102,10 +105,24 @@ def build_afresh(scenario: Scenario, *, outputs: bool = True) -> Built:
         if scenario.driver:
             scenario.driver.declare(system, parts, selection)
         _declare_controllers(scenario, system)
-        for name, key in system.needed:
-            if not system.inputs[name, key].given:
-                raise refusal(f'{key} {name} needs the key "{key}".', "components", name)
-        return assemble(system, outputs=outputs), layout
+        _require_inputs(system)
+        try:
+            system.formulas.link(system.signals())
+            system.formulas.close(system.laws, system.frictions)
+            return assemble(system, outputs=outputs), layout
+        except RecursionError:
+            raise refusal("too many formulas build on each other. Put a lag in between.") from None
+
+
+def _require_inputs(system: Builder) -> None:
+    """Each input that a state machine sets exists, and each that has no default is set."""
+    for (part, key), claim in system.claims.items():
+        name = f"{part.lstrip('/')}.{key}".lstrip(".")
+        hint = suggestion(name, [f"{owner.lstrip('/')}.{key}" for owner, key in system.inputs])
+        raise refusal(f'there is no input "{name}" for a state machine to set. {hint}', *claim.path)
+    for name, key in system.needed:
+        if not system.has_own(name, key):
+            raise refusal(f'{key} {name} needs the key "{key}".', "components", name)
 
 
 def _declare_controllers(scenario: Scenario, system: Builder) -> None:
@@ -118,7 +135,7 @@ def _declare_controllers(scenario: Scenario, system: Builder) -> None:
                     f'a controller sets "{name}", but "{part}" is listed in the gearbox\'s gears, '
                     f'which command it. Set "{GEAR}" instead, or take "{part}" out of the gears.'
                 )
-        signals = {signal_path(name): output.value for name, output in system.outputs.items()}
+        signals = {path: output.value for path, output in system.signals().items()}
         signals |= {f"shafts/{name}/speed": system.speeds[i] for name, i in system.shafts.items()}
         controller.declare(
             system, signals, list(scenario.gearbox.gears) if scenario.gearbox else []

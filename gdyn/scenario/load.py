@@ -2,7 +2,8 @@
 
 import io
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,7 @@ from gdyn.scenario.model import Scenario
 from gdyn.scenario.overrides import resolve, typed, with_value
 from gdyn.scenario.source import Source
 from gdyn.scenario.tree import Keys, like
-from gdyn.values.functions import FILE_KEYS
+from gdyn.values.functions import FILE_KEYS, FORMS
 from gdyn.values.model import plain, problems
 from gdyn.values.reading import Reading, reading
 from gdyn.values.text import place_of
@@ -46,7 +47,9 @@ def from_tree(
         except ValidationError as error:
             # A parameter that cannot be read is reported once, not at each use.
             places = {fault.place for fault in faults}
-            found += [p for p in explained(error, tree) if p.place is None or p.place not in places]
+            found += [
+                p for p in _explained(error, tree) if p.place is None or p.place not in places
+            ]
     source = Source(tree, (*files, *context.files))
     if scenario is None or found or faults:
         raise source.error(found + faults)
@@ -80,26 +83,37 @@ def _parameter_problems(context: Reading) -> list[Problem]:
     return found
 
 
-def explained(error: ValidationError, tree: Keys, above: KeyPath = ()) -> list[Problem]:
+def _explained(error: ValidationError, tree: Keys) -> list[Problem]:
     def subject(path: KeyPath) -> tuple[str, int]:
         if len(path) > 1 and path[0] == "components":
             part = tree["components"].get(path[1])
             kind = part.get("type") if isinstance(part, dict) else None
             named = isinstance(kind, str) and kind != path[1]
             return f"{kind if named else 'component'} {path[1]}", 2
-        if len(path) > 1 and path[0] == "shafts":
-            return f"shaft {path[1]}", 2
+        if len(path) > 1 and path[0] in ("shafts", "state_machines"):
+            return f"{str(path[0])[:-1].replace('_', ' ')} {path[1]}", 2
         return (str(path[0]), 1) if path else ("the scenario", 0)
 
-    return problems(error, subject, above)
+    return problems(error, subject)
 
 
-def document(scenario: Scenario, keep_functions: bool = False) -> dict[str, Any]:
-    """The scenario in SI, with its includes and tables written in and its parameters kept."""
+def document(
+    scenario: Scenario, keep_functions: bool = False, varied: Iterable[str] = ()
+) -> dict[str, Any]:
+    """The scenario in SI, with its includes and tables written in and its parameters kept.
+
+    A table of which a point is varied stays as typed, so that the point keeps its path and unit.
+    """
     written: dict[str, Any] = plain(scenario, keep_functions)
-    if scenario._source and scenario.parameters:
-        written = _with_parameters(written, scenario._source.tree)
-    return written
+    if not scenario._source:
+        return written
+    tree, tables = scenario._source.tree, set()
+    studies = (study for study in (scenario.sweep, scenario.tune) if study)
+    for name in (*varied, *(name for study in studies for name in study.vary)):
+        with suppress(ScenarioError):
+            path = resolve(tree, name, Scenario.model_fields)
+            tables |= {path[:depth] for depth, key in enumerate(path[:-1]) if key in FORMS}
+    return _as_typed(written, tree, (), tables) if scenario.parameters or tables else written
 
 
 def as_yaml(scenario: Scenario) -> str:
@@ -109,19 +123,20 @@ def as_yaml(scenario: Scenario) -> str:
     return text.getvalue()
 
 
-def _with_parameters(written: Any, typed_in: Any) -> Any:
-    """Put back each text that uses a parameter."""
+def _as_typed(written: Any, typed_in: Any, path: KeyPath, tables: set[KeyPath]) -> Any:
+    """Put back each text that uses a parameter, and these tables."""
     if isinstance(typed_in, str):
         return str(typed_in) if "$" in typed_in else written
     if isinstance(typed_in, list) and isinstance(written, list) and len(typed_in) == len(written):
-        return [_with_parameters(*pair) for pair in zip(written, typed_in, strict=True)]
+        pairs = enumerate(zip(written, typed_in, strict=True))
+        return [_as_typed(*pair, (*path, index), tables) for index, pair in pairs]
     if not isinstance(typed_in, dict):
         return written
     if any(isinstance(typed_in.get(key), str) for key in FILE_KEYS):
         typed_in = {key: typed_in[key] for key in ("from", "scale", "offset") if key in typed_in}
     if isinstance(written, dict) and typed_in.keys() <= written.keys():
-        return {key: _with_parameters(value, typed_in.get(key)) for key, value in written.items()}
-    return plain(typed_in) if "$" in repr(typed_in) else written
+        return {k: _as_typed(v, typed_in.get(k), (*path, k), tables) for k, v in written.items()}
+    return plain(typed_in) if path in tables or "$" in repr(typed_in) else written
 
 
 def tree_of(scenario: Scenario) -> Keys:

@@ -9,10 +9,11 @@ from pydantic import BeforeValidator, PlainValidator, PrivateAttr
 
 from gdyn import limits
 from gdyn.components.base import Component
-from gdyn.components.catalog import required_kind, type_names
+from gdyn.components.catalog import SHIPPED, required_kind, type_names
 from gdyn.control.controller import Controller
 from gdyn.control.driver import Driver
 from gdyn.control.gearbox import Gearbox
+from gdyn.control.machine import StateMachine
 from gdyn.curves.coverage import doubt_coverage
 from gdyn.curves.signals import InitialOf
 from gdyn.errors import refusal, suggestion
@@ -21,9 +22,15 @@ from gdyn.scenario.studies import Sweep, Tune
 from gdyn.values.measures import ANGULAR_SPEED, NUMBER, TIME
 from gdyn.values.model import GROUND, Inertia, Model, StoredName, TypeName
 from gdyn.values.reading import warn
+from gdyn.values.slots import recomputed
 from gdyn.values.text import place_of
 
 FORMAT = 1
+_MOST = {
+    "shafts": limits.SHAFTS,
+    "components": limits.COMPONENTS,
+    "state_machines": limits.STATE_MACHINES,
+}
 Method = Literal["auto", "DOP853", "RK45", "RK23", "Radau", "BDF", "LSODA", "compiled"]
 
 
@@ -45,6 +52,11 @@ class Shaft(Model):
     """Adds the signal `angle`: how far it has turned since time zero."""
 
 
+@recomputed
+def _usual_interval(duration: float) -> float:
+    return max(1e-3, 10.0 ** math.ceil(math.log10(duration / 1e5)))
+
+
 class Run(Model):
     """How to run the scenario."""
 
@@ -63,7 +75,7 @@ class Run(Model):
 
     @property
     def interval(self) -> float:
-        return self.sample or max(1e-3, 10.0 ** math.ceil(math.log10((self.duration or 1) / 1e5)))
+        return self.sample or _usual_interval(self.duration or 1.0)
 
     def check(self) -> None:
         samples = (self.duration or 0) / self.interval
@@ -115,6 +127,8 @@ class Scenario(Model):
     """Gears and shifts."""
     driver: Driver | None = None
     """Follows a speed trace."""
+    state_machines: dict[StoredName, StateMachine] = {}  # noqa: RUF012
+    """Control logic of your own, by name."""
     controllers: tuple[Controller, ...] = ()
     """Python functions; not in files."""
     run: Run = Run.model_construct()
@@ -131,6 +145,13 @@ class Scenario(Model):
         """Its own, its includes and its tables."""
         return self._source.files if self._source else ()
 
+    @property
+    def _foreign_parts(self) -> list[str]:
+        """The components whose classes are not gdyn's own."""
+        return [
+            name for name, part in self.components.items() if type(part) not in SHIPPED.values()
+        ]
+
     def check(self) -> None:
         if not self.shafts:
             raise refusal("needs at least one shaft.", "shafts")
@@ -140,6 +161,6 @@ class Scenario(Model):
             if shift.at >= (self.run.duration or math.inf):
                 warn(f"the shift at {shift.at:g} s comes after the end of the run.")
         doubt_coverage(self, self.run.duration)
-        for key, limit in (("shafts", limits.SHAFTS), ("components", limits.COMPONENTS)):
+        for key, limit in _MOST.items():
             if len(getattr(self, key)) > limit:
                 raise refusal(f"the {key} are over the limit of {limit}.", key)

@@ -73,6 +73,8 @@ def execute(run: Run, first: int, last: int) -> None:
             result = np.sin(a)
         elif op == Op.EXP:
             result = np.exp(a)
+        elif op == Op.POWER:
+            result = a**b
         elif op == Op.CALL:
             result = _call_back(run.progress[0].callback, a)
         else:
@@ -95,9 +97,7 @@ def _apply_mode(run: Run, first: int, end: int) -> None:
 def evaluate(run: Run, last: int) -> None:
     """Bring the registers up to date with their time and state, as far as section `last`."""
     execute(run, Section.LAWS, Section.LAWS)
-    # Accelerations and friction torques come first in the map; the rest serves only the guards.
-    moving = len(run.accelerations) + len(run.frictions)
-    _apply_mode(run, 0, moving if last == Section.RATES else len(run.map_results))
+    _apply_mode(run, 0, len(run.for_rates) if last == Section.RATES else len(run.map_results))
     execute(run, Section.RATES, last)
 
 

@@ -9,7 +9,7 @@ from gdyn.solver.impact import follow_gears, impact, jam, stop_resting_rows, str
 from gdyn.solver.jit import entry, jit
 from gdyn.solver.run import FREE, HOLDING, Outcome, Run
 from gdyn.solver.steps import take_sample, take_trace
-from gdyn.system.tape import NOW, RESOLVED, STARTING, STATE, TIME, Section
+from gdyn.system.tape import CALM, NOW, RESOLVED, STARTING, STATE, TIME, Section
 
 PASSES = 100
 GLANCE = 1e-9  # s
@@ -56,6 +56,7 @@ def _switch(run: Run) -> int:
         execute(run, Section.HELD, Section.HELD)
         if not _flip_flags(run) and not _update_memories(run):
             return changes
+        run.values[CALM] = 0.0
     return PASSES
 
 
@@ -83,6 +84,7 @@ def _resolve(run: Run) -> int:
             projections += 1
             if stop_resting_rows(run):
                 built = chosen = False
+        run.values[CALM] = chosen
         changes = _switch(run)
         if changes == PASSES:
             break
@@ -149,6 +151,7 @@ def settle(run: Run) -> int:
     progress.torque_margin = min(torque_margin, progress.torque_margin)
     _find_resting_rows(run)
     outcome = _resolve(run)
+    values[CALM] = 0.0
     if values[STARTING]:
         values[STARTING] = 0.0
         execute(run, Section.HELD, Section.HELD)

@@ -7,12 +7,15 @@ import numpy as np
 from gdyn import limits
 from gdyn.solver.kernel import Kernel
 from gdyn.solver.run import FREE, GUARDS_PER_ROW, Outcome
-from gdyn.system.expression import Call, Crossing, Expr, Input, Operation
+from gdyn.system.expression import ancestry
 from gdyn.system.kinematics import Floats
-from gdyn.system.primitives import IMPOSED_WEIGHT
+from gdyn.system.phases import RUSH
+from gdyn.system.primitives import key_path
 
 INTERRUPTED = "it was interrupted."
 STIFF_HINT = "Try method Radau, or look for a tiny inertia on a stiff spring or a strong damper."
+SWITCH_HINT = "A comparison that undoes itself needs a lag, or two phases with a gap between them."
+LOOP_HINT = "Leave a gap between the conditions, or add a least time such as elapsed > 10 ms."
 
 
 def explain(kernel: Kernel, outcome: Outcome) -> str:
@@ -34,13 +37,14 @@ def explain(kernel: Kernel, outcome: Outcome) -> str:
     culprit = int(kernel.progress["culprit"])
     if outcome == Outcome.CONTRADICTION:
         struck = [f.owner for f in declared.frictions if kernel.system.registers[f.slip] == culprit]
-        imposed = [f.owner for f in declared.frictions if f.weight == IMPOSED_WEIGHT]
+        imposed = [f.owner for f in declared.frictions if f.imposed]
         return f"{_list(struck + imposed)} demand speeds that contradict each other."
     if outcome == Outcome.NO_MODE:
         rows = zip(declared.frictions, work.rows, strict=True)
         names = _list(f.owner for f, row in rows if row["status"] != FREE)
         return f"no consistent way to hold or slide was found for {names}."
-    return f"{_list(_users(kernel, [culprit]))} switches back and forth without time passing."
+    switching = f"{_list(_users(kernel, [culprit]))} switches back and forth without time passing."
+    return _looping(kernel) or f"{switching} {SWITCH_HINT}"
 
 
 def chatter(kernel: Kernel, recent: list[tuple[float, Floats]], events: int) -> str:
@@ -52,7 +56,8 @@ def chatter(kernel: Kernel, recent: list[tuple[float, Floats]], events: int) -> 
     span = recent[-1][0] - recent[0][0]
     limit = f", and the run is over the limit of {limits.EVENTS} events" * (events > limits.EVENTS)
     who = _list(names + _users(kernel, flags.tolist()))
-    return f"{who} chattered, with {len(recent)} events in {span:.2g} s{limit}."
+    chattered = f"{who} chattered, with {len(recent)} events in {span:.2g} s{limit}."
+    return _looping(kernel) or chattered + f" {SWITCH_HINT}" * bool(len(flags))
 
 
 def too_many_steps(kernel: Kernel) -> str:
@@ -69,7 +74,14 @@ def crawling(kernel: Kernel, span: float) -> str:
 
 
 def _list(names: Iterable[str]) -> str:
-    return ", ".join([name.lstrip("/") for name in dict.fromkeys(names)][:12]) or "the model"
+    return (
+        ", ".join(
+            [name.rpartition("state_machines/")[2].lstrip("/") for name in dict.fromkeys(names)][
+                :12
+            ]
+        )
+        or "the model"
+    )
 
 
 def _not_finite(kernel: Kernel) -> list[str]:
@@ -98,18 +110,19 @@ def _users(kernel: Kernel, registers: list[int]) -> list[str]:
     """The parts whose formulas read one of the registers."""
     declared, numbers = kernel.system.declared, kernel.system.registers
     formulas = [(law.owner, law.torque) for law in declared.laws]
-    formulas += [(f.owner, f.active) for f in declared.frictions]
+    formulas += [(f.owner, node) for f in declared.frictions for node in (f.active, f.upper)]
     formulas += [(declared.owners[variable], new) for variable, new in declared.updates.items()]
-    seen: dict[Expr, bool] = {}
+    read = {node for node, number in numbers.items() if number in registers}
+    return [owner for owner, formula in formulas if read & {formula, *ancestry(formula)}]
 
-    def reads(node: Expr) -> bool:
-        if node not in seen:
-            inner: tuple[Expr, ...] = ()
-            if isinstance(node, Operation | Call):
-                inner = node.operands if isinstance(node, Operation) else node.arguments
-            elif isinstance(node, Crossing | Input):
-                inner = (node.argument if isinstance(node, Crossing) else node.source,)
-            seen[node] = numbers.get(node) in registers or any(map(reads, inner))
-        return seen[node]
 
-    return [owner for owner, formula in formulas if reads(formula)]
+def _looping(kernel: Kernel) -> str:
+    """The state machines that go round and round, with their phases."""
+    found, values, registers = [], kernel.work.values, kernel.system.registers
+    for phases in kernel.system.declared.machines.values():
+        if phases.rush in registers and values[registers[phases.rush]] >= RUSH:
+            loop = " → ".join(phases.loop(float(values[registers[phases.trail]])))
+            found.append(
+                f"{key_path(phases.owner)[-1]} switches for ever without time passing: {loop}."
+            )
+    return " ".join([*found, LOOP_HINT]) if found else ""

@@ -85,7 +85,7 @@ class _Loop:
         self.jams: list[float] = []
         progress = self.kernel.progress
         progress["end"], progress["rtol"], progress["step"] = sample_times[-1], settings.rtol, 1e-2
-        progress["longest_step"] = min(settings.longest_step, system.declared.longest_step)
+        progress["longest_step"] = min(settings.longest_step, system.longest_step)
         patience = STIFF_STEPS[settings.method] if self.may_switch else limits.STEPS / 2
         progress["stiff_steps"] = patience
         progress["explicit"] = settings.method not in scipy_stepper.IMPLICIT

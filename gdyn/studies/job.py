@@ -10,10 +10,10 @@ import numpy as np
 from gdyn.analysis.collect import signals
 from gdyn.errors import ScenarioError, refusal, suggestion
 from gdyn.results.result import ENERGIES
-from gdyn.scenario.build import Built, build, pointing_at, signal_path
+from gdyn.scenario.build import build, pointing_at
 from gdyn.scenario.load import document
 from gdyn.scenario.model import Scenario
-from gdyn.scenario.template import Template
+from gdyn.scenario.template import Ready, Template
 from gdyn.scenario.tree import Keys
 from gdyn.simulation import duration_of, sample_times, settings_of
 from gdyn.solver.loop import integrate
@@ -37,19 +37,20 @@ class Job:
         self, scenario: Scenario, variations: list[Variation], traces: Sequence[str] = ()
     ) -> None:
         self.variations, self.traces = variations, tuple(traces)
-        self.holds_python = bool(build(scenario)[0].calls)
-        self.default_method = "auto" if self.holds_python else "compiled"
-        self.packed: bytes = cloudpickle.dumps(document(scenario, keep_functions=True))
         system, layout = build(scenario)
+        self.calls_python = bool(system.calls)
+        self.holds_python = self.calls_python or bool(scenario._foreign_parts)
+        self.default_method = "auto" if self.calls_python else "compiled"
+        self.names = tuple(variation.name for variation in variations)
+        self.packed: bytes = cloudpickle.dumps(document(scenario, True, self.names))
         self.units = {name: unit for name, unit, _ in metrics(scenario, system, layout, None)}
         with pointing_at(scenario):
             self.times = (
                 sample_times(scenario.run, len(system.arrays.sampled)) if traces else np.zeros(0)
             )
             duration_of(scenario.run)
-        known = {f"shafts/{name}/speed": "rad/s" for name in scenario.shafts} | {"dof": "1"}
-        known |= {
-            signal_path(name): output.unit for name, output in system.declared.outputs.items()
+        known = {path: output.unit for path, output in system.declared.signals().items()} | {
+            "dof": "1"
         }
         known |= {f"energy/{name}": "J" for name in ENERGIES}
         for name in traces:
@@ -58,14 +59,11 @@ class Job:
         self.trace_units = [known[name] for name in traces]
         self.width = len(self.units) + len(traces) * len(self.times)
 
-    def _template(self) -> Template:
-        names = tuple(variation.name for variation in self.variations)
-        # A Python controller may keep state, so each run gets a fresh copy of it.
-        return (_unpack.__wrapped__ if self.holds_python else _unpack)(self.packed, names)
-
-    def prepare(self, values: Sequence[float]) -> tuple[Scenario, Built]:
+    def prepare(self, values: Sequence[float]) -> Ready:
         settings = [v.setting(value) for v, value in zip(self.variations, values, strict=True)]
-        return self._template().with_values(settings, outputs=bool(self.traces))
+        if self.calls_python:  # a controller may keep state, so each run gets a fresh copy of it
+            return _unpack.__wrapped__(self.packed, self.names, bool(self.traces)).afresh(settings)
+        return _unpack(self.packed, self.names, bool(self.traces)).with_values(settings)
 
     def run(self, rows: Floats) -> Batch:
         batch = Batch(np.full((len(rows), self.width), np.nan), [], [])
@@ -103,5 +101,5 @@ class Job:
 
 
 @lru_cache(maxsize=4)
-def _unpack(packed: bytes, names: tuple[str, ...]) -> Template:
-    return Template(Keys(cloudpickle.loads(packed)), names)
+def _unpack(packed: bytes, names: tuple[str, ...], outputs: bool) -> Template:
+    return Template(Keys(cloudpickle.loads(packed)), names, outputs=outputs)

@@ -26,7 +26,7 @@ def section(
 
 
 def describe(kind: str, scenario: Scenario, job: Job) -> dict[str, Any]:
-    if job.holds_python and scenario.run.method is None:
+    if job.calls_python and scenario.run.method is None:
         message = "the model holds Python functions, so its runs fall back to solve_ivp."
         warnings.warn(message, ScenarioWarning, stacklevel=4)
     return provenance(kind, scenario, settings_of(scenario.run, job.default_method))

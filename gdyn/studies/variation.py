@@ -28,8 +28,6 @@ from gdyn.values.reading import Reading
 from gdyn.values.text import place_of
 from gdyn.values.units import Dimension
 
-_BASE_UNITS = ("m", "kg", "s", "K", "rad")
-
 
 @dataclass(frozen=True)
 class Variation:
@@ -46,14 +44,9 @@ class Variation:
 
     @property
     def unit(self) -> str:
-        if not self.dimension or not any(self.dimension):
-            return "1"
-        known = (m for m in vars(measures).values() if isinstance(m, Measure))
-        unit = next((m.unit for m in known if m.dimension == self.dimension), "")
-        powers = zip(_BASE_UNITS, self.dimension, strict=False)
-        return unit or "*".join(f"{base}^{power:g}" for base, power in powers if power)
+        return measures.unit_of(self.dimension)
 
-    def setting(self, value: float) -> object:
+    def setting(self, value: float) -> Quantity | float | str:
         """What takes the old value's place in the scenario."""
         if self.words:
             return self.words[round(value)]

@@ -2,26 +2,27 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
 
-from gdyn.errors import refusal
+from gdyn.errors import KeyPath, refusal
 from gdyn.system.expression import (
     FALSE,
-    NEVER,
     TRUE,
     Constant,
     Expr,
-    Input,
-    Op,
-    Operation,
+    Later,
     Tables,
     Value,
     Variable,
     expr,
-    lookup,
     sin,
     total,
     where,
 )
+from gdyn.system.formulas import Formulas
+from gdyn.system.logic import Logic
+from gdyn.system.lowering import Context
+from gdyn.system.phases import Phases
 from gdyn.system.primitives import (
     IMPOSED_WEIGHT,
     MESH_WEIGHT,
@@ -30,33 +31,54 @@ from gdyn.system.primitives import (
     Friction,
     Law,
     Link,
-    Log,
     LossPiece,
     Mesh,
     Output,
     Port,
     Row,
+    key_path,
+    signal_path,
 )
 from gdyn.system.start import Start
-from gdyn.values.functions import Curve, Signal, Sine, before_start
+from gdyn.values.functions import Formula, Signal, Sine, around_zero
+from gdyn.values.measures import NUMBER, Measure
 from gdyn.values.model import GROUND
 
 UNBREAKABLE = 1e15  # N·m: finite, since an infinite bound would pass an impact
-PAST_A_POINT = 1e-9
+OWN = "scenario"
 
 
-class Builder:
-    """Collects primitives. What is declared belongs to `owner`, the part now being declared."""
+class Input(Later):
+    """A part's signal that something else may set, if the scenario does not give it."""
 
-    def __init__(self, settled: bool = False, moving: bool = True) -> None:
-        self.owner = ""
+    __slots__ = ("at_start", "before", "choices", "measure", "set_by")
+
+    def __init__(self, measure: Measure, choices: tuple[str, ...]) -> None:
+        super().__init__(FALSE)
+        self.measure, self.choices = measure, choices
+        self.before = Later(FALSE)  # what it was just before time zero
+        self.at_start = 0.0  # just after, as far as that is known without the speeds
+        self.set_by = ""
+
+
+class Claim(NamedTuple):
+    """An input that is set by what was declared before its part."""
+
+    by: str
+    path: KeyPath  # of what says so
+    value: Callable[[Input], tuple[Expr, float]]  # and what that is at the start
+
+
+class Builder(Logic):
+    """Collects primitives. `gdyn.modeling.Builder` names the part of it that is public."""
+
+    def __init__(
+        self, settled: bool = False, moving: bool = True, parameters: Mapping[str, object] = {}
+    ) -> None:
+        super().__init__(moving)
         self.settled = settled
-        self.moving = moving  # false on a rig, whose formulas are evaluated without events
-        self.time = Variable()
-        self.now = Variable(held=True)  # the time of the last event
-        self.starting = Variable(held=True)  # 1 while the state at time zero is worked out
-        self.resolved = Variable(held=True)  # 1 once there is a mode, and with it torques
-        self._elapsed = self.time - self.now
+        self.formulas = Formulas(self, parameters)
+        self.machines: dict[str, Phases] = {}
 
         self.shafts: dict[str, int] = {}
         self.speeds: list[Variable] = []
@@ -69,27 +91,17 @@ class Builder:
         self.nonlinear_springs: list[Link] = []
         self.start = Start(settled)
 
-        self.rates: dict[Variable, Expr] = {}
-        self.scales: dict[Variable, float] = {}
-        self.updates: dict[Variable, Expr] = {}
-        self.owners: dict[Expr, str] = {}
-        self.alarms: list[Expr] = []
-        self.longest_step = math.inf
-
         self.inputs: dict[tuple[str, str], Input] = {}
+        self.claims: dict[tuple[str, str], Claim] = {}
         self.needed: list[tuple[str, str]] = []
         self.elements: dict[str, Element] = {}
         self.closed_at_start: list[str] = []  # elements, by their own commands
         self.ports: list[Port] = []
-        self.outputs: dict[str, Output] = {}
-        self.logs: dict[str, Log] = {}
-        self.traces: dict[str, Expr] = {}
         self.supplied: list[Variable] = []
         self.dissipated: list[Variable] = []
         self.stored: list[Expr] = []
-        self._driven_by: dict[tuple[str, str], str] = {}
         self._slips: dict[tuple[str, str], Row] = {}
-        self._speeds_of_rows: dict[Row, Expr] = {}
+        self._speeds_of_rows: dict[int, tuple[Row, Expr]] = {}
 
     # Motion
 
@@ -118,9 +130,9 @@ class Builder:
         return self._slips[a, b]
 
     def speed(self, row: Row) -> Expr:
-        if row not in self._speeds_of_rows:
-            self._speeds_of_rows[row] = _combine(row, self.speeds)
-        return self._speeds_of_rows[row]
+        if id(row) not in self._speeds_of_rows:  # not by its hash, which would fix a varied ratio
+            self._speeds_of_rows[id(row)] = row, _combine(row, self.speeds)
+        return self._speeds_of_rows[id(row)][1]
 
     def acceleration(self, row: Row) -> Expr:
         return _combine(row, self.accelerations)
@@ -166,7 +178,7 @@ class Builder:
     def impose(self, row: Row, speed: Expr, acceleration: Expr) -> Friction:
         """Whatever torque it takes to keep the row at a speed."""
         friction = self.friction(row, -math.inf, math.inf, weight=IMPOSED_WEIGHT)
-        friction.target, friction.target_rate = speed, acceleration
+        friction.target, friction.target_rate, friction.imposed = speed, acceleration, True
         friction.slip -= speed
         return friction
 
@@ -195,20 +207,6 @@ class Builder:
         self.start.couplings.append(row)
         self.start.lockable.append(row)
 
-    # States
-
-    def state(self, initial: Value = 0.0, scale: float = 1.0) -> Variable:
-        """A continuous state; give it a `rate`. `scale` is a size below which it hardly matters."""
-        initial = expr(initial)
-        state = Variable(initial.value if type(initial) is Constant else 0.0)
-        self.rates[state], self.scales[state], self.owners[state] = FALSE, scale, self.owner
-        if type(initial) is not Constant:
-            self.update(state, where(self.starting, initial, state))
-        return state
-
-    def rate(self, state: Variable, rate: Expr) -> None:
-        self.rates[state] = rate
-
     def twist(self, row: Row, stiffness: float, under: Callable[[Expr], Expr] | None) -> Variable:
         """The state of a spring on the row. Unless it is linear, `under` inverts its law."""
         twist = self.state(scale=1e-3)
@@ -230,42 +228,18 @@ class Builder:
             self.update(rigid, rigid & ~bar.holding)
         return twist
 
-    def lag(self, target: Expr, time_constant: float) -> Expr:
-        """The target after a first-order lag that starts settled."""
-        if not time_constant:
-            return target
-        state = self.state(target, scale=0.1)
-        self.rate(state, (target - state) / time_constant)
-        return state
+    # Signals and control
 
-    def memory(self, initial: float = 0.0) -> Variable:
-        """A value that changes only at events, by its `update`."""
-        return Variable(initial, held=True)
-
-    def update(self, variable: Variable, value: Expr) -> None:
-        """At each event all updates are made together, over and over until none changes."""
-        self.updates[variable] = value
-        self.owners[variable] = self.owner
-
-    # Time
-
-    def reached(self, time: Expr) -> Expr:
-        """1 from a held time on. The integration stops exactly there."""
-        self.alarms.append(time)
-        return ~(time > self.now)
-
-    def schedule(self, table: Expr, origin: Value = FALSE) -> tuple[Expr, Expr]:
-        """The value and rate of a table over the time since `origin`, stopping at its points."""
-        operands = table, self.now, expr(origin)
-        slope = Operation(Op.SLOPE, *operands)
-        self.alarms.append(Operation(Op.NEXT_POINT, *operands))
-        return Operation(Op.LOOKUP, *operands) + slope * self._elapsed, slope
-
-    def under_way(self, table: Expr, origin: Value) -> Expr:
-        """Whether a schedule has yet to reach its last point."""
-        return Operation(Op.NEXT_POINT, table, self.now, expr(origin)) < NEVER
+    def signal(self, signal: Signal, lead: float = 0.0) -> Expr:
+        """`lead` is how far to look ahead in time."""
+        if isinstance(signal, Formula):
+            return self.formulas.use(signal, Context(lead=lead))
+        return self.signal_and_rate(signal, lead)[0]
 
     def signal_and_rate(self, signal: Signal, lead: float = 0.0) -> tuple[Expr, Expr]:
+        if isinstance(signal, Formula):
+            value = self.formulas.use(signal, Context(lead=lead))
+            return value, self.formulas.rate_of(value)
         if isinstance(signal, Sine):
             # A stuck train gives the stepper nothing to see, so the input must limit the step.
             self.longest_step = min(self.longest_step, 0.25 / signal.frequency)
@@ -277,58 +251,83 @@ class Builder:
             return Constant(signal.y[0]), FALSE
         return self.schedule(Tables(signal), -lead)
 
-    def signal(self, signal: Signal, lead: float = 0.0) -> Expr:
-        return self.signal_and_rate(signal, lead)[0]
+    def at_start(self, signal: Signal) -> float | None:
+        """Just after time zero; None for a formula that needs the drivetrain's state for that."""
+        if isinstance(signal, Formula):
+            return self.formulas.at_start(signal)
+        return around_zero(signal)[1]
 
-    def curve(self, curve: Curve, x: Expr) -> Expr:
-        """A curve at x. Each straight piece is a mode of its own, with an event at its ends.
-
-        Else a long step on a flat stretch could pass over the rest and estimate no error.
-        """
-        if curve.is_constant or x.held or not self.moving:
-            return lookup(curve, x)
-        anchor = self.memory()
-        piece = Tables(curve), anchor, FALSE
-        first, last = Operation(Op.LAST_POINT, *piece), Operation(Op.NEXT_POINT, *piece)
-        outside = (x > last + PAST_A_POINT) | (x < first - PAST_A_POINT)
-        self.update(anchor, where(outside, x, anchor))
-        return Operation(Op.LOOKUP, *piece) + Operation(Op.SLOPE, *piece) * (x - anchor)
-
-    # Control
-
-    def input(self, key: str, own: Signal | None, *, needed: bool = False) -> Input:
-        """The part's signal, which a controller may drive if the scenario does not give it."""
-        source = FALSE if own is None else self.signal(own)
-        before = Input(Constant(0.0 if own is None else before_start(own)), given=False)
-        self.inputs[self.owner, key] = Input(source, own is not None, before)
+    def input(
+        self,
+        key: str,
+        own: Signal | None,
+        measure: Measure = NUMBER,
+        *,
+        needed: bool = False,
+        choices: tuple[str, ...] = (),
+    ) -> Input:
+        """It is 0 while nothing sets it. With `choices`, it is 1 for the first of those names."""
+        found = self.inputs[self.owner, key] = Input(measure, choices)
+        if isinstance(own, Formula):
+            found.source = found.before.source = self.formulas.use(own, Context(choices=choices))
+            found.at_start, found.set_by = self.at_start(own) or 0.0, OWN
+        elif own is not None:
+            before, found.at_start = around_zero(own)
+            found.source, found.before.source, found.set_by = self.signal(own), expr(before), OWN
+        if claim := self.claims.pop((self.owner, key), None):
+            value, found.at_start = claim.value(found)
+            self.drive(self.owner, key, value, claim=claim)
         if needed:
             self.needed.append((self.owner, key))
-        return self.inputs[self.owner, key]
+        return found
 
     def has_own(self, part: str, key: str) -> bool:
-        return (part, key) in self.inputs and self.inputs[part, key].given
+        return (part, key) in self.inputs and bool(self.inputs[part, key].set_by)
 
-    def drive(self, part: str, key: str, value: Expr, before: Expr | None = None) -> None:
+    def drive(
+        self,
+        part: str,
+        key: str,
+        value: Expr,
+        before: Expr | None = None,
+        claim: Claim | None = None,
+    ) -> None:
         """Take over a part's input. `before` is its value before time zero, if that differs."""
-        if (part, key) not in self.inputs:
-            raise refusal(f'"{part}" has no {key} to set.')
-        target = self.inputs[part, key]
-        if target.given:
-            if other := self._driven_by.get((part, key)):
-                raise refusal(f'the {key} of "{part}" is set by the {other} already.')
-            raise refusal(f'"{part}" has its own {key}, so nothing else can set it. Remove one.')
-        target.source, target.given = value, True
-        self._driven_by[part, key] = self.owner[1:] if self.owner[0] == "/" else "part itself"
-        if target.before is not None:
-            target.before.source = value if before is None else before
+        by, path = claim[:2] if claim else (self.owner, key_path(self.owner))
+        target, named = self.inputs.get((part, key)), part.lstrip("/")
+        if target is None:
+            raise refusal(f'"{named}" has no {key} to set.', *path)
+        if target.set_by == OWN:
+            message = f'"{named}" has its own {key}, so nothing else can set it. Remove one.'
+            raise refusal(message, *path)
+        if target.set_by:
+            other = "part itself" if target.set_by == part else target.set_by.lstrip("/")
+            other = other.replace("state_machines/", "state machine ")
+            raise refusal(f'the {key} of "{named}" is set by the {other} already.', *path)
+        target.source, target.set_by = value, by
+        target.before.source = value if before is None else before
+
+    def phases(self, *names: str, group: str = "", at_once: bool = False) -> Phases:
+        """A state machine that starts in its first phase, and that results show as `phase`."""
+        path, phases = f"{group}/phase".lstrip("/"), Phases(self, *names, at_once=at_once)
+        if f"{self.owner}/{path}" in self.machines:
+            raise refusal(f'"{self.owner}" has phases already.', *key_path(self.owner))
+        self.machines[f"{self.owner}/{path}"] = phases
+        self.output(path, phases.index, "1", names)
+        self.log(path, phases.index)
+        return phases
+
+    def signals(self) -> dict[str, Output]:
+        """All that can be read, by its path in a result."""
+        speeds = zip(self.shafts, self.speeds, strict=True)
+        found = {
+            f"shafts/{name}/speed": Output(speed, "rad/s")
+            for name, speed in speeds
+            if "/" not in name
+        }
+        return found | {signal_path(name): output for name, output in self.outputs.items()}
 
     # Results
-
-    def output(self, name: str, value: Value, unit: str) -> None:
-        self.outputs[f"{self.owner}/{name}"] = Output(expr(value), unit)
-
-    def read(self, part: str, name: str) -> Expr:
-        return self.outputs[f"{part}/{name}"].value
 
     def port(self, shaft: str, signal: str, sign: float = 1.0) -> None:
         if shaft != GROUND:
@@ -340,17 +339,6 @@ class Builder:
         self.output("torque", torque, "N m")
         self.port(a, "torque")
         self.port(b, "torque", -1.0)
-
-    def log(self, name: str, value: Expr, states: tuple[str, ...] = ()) -> None:
-        self.logs[f"{self.owner}/{name}"] = Log(value, states)
-
-    def report_state(self, state: Expr, names: tuple[str, ...]) -> None:
-        self.log("state", state, names)
-        self.output("state", state, "1")
-
-    def trace(self, name: str, value: Expr) -> None:
-        """Follow a value through every solver step, for metrics that no sampling may change."""
-        self.traces[f"{self.owner}/{name}"] = value
 
     def supply(self, power: Expr) -> Variable:
         work = self.state()

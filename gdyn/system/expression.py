@@ -4,14 +4,12 @@ An `Expr` is a node of a graph, built with ordinary operators. A comparison give
 integration stops at the moment it changes, so `where(speed < limit, a, b)` is an exact event.
 """
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Sequence
 from enum import IntEnum
-from functools import lru_cache
-from typing import Any
 
 from gdyn.values.functions import Curve
-
-Recipe = Callable[[Any], Sequence[Curve]]
+from gdyn.values.slots import number, recomputed
 
 
 class Op(IntEnum):
@@ -30,11 +28,12 @@ class Op(IntEnum):
     SQRT = 10
     SIN = 11
     EXP = 12
-    LOOKUP = 13  # table a, with its points shifted by c, at b
-    SLOPE = 14  # its slope from there on
-    NEXT_POINT = 15  # where that slope ends
-    LAST_POINT = 16  # where it began
-    CALL = 17  # Python function number a
+    POWER = 13
+    LOOKUP = 14  # table a, with its points shifted by c, at b
+    SLOPE = 15  # its slope from there on
+    NEXT_POINT = 16  # where that slope ends
+    LAST_POINT = 17  # where it began
+    CALL = 18  # Python function number a
 
 
 class Expr:
@@ -87,6 +86,12 @@ class Expr:
             return self * (1 / other.value)
         return Operation(Op.DIVIDE, self, other)
 
+    def __pow__(self, other: "Value") -> "Expr":
+        other = expr(other)
+        if type(self) is Constant and type(other) is Constant:
+            return Constant(recomputed(math.pow)(self.value, other.value))
+        return Operation(Op.POWER, self, other)
+
     __radd__ = __add__
     __rmul__ = __mul__
 
@@ -116,6 +121,12 @@ class Expr:
     def __lt__(self, other: "Value") -> "Expr":
         return expr(other) > self
 
+    def __ge__(self, other: "Value") -> "Expr":
+        return ~(self < other)
+
+    def __le__(self, other: "Value") -> "Expr":
+        return ~(self > other)
+
     def __and__(self, other: "Expr") -> "Expr":
         return self * other
 
@@ -136,7 +147,7 @@ class Constant(Expr):
     __slots__ = ("value",)
 
     def __init__(self, value: float) -> None:
-        self.value = float(value)
+        self.value = number(value)
         self.held = True
 
 
@@ -170,34 +181,24 @@ class Crossing(Expr):
         self.held = True
 
 
-class Input(Expr):
-    """A component's own signal, until a controller takes it over."""
+class Later(Expr):
+    """What is used before it is known. It stands for its `source`, which is set afterwards."""
 
-    __slots__ = ("before", "given", "source")
+    __slots__ = ("source",)
 
-    def __init__(self, source: Expr, given: bool, before: "Input | None" = None) -> None:
+    def __init__(self, source: Expr, *, held: bool = False) -> None:
         self.source = source
-        self.before = before  # what it was just before time zero
-        self.given = given
-        self.held = False
+        self.held = held
 
 
 class Tables(Expr):
     """The number of the first of some curves; add to it to choose among them during the run."""
 
-    __slots__ = ("curves", "recipe")
+    __slots__ = ("curves",)
 
     def __init__(self, *curves: Curve) -> None:
         self.curves = curves
-        self.recipe: Recipe | None = None
         self.held = True
-
-    @staticmethod
-    def made_by(recipe: Recipe, source: object) -> "Tables":
-        """Curves that a finished System can make again from another source."""
-        tables = Tables(*recipe(source))
-        tables.recipe = recipe
-        return tables
 
 
 class Call(Expr):
@@ -218,6 +219,27 @@ NEVER = 1e300  # a time that no run reaches, on which arithmetic still works
 
 def expr(value: Value) -> Expr:
     return value if isinstance(value, Expr) else Constant(value)
+
+
+def made_of(node: Expr) -> tuple[Expr, ...]:
+    """What a node's value follows from at the same moment."""
+    if type(node) is Operation:
+        return node.operands
+    if isinstance(node, Later):
+        return (node.source,)
+    if type(node) is Crossing:
+        return (node.argument,)
+    return node.arguments if type(node) is Call else ()
+
+
+def ancestry(*nodes: Expr) -> set[Expr]:
+    """All that the nodes follow from, back to the variables."""
+    found, pending = set[Expr](), [part for node in nodes for part in made_of(node)]
+    while pending:
+        if (node := pending.pop()) not in found:
+            found.add(node)
+            pending += made_of(node)
+    return found
 
 
 def where(condition: Expr, if_positive: Value, otherwise: Value) -> Expr:
@@ -252,15 +274,19 @@ def equal(a: Expr, b: Value) -> Expr:
 
 def sqrt(value: Expr) -> Expr:
     if type(value) is Constant:
-        return Constant(value.value**0.5)
+        return value**0.5
     return Operation(Op.SQRT, value)
 
 
 def sin(value: Expr) -> Expr:
+    if type(value) is Constant:
+        return Constant(recomputed(math.sin)(value.value))
     return Operation(Op.SIN, value)
 
 
 def exp(value: Expr) -> Expr:
+    if type(value) is Constant:
+        return Constant(recomputed(math.exp)(value.value))
     return Operation(Op.EXP, value)
 
 
@@ -273,12 +299,7 @@ def lookup(curve: Curve, x: Value) -> Expr:
 
 def pick(values: Sequence[float], index: Expr) -> Expr:
     """values[index]"""
-    return lookup(_numbered(tuple(values)), index)
-
-
-@lru_cache(maxsize=256)
-def _numbered(values: tuple[float, ...]) -> Curve:
-    return Curve(tuple(range(len(values))), values)
+    return lookup(Curve(tuple(range(len(values))), tuple(values)), index)
 
 
 def total(terms: Sequence[Expr]) -> Expr:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from scipy.linalg import qr, solve_triangular
 
 from gdyn.system.primitives import Row
+from gdyn.values.slots import recomputed
 
 Floats = NDArray[np.float64]
 RANK_TOLERANCE = 1e-10
@@ -41,6 +42,7 @@ class Freedom(NamedTuple):
         return np.where(abs(reduced) > self.noise * size, reduced, 0.0)
 
 
+@recomputed
 @lru_cache(maxsize=256)
 def freedom(rows: tuple[Row, ...], shafts: int) -> Freedom:
     """The null space of the rows, in terms of some of the shafts, which keeps it sparse."""
@@ -59,6 +61,7 @@ def freedom(rows: tuple[Row, ...], shafts: int) -> Freedom:
     return Freedom(basis, order[rank:].astype(np.int64), noise)
 
 
+@recomputed
 @lru_cache(maxsize=1024)
 def speed_ratio(rows: tuple[Row, ...], shafts: int, driving: int, driven: int) -> float:
     """Speed of one shaft over another's: NaN if they are unrelated, 0 if the first cannot turn."""
@@ -72,6 +75,7 @@ def speed_ratio(rows: tuple[Row, ...], shafts: int, driving: int, driven: int) -
     return 1 / inverse if abs(inverse) > RANK_TOLERANCE else np.inf
 
 
+@recomputed
 @lru_cache(maxsize=64)
 def mean_speed(
     rigid: tuple[Row, ...], inertias: tuple[tuple[Row, float], ...], shafts: int, shaft: int
@@ -84,6 +88,12 @@ def mean_speed(
     if not np.allclose(shares @ basis, basis[shaft], atol=1e-6):  # no inertia turns with it
         return ((shaft, 1.0),)
     return tuple((index, share) for index, share in enumerate(shares.tolist()) if abs(share) > 1e-9)
+
+
+@recomputed
+def holds(rows: tuple[Row, ...], shafts: int, other: Row) -> bool:
+    """Whether the rows leave no motion in which another row has a speed."""
+    return all(abs(dot(other, motion)) < 1e-9 for motion in freedom(rows, shafts).basis.T)
 
 
 def dot(row: Row, speeds: Floats) -> float:

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Literal, NamedTuple
 
+from gdyn.errors import KeyPath
 from gdyn.system.expression import FALSE, TRUE, Expr, Variable
 
 Row = tuple[tuple[int, float], ...]
@@ -94,6 +95,7 @@ class Friction:
     static_upper: Expr
     weight: float
     active: Expr = TRUE
+    imposed: bool = False  # a speed, which takes whatever torque it must
     target: Expr = FALSE  # slip = row·ω − target
     target_rate: Expr = FALSE
     work: Variable | None = None  # the energy state that an impact is booked to
@@ -150,6 +152,8 @@ class Element(NamedTuple):
 class Output(NamedTuple):
     value: Expr
     unit: str
+    states: tuple[str, ...] = ()  # the meanings of the codes 0, 1, ...
+    beforehand: Expr | None = None  # for formulas: the same, as far as it needs no solved torque
 
 
 class Log(NamedTuple):
@@ -157,3 +161,13 @@ class Log(NamedTuple):
 
     value: Expr
     states: tuple[str, ...] = ()
+
+
+def signal_path(output: str) -> str:
+    """Where an output stands in a result."""
+    return output[1:] if output.startswith("/") else f"components/{output}"
+
+
+def key_path(owner: str) -> KeyPath:
+    """Where a part or a section stands in a scenario. Only a section's name begins with a slash."""
+    return tuple(signal_path(owner).split("/"))

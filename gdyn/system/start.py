@@ -10,6 +10,7 @@ from scipy.linalg import null_space
 from gdyn.errors import KeyPath, refusal
 from gdyn.system.kinematics import RANK_TOLERANCE, Floats, dot, matrix
 from gdyn.system.primitives import Row
+from gdyn.values.slots import recomputed
 
 ROUNDING = 1e-3  # how far typed speeds may disagree
 
@@ -36,6 +37,7 @@ class Start:
     couplings: list[Row] = field(default_factory=list)  # likewise, after the springs
     lockable: list[Row] = field(default_factory=list)  # clutches that may be closed
 
+    @recomputed
     def speeds(
         self, gears: list[Condition], inertias: list[tuple[Row, float]], shafts: int
     ) -> Floats:

@@ -1,16 +1,16 @@
 """A drivetrain as flat arrays: all that the solver gets to see."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gdyn.system.builder import Builder
-from gdyn.system.expression import Expr, Tables
+from gdyn.system.expression import Expr
 from gdyn.system.kinematics import Floats
 from gdyn.system.primitives import LossPiece
-from gdyn.system.tape import STATE, Indices, flatten
+from gdyn.system.tape import STATE, Indices
 
 Records = NDArray[Any]
 
@@ -55,6 +55,7 @@ class Arrays(NamedTuple):
     accelerations: Indices
     loads: Indices
     rates: Indices
+    for_rates: Indices  # the solved values that the rates need, which lead the mode's map
     flags: Indices
     crossings: Indices  # what each flag is the sign of
     updated: Indices
@@ -66,7 +67,10 @@ class Arrays(NamedTuple):
 
 @dataclass(frozen=True)
 class System:
-    """The arrays, and the declarations that give their rows and registers names."""
+    """The arrays, and the declarations that give their rows and registers names.
+
+    In a run of varied values only the names of `declared` can be read: its numbers are slots.
+    """
 
     arrays: Arrays
     declared: Builder
@@ -77,13 +81,8 @@ class System:
     logged: Indices
     calls: list[tuple[Any, list[int]]]
     registers: dict[Expr, int]
-    tables: list[Tables]
+    longest_step: float
 
     @property
     def initial_state(self) -> Floats:
         return self.initial[STATE : STATE + len(self.scales)]
-
-    def with_tables_from(self, source: object) -> "System":
-        """The same System with each table that has a recipe made again. Nothing is compiled."""
-        points, starts = flatten(t.recipe(source) if t.recipe else t.curves for t in self.tables)
-        return replace(self, arrays=self.arrays._replace(tables=points, table_starts=starts))

@@ -9,22 +9,26 @@ from numpy.typing import NDArray
 
 from gdyn.errors import refusal
 from gdyn.system.expression import (
+    FALSE,
+    TRUE,
     Call,
     Constant,
     Crossing,
     Expr,
-    Input,
+    Later,
     Op,
     Operation,
     Tables,
     Variable,
+    made_of,
 )
 from gdyn.values.functions import Curve
+from gdyn.values.slots import array, recomputed
 
 Indices = NDArray[np.uint32]
 
 # Fixed registers. The ODE's state, shaft speeds first, follows them.
-ZERO, ONE, TIME, NOW, STARTING, RESOLVED, STATE = range(7)
+ZERO, ONE, TIME, NOW, STARTING, RESOLVED, CALM, STATE = range(8)
 
 
 class Section(IntEnum):
@@ -47,15 +51,14 @@ class Tape:
     def __init__(self) -> None:
         self.values: list[float] = [0.0, 1.0]
         self.levels: list[int] = [_HELD, _HELD]
-        self.registers: dict[Expr, int] = {}
+        self.registers: dict[Expr, int] = {FALSE: ZERO, TRUE: ONE}
         self.crossings: list[tuple[int, Expr]] = []
         self.tables: list[Tables] = []
         self._curves = 0
         self.calls: list[tuple[Any, list[int]]] = []
-        self._constants = {0.0: ZERO, 1.0: ONE}
         self._sections: list[list[int]] = [[] for _ in Section]
         self._held = self._code = self._sections[Section.HELD]
-        self._open_inputs: set[Input] = set()
+        self._open: set[Later] = set()
 
     def begin(self, section: Section) -> None:
         self._code = self._sections[section]
@@ -68,19 +71,18 @@ class Tape:
     def all(self, nodes: Iterable[Expr]) -> list[int]:
         return list(map(self.register, nodes))
 
-    def known_beforehand(self, node: Expr) -> int:
+    def known_beforehand(self, node: Expr, owner: str) -> int:
         """The register of something that the torques depend on, so it must not depend on them."""
-        register = self.register(node)
-        if self.levels[register] == _SOLVED:
-            raise refusal("a torque law or a friction bound depends on a torque that it causes.")
-        return register
+        if self.levels[self.register(node)] == _SOLVED:
+            message = f'the law of "{owner}" needs a torque or acceleration that follows from it.'
+            raise refusal(f"{message} Put a lag in between.", "components", owner)
+        return self.register(node)
 
     def register(self, node: Expr) -> int:
         register = self.registers.get(node)
         if register is not None:
             return register
         if type(node) is Operation:
-            # Written out flat, since a sweep that rebuilds its System spends most of its time here.
             operands, levels = node.operands, self.levels
             a = b = c = self.register(operands[0])
             if len(operands) > 1:
@@ -92,9 +94,7 @@ class Tape:
             self.values.append(0.0)
             (self._code if level else self._held).extend((node.op, register, a, b, c))
         elif type(node) is Constant:
-            register = self._constants.get(node.value)
-            if register is None:
-                register = self._constants[node.value] = self.new(node.value, _HELD)
+            register = self.new(node.value, _HELD)
         elif type(node) is Variable:
             level = _HELD if node.held else _SOLVED if node.solved else _MOVING
             register = self.new(node.initial, level)
@@ -113,12 +113,8 @@ class Tape:
             seen.add(node)
             if node.held:
                 self.register(node)
-            elif type(node) is Operation:
-                pending += node.operands
-            elif type(node) is Call:
-                pending += node.arguments
-            elif type(node) is Input:
-                pending.append(node.source)
+            else:
+                pending += made_of(node)
 
     def _special(self, node: Expr) -> int:
         if type(node) is Crossing:
@@ -128,10 +124,10 @@ class Tape:
             self.tables.append(node)
             self._curves += len(node.curves)
             return self.new(self._curves - len(node.curves), _HELD)
-        if type(node) is Input:
-            if node in self._open_inputs:
+        if isinstance(node, Later):
+            if node in self._open:
                 raise refusal("a control input depends on itself.")
-            self._open_inputs.add(node)
+            self._open.add(node)
             return self.register(node.source)
         assert type(node) is Call
         arguments = self.all(node.arguments)
@@ -161,4 +157,9 @@ def flatten(tables: Iterable[Sequence[Curve]]) -> tuple[NDArray[np.float64], NDA
             x += curve.x
             y += curve.y
             starts.append(len(x))
-    return np.array([x, y], float), np.array(starts, np.int64)
+    return _rows(array(x + y)), np.array(starts, np.int64)
+
+
+@recomputed
+def _rows(points: NDArray[np.float64]) -> NDArray[np.float64]:
+    return points.reshape(2, -1)

@@ -41,7 +41,7 @@ def evaluate(text: str, parameters: Parameters) -> Quantity:
     else:
         if parser.rest:
             raise parser.unreadable()
-    if not math.isfinite(quantity.value):
+    if not abs(quantity.value) < math.inf:
         raise refusal(f'"{text}" has no finite value.')
     return quantity
 

@@ -2,15 +2,18 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import NamedTuple, Self
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from gdyn.errors import Place
+from gdyn.values.measures import Measure
+from gdyn.values.slots import recomputed
+from gdyn.values.syntax import Node
 
 FILE_KEYS = ("file", "csv")
-FORMS = ("points", "grid", "sine", *FILE_KEYS)
+FORMS = ("points", "grid", "sine", "formula", *FILE_KEYS)
 
 
 class Origin(NamedTuple):
@@ -53,9 +56,24 @@ class Curve(Function):
         return Curve(*zip(*points, strict=True))
 
     @property
+    @recomputed
     def is_constant(self) -> bool:
         return min(self.y) == max(self.y)
 
+    @property
+    @recomputed
+    def lowest(self) -> float:
+        return min(self.y)
+
+    @property
+    @recomputed
+    def highest(self) -> float:
+        return max(self.y)
+
+    def over(self, divisor: float) -> "Curve":
+        return Curve(self.x, tuple(value / divisor for value in self.y))
+
+    @recomputed
     def __call__(self, x: float) -> float:
         return float(np.interp(x, self.x, self.y))
 
@@ -74,6 +92,10 @@ class Sine(Function):
     phase: float = 0.0
     offset: float = 0.0
 
+    def over(self, divisor: float) -> "Sine":
+        return Sine(self.amplitude / divisor, self.frequency, self.phase, self.offset / divisor)
+
+    @recomputed
     def __call__(self, time: float) -> float:
         return self.offset + self.amplitude * math.sin(
             math.tau * self.frequency * time + self.phase
@@ -85,12 +107,32 @@ class Sine(Function):
 
 
 @dataclass(frozen=True)
+class Formula(Function):
+    """A signal that follows from others. Its names and units are checked once all are declared."""
+
+    text: str
+    tree: Node = field(compare=False, repr=False)
+    measure: Measure | None = None  # what its key takes, if that is known before it is declared
+    divisor: float = 1.0
+
+    def over(self, divisor: float) -> "Formula":
+        return replace(self, divisor=divisor)
+
+    def _written(self) -> object:
+        return {"formula": self.text}
+
+    def __str__(self) -> str:
+        return " ".join(self.text.split())
+
+
+@dataclass(frozen=True)
 class Steps(Function):
     """A name over time. Each holds until the next, and the first also before its time."""
 
     x: tuple[float, ...]
     names: tuple[str, ...]
 
+    @recomputed
     def changes(self) -> list[tuple[float, str]]:
         """The name at time zero, and then each later change."""
         steps = list(zip(self.x, self.names, strict=True))
@@ -138,7 +180,7 @@ class Route(Function):
         return f"[{len(self.distance)} points over {self.distance[-1] / 1000:g} km]"
 
 
-Signal = Curve | Sine
+Signal = Curve | Sine | Formula
 ZERO = Curve.constant(0.0)
 ONE = Curve.constant(1.0)
 
@@ -146,24 +188,21 @@ ONE = Curve.constant(1.0)
 class Initial(float):
     """A signal's value at time zero, which remembers the signal."""
 
-    signal: Signal
+    signal: Curve
 
     @classmethod
-    def of(cls, signal: Signal) -> Self:
-        value = cls(before_start(signal))
+    def of(cls, signal: Curve) -> float:
+        first = around_zero(signal)[0]
+        if type(first) is not float:  # it is varied, and only the scenario as given is written down
+            return first
+        value = cls(first)
         value.signal = signal
         return value
 
 
-def _at_zero(signal: Signal) -> list[float]:
+@recomputed
+def around_zero(signal: Curve | Sine) -> tuple[float, float]:
+    """A signal's value at time zero, before and after any jump there."""
     points = zip(signal.x, signal.y, strict=True) if isinstance(signal, Curve) else ()
-    return [y for x, y in points if x == 0] or [signal(0.0)]
-
-
-def before_start(signal: Signal) -> float:
-    return _at_zero(signal)[0]
-
-
-def at_start(signal: Signal | None) -> float:
-    """A signal's value at time zero, after any jump there."""
-    return 0.0 if signal is None else _at_zero(signal)[-1]
+    values = [y for x, y in points if x == 0] or [signal(0.0)]
+    return values[0], values[-1]

@@ -9,6 +9,7 @@ from pydantic_core import core_schema
 from gdyn.errors import refusal
 from gdyn.values.arithmetic import Quantity
 from gdyn.values.reading import current, warn
+from gdyn.values.slots import number
 from gdyn.values.text import place_of
 from gdyn.values.units import Dimension
 
@@ -76,12 +77,12 @@ class Measure:
         if wanted == ANGULAR_SPEED.dimension and quantity.unit and given == Dimension(time=-1):
             raise ValueError("can mean radians or revolutions. Write rad/s, rps or rpm.")
         if wanted.cycle:
-            return float(quantity.value / math.tau**given.angle)
+            return number(quantity.value / math.tau**given.angle)
         turns = math.tau**given.cycle if wanted.angle else 1.0
-        return float(quantity.value * turns + (quantity.zero if self.on_scale else 0.0))
+        return number(quantity.value * turns + (quantity.zero if self.on_scale else 0.0))
 
     def checked(self, value: float, bare: bool = False) -> float:
-        if not math.isfinite(value):
+        if not abs(value) < math.inf:
             raise ValueError("is not a finite number.")
         if self.low <= value <= self.high and not (self.above_low and value == self.low):
             return value
@@ -129,3 +130,14 @@ RATE = Measure("a rate", "1/s", Dimension(time=-1))
 FRACTION = NUMBER.within(0, 1, 'Write a percentage as "40 %".')
 GRADE = NUMBER.within(-2, 2, 'A grade is rise over run: write "12 %" or 0.12.').doubting(0.9, "%")
 FRICTION = NUMBER.within(0, 2, "A friction coefficient is about 0.12 wet and 0.3 dry.")
+
+_NAMED = [measure for measure in globals().values() if isinstance(measure, Measure)]
+
+
+def unit_of(dimension: Dimension | None) -> str:
+    """Its SI unit, by the name that a key of that kind uses if there is one."""
+    if not dimension or not any(dimension):
+        return "1"
+    unit = next((measure.unit for measure in _NAMED if measure.dimension == dimension), "")
+    powers = zip(("m", "kg", "s", "K", "rad"), dimension, strict=False)
+    return unit or "*".join(f"{base}^{power:g}" for base, power in powers if power)

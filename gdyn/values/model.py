@@ -4,7 +4,14 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
 import numpy as np
-from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    PlainValidator,
+    ValidationError,
+    model_validator,
+)
 
 from gdyn.errors import KeyPath, Problem, ScenarioError, refusal, suggestion
 from gdyn.values import measures
@@ -120,11 +127,11 @@ _EXPECTED = {
 }
 
 
-def problems(error: ValidationError, subject: Any, above: KeyPath = ()) -> list[Problem]:
+def problems(error: ValidationError, subject: Any) -> list[Problem]:
     """Pydantic's findings in plain words. `subject(path)` names the owner and its path length."""
     found = []
     for fault in error.errors():
-        path: KeyPath = (*above, *(step for step in fault["loc"] if step != "[key]"))
+        path: KeyPath = tuple(step for step in fault["loc"] if step != "[key]")
         cause = fault.get("ctx", {}).get("error")
         if isinstance(cause, ScenarioError):
             causes = cause.problems
@@ -189,7 +196,7 @@ StoredName = Annotated[str, BeforeValidator(_stored_name)]
 ShaftName = Annotated[str, BeforeValidator(_shaft)]
 ShaftPair = Annotated[tuple[ShaftName, ShaftName], BeforeValidator(_pair)]
 NamePair = Annotated[tuple[Name, Name], BeforeValidator(_pair)]
-Count = Annotated[int, BeforeValidator(_count)]
+Count = Annotated[int, PlainValidator(_count)]
 
 Duration = Annotated[float, measures.TIME.within(0)]
 ShortTime = Annotated[float, measures.TIME.within(0).doubting(19, "ms")]

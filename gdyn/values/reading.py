@@ -12,6 +12,7 @@ from gdyn import limits
 from gdyn.errors import Place, Problem, ScenarioError, ScenarioWarning, refusal, suggestion
 from gdyn.values.arithmetic import Quantity, evaluate
 from gdyn.values.numbers import groups_thousands
+from gdyn.values.slots import number
 from gdyn.values.text import place_of
 from gdyn.values.units import UNIT
 
@@ -26,15 +27,10 @@ class Reading:
     tree: object = None  # the whole file, so that a table is read once for all its uses
     files: set[Path] = field(default_factory=set)  # of tables
     tables: dict[object, object] = field(default_factory=dict)  # those that are open
-    # Curves that use no parameter, by their source's id: a sweep reads each only once.
-    curves: dict[int, tuple[object, object]] = field(default_factory=dict)
-    keeps_curves: bool = False
-    lookups: int = 0
     _values: dict[str, Quantity] = field(default_factory=dict)
     _pending: list[str] = field(default_factory=list)
 
     def parameter(self, name: str) -> Quantity:
-        self.lookups += 1
         if name in self._values:
             return self._values[name]
         if name not in self.parameters:
@@ -57,11 +53,11 @@ class Reading:
         if not isinstance(given, str):
             if isinstance(given, bool) or not hasattr(given, "__float__"):
                 raise refusal("a number is needed here.", place=place_of(given))
-            return Quantity(float(given))
-        for number, unit in _POINTED.findall(given):
-            if groups_thousands(number, unit):
-                whole, read = number.replace(".", ""), f"{float(number):g}"
-                message = f'"{number} {unit}" is read as {read} {unit}. Write {read} or {whole}.'
+            return Quantity(number(given))
+        for digits, unit in _POINTED.findall(given):
+            if groups_thousands(digits, unit):
+                whole, read = digits.replace(".", ""), f"{float(digits):g}"
+                message = f'"{digits} {unit}" is read as {read} {unit}. Write {read} or {whole}.'
                 warn(message, place_of(given))
         try:
             return evaluate(given, self.parameter)

@@ -33,5 +33,10 @@ def findings(
         )
     found += parts.circulation(result)
     if (error := result.energy_error) > LOOSE_BALANCE:
-        found.append(f"The energy balance is off by {error:.1e} of the turnover. Lower run.rtol.")
+        hint = "Lower run.rtol."
+        if foreign := scenario._foreign_parts:
+            hint = (
+                f"Check that {', '.join(foreign)} reports all that it supplies, stores and loses."
+            )
+        found.append(f"The energy balance is off by {error:.1e} of the turnover. {hint}")
     return found

@@ -15,7 +15,7 @@ from gdyn.components.vehicle import Vehicle
 from gdyn.results.result import Result
 from gdyn.scenario.model import Scenario
 from gdyn.system.kinematics import Floats, dot, freedom
-from gdyn.system.primitives import IMPOSED_WEIGHT, Engagement, Row
+from gdyn.system.primitives import Engagement, Row
 from gdyn.values.display import show
 
 NOTABLE_DRAG = 0.05  # of all losses
@@ -143,7 +143,7 @@ def _holds_back(name: str, history: History, time: float) -> bool:
     declared = history.declared
     rolling = [m.friction.row for m in declared.meshes if m.owner == name and m.friction]
     locks = [mesh.row for mesh in declared.meshes]
-    locks += [f.row for f in declared.frictions if f.weight == IMPOSED_WEIGHT]
+    locks += [f.row for f in declared.frictions if f.imposed]
     states = [
         (e.friction.row, history.at(f"{n}/state", time)) for n, e in declared.elements.items()
     ]

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from gdyn.analysis.findings.parts import source_torques
 from gdyn.analysis.history import History
+from gdyn.control.gearbox import GEARBOX
 from gdyn.control.layout import Layout
-from gdyn.control.shifting import GEARBOX
 from gdyn.results.result import Result
 from gdyn.system.primitives import Engagement
 from gdyn.values.display import show
@@ -66,7 +66,7 @@ def _notable_hole(layout: Layout, result: Result, shift: Shift, driving: float) 
     gears = shift["from_gear"], shift["to_gear"]
     old, new = map(layout.ratio, gears)
     shared = set(layout.closed(gears[0])) & set(layout.closed(gears[1]))
-    kinds = {layout.system.elements[name].kind for name in shared}
+    kinds = {layout.kinds[name] for name in shared}
     if not 0 < old * new < math.inf or (layout.gearbox.sequenced and "clutch" in kinds):
         return 0.0
     speed = np.interp(shift["start"], result.time, result[f"shafts/{layout.gearbox.output}/speed"])
@@ -83,7 +83,7 @@ def _slipping_in_gear(layout: Layout, result: Result, history: History) -> Itera
         if not slipping.any():
             continue
         slipping &= np.isin(gear, [i for i, closed in enumerate(gears.values()) if name in closed])
-        if layout.system.has_own(name, "command"):
+        if history.declared.has_own(name, "command"):
             slipping &= ~_commanded(name, result, history)
         if (seconds := lengths[slipping].sum()) > NOTABLE_SLIP:
             names = [list(gears)[round(index)] for index in dict.fromkeys(gear[slipping])]

@@ -20,6 +20,7 @@ from gdyn.system.primitives import LossPiece
 from gdyn.values.display import show
 from gdyn.values.functions import Map
 from gdyn.values.measures import ANGULAR_SPEED, TORQUE
+from gdyn.values.slots import recomputed
 
 Line = list[tuple[float, float]]  # (λ, loss) at one speed
 
@@ -39,6 +40,7 @@ LossMap = Annotated[
 ]
 
 
+@recomputed
 @lru_cache(maxsize=32)
 def map_pieces(losses: Map) -> tuple[LossPiece, ...]:
     """For rolling forwards, and mirrored for rolling backwards."""

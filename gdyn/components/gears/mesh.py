@@ -22,6 +22,7 @@ from gdyn.system.primitives import LossPiece, Row
 from gdyn.values.functions import FORMS, ONE, ZERO, Curve, Map
 from gdyn.values.measures import ANGULAR_SPEED, FRACTION, TORQUE
 from gdyn.values.model import Model
+from gdyn.values.slots import recomputed
 
 Terms = tuple[tuple[str, float], ...]
 """A sum of members' speeds times coefficients."""
@@ -53,6 +54,7 @@ def constant_efficiency(value: float) -> Efficiency:
     return Efficiency.model_construct(forward=Curve.constant(value), reverse=Curve.constant(value))
 
 
+@recomputed
 @lru_cache(maxsize=256)
 def loss_pieces(forward: Curve, reverse: Curve, ratio: float) -> tuple[LossPiece, ...]:
     """The loss bounds over λ: exact at the curves' points, linear between, proportional beyond."""
@@ -118,15 +120,15 @@ class Train:
         a, b, carrier = members
         law, rolling = ((a, 1.0), (b, -ratio), (carrier, ratio - 1)), ((a, 1.0), (carrier, -1.0))
         pieces: tuple[LossPiece, ...] = ()
-        drag = FALSE
+        drag, rolls = FALSE, self._row(rolling)
         if isinstance(losses, Map):
             pieces = map_pieces(losses)
-        elif min(losses.forward.y + losses.reverse.y) < 1 or max(spin.y):
+        elif losses.forward.lowest < 1 or losses.reverse.lowest < 1 or spin.highest:
             pieces = loss_pieces(losses.forward, losses.reverse, ratio)
-            drag = self.system.curve(spin, abs(self.system.speed(self._row(rolling))))
-        mesh = self.system.mesh(f"{a}-{b}", self._row(law), self._row(rolling), pieces, drag)
+            drag = self.system.curve(spin, abs(self.system.speed(rolls)))
+        mesh = self.system.mesh(f"{a}-{b}", self._row(law), rolls, pieces, drag)
         self._take(law, mesh.load)
-        passed = abs(mesh.load * self.system.speed(self._row(rolling)))
+        passed = abs(mesh.load * self.system.speed(rolls))
         self.rolling_power = maximum(self.rolling_power, passed)
         if mesh.friction:
             self._take(rolling, mesh.friction.torque)

@@ -6,6 +6,7 @@ from gdyn.components.gears.teeth import Planets, check_spacing, inertias, requir
 from gdyn.errors import refusal
 from gdyn.system.builder import Builder
 from gdyn.values.model import Count, Model, ShaftName
+from gdyn.values.slots import recomputed
 
 PAIRS = (("sun", "ring"), ("sun", "second_sun"), ("ring", "second_ring"))
 CENTRAL = {"sun", "ring", "second_sun", "second_ring"}
@@ -78,7 +79,9 @@ class SteppedPlanetary(Gearing):
         if not difference:
             raise refusal("these teeth give basic ratio 1, so the carrier drives nothing.", "teeth")
         orbits = [(abs(central + step), step) for central, step in self._meshes]
-        check_spacing(self.planets, difference // math.gcd(first_step, second_step), *orbits)
+        check_spacing(
+            self.planets, difference // recomputed(math.gcd)(first_step, second_step), *orbits
+        )
 
     def declare(self, system: Builder) -> None:
         a, b = self._members

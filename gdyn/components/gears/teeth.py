@@ -7,6 +7,7 @@ from gdyn.errors import refusal
 from gdyn.values.measures import FRACTION
 from gdyn.values.model import Count, Inertia, Model
 from gdyn.values.reading import warn
+from gdyn.values.slots import recomputed
 
 
 class Planets(Model):
@@ -40,6 +41,7 @@ def assembles(teeth: int, count: int) -> bool:
     return teeth % count == 0
 
 
+@recomputed
 def clears_neighbours(orbit: float, planet: float, count: int) -> bool:
     """`orbit` is the diameter of the pins' circle, in modules; the tips add two to a planet's."""
     return count == 1 or orbit * math.sin(math.pi / count) > planet + 2

@@ -12,6 +12,7 @@ from gdyn.components.gears.teeth import (
 )
 from gdyn.system.builder import Builder
 from gdyn.values.model import Count, Model, ShaftName
+from gdyn.values.slots import recomputed
 
 
 class WolfromTeeth(Model):
@@ -53,7 +54,9 @@ class Wolfrom(Gearing):
         check_simple(z.sun, z.planet, z.ring)
         require_larger(z.second_ring, step, "a planet")
         check_spacing(self.planets, z.sun + z.ring, (z.sun + z.planet, z.planet))
-        difference = abs(z.ring * step - z.second_ring * z.planet) // math.gcd(z.planet, step)
+        difference = abs(z.ring * step - z.second_ring * z.planet) // recomputed(math.gcd)(
+            z.planet, step
+        )
         check_spacing(self.planets, difference, (z.second_ring - step, step))
 
     def declare(self, system: Builder) -> None:

@@ -15,7 +15,7 @@ from gdyn.results.signals import chosen_signals, signal_paths
 from gdyn.results.store import texts
 from gdyn.values.display import Shown, shown
 
-TABLES = ("shifts", "elements", "events", "synchronizations", "findings")
+TABLES = ("shifts", "elements", "events", "phases", "synchronizations", "findings")
 _ROWS_AT_ONCE = 5000
 _LARGEST_MAT = 2**31  # bytes in one variable of a version 5 file
 

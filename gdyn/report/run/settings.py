@@ -99,6 +99,12 @@ def scenario_tables(stored: Stored, scenario: Scenario | None) -> list[Table]:
     for key in ("gearbox", "driver", "run", "sweep", "tune"):
         if model := getattr(scenario, key, None):
             tables.append(_pairs(key.capitalize(), dict(_given(model))))
+    for name, machine in scenario.state_machines.items() if scenario else ():
+        phases = {phase: _keys(keys) for phase, keys in machine.phases.items()}
+        phases |= {
+            f"{key} of all phases": value for key, value in _given(machine) if key != "phases"
+        }
+        tables.append(_pairs(f"State machine {name}", phases, "phase"))
     controllers = {str(i): _value(c, NUMBER) for i, c in enumerate(tree.get("controllers", ()), 1)}
     return [*tables, _pairs("Controllers in Python", controllers, "number")]
 
@@ -124,7 +130,7 @@ def scenario_values(stored: Stored, scenario: Scenario | None) -> dict[str, str]
         str(name): str(value) for name, value in stored._document.get("parameters", {}).items()
     }
     values |= {key: str(stored.attributes[key]) for key in ("method", "gdyn_version")}
-    for key in ("shafts", "components", "gearbox", "driver", "run"):
+    for key in ("shafts", "components", "gearbox", "driver", "state_machines", "run"):
         values.update(_leaves(key, getattr(scenario, key, None), NUMBER))
     return values
 

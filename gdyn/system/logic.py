@@ -1,0 +1,137 @@
+"""States, memories, time and results: all of a system that has nothing to do with shafts."""
+
+import math
+
+from gdyn.system.expression import (
+    FALSE,
+    NEVER,
+    Constant,
+    Expr,
+    Op,
+    Operation,
+    Tables,
+    Value,
+    Variable,
+    expr,
+    lookup,
+    where,
+)
+from gdyn.system.primitives import Log, Output
+from gdyn.values.functions import Curve
+
+PAST_A_POINT = 1e-9
+
+
+class Logic:
+    """What is declared belongs to `owner`, the part now being declared."""
+
+    def __init__(self, moving: bool) -> None:
+        self.owner = ""
+        self.moving = moving  # false on a rig, whose formulas are evaluated without events
+        self.time = Variable()
+        self.now = Variable(held=True)  # the time of the last event
+        self.starting = Variable(held=True)  # 1 while the state at time zero is worked out
+        self.resolved = Variable(held=True)  # 1 once there is a mode, and with it torques
+        self.calm = Variable(held=True)  # 1 while that mode is the one that all switches ask for
+        self._elapsed = self.time - self.now
+
+        self.rates: dict[Variable, Expr] = {}
+        self.scales: dict[Variable, float] = {}
+        self.updates: dict[Variable, Expr] = {}
+        self.owners: dict[Expr, str] = {}
+        self.alarms: list[Expr] = []
+        self.longest_step = math.inf
+        self.watched: list[Expr] = []  # comparisons that nothing reads, for their events' sake
+
+        self.outputs: dict[str, Output] = {}
+        self.logs: dict[str, Log] = {}
+        self.traces: dict[str, Expr] = {}
+
+    # States
+
+    def state(self, initial: Value = 0.0, scale: float = 1.0) -> Variable:
+        """A continuous state; give it a `rate`. `scale` is a size below which it hardly matters."""
+        initial = expr(initial)
+        state = Variable(initial.value if type(initial) is Constant else 0.0)
+        self.rates[state], self.scales[state], self.owners[state] = FALSE, scale, self.owner
+        if type(initial) is not Constant:
+            self.update(state, where(self.starting, initial, state))
+        return state
+
+    def rate(self, state: Variable, rate: Expr) -> None:
+        self.rates[state] = rate
+
+    def lag(self, target: Expr, time_constant: float) -> Expr:
+        """The target after a first-order lag that starts settled."""
+        if not time_constant:
+            return target
+        state = self.state(target, scale=0.1)
+        self.rate(state, (target - state) / time_constant)
+        return state
+
+    def memory(self, initial: float = 0.0) -> Variable:
+        """A value that changes only at events, by its `update`."""
+        return Variable(initial, held=True)
+
+    def update(self, variable: Variable, value: Expr) -> None:
+        """At each event all updates are made together, over and over until none changes."""
+        self.updates[variable] = value
+        self.owners[variable] = self.owner
+
+    # Time
+
+    def reached(self, time: Expr) -> Expr:
+        """1 from a held time on. The integration stops exactly there."""
+        self.alarms.append(time)
+        return ~(time > self.now)
+
+    def schedule(self, table: Expr, origin: Value = FALSE) -> tuple[Expr, Expr]:
+        """The value and rate of a table over the time since `origin`, stopping at its points."""
+        operands = table, self.now, expr(origin)
+        slope = Operation(Op.SLOPE, *operands)
+        self.alarms.append(Operation(Op.NEXT_POINT, *operands))
+        return Operation(Op.LOOKUP, *operands) + slope * self._elapsed, slope
+
+    def under_way(self, table: Expr, origin: Value) -> Expr:
+        """Whether a schedule has yet to reach its last point."""
+        return Operation(Op.NEXT_POINT, table, self.now, expr(origin)) < NEVER
+
+    def curve(self, curve: Curve, x: Expr) -> Expr:
+        """A curve at x. Each straight piece is a mode of its own, with an event at its ends.
+
+        Else a long step on a flat stretch could pass over the rest and estimate no error.
+        """
+        if curve.is_constant or x.held or not self.moving:
+            return lookup(curve, x)
+        anchor = self.memory()
+        piece = Tables(curve), anchor, FALSE
+        first, last = Operation(Op.LAST_POINT, *piece), Operation(Op.NEXT_POINT, *piece)
+        outside = (x > last + PAST_A_POINT) | (x < first - PAST_A_POINT)
+        self.update(anchor, where(outside, x, anchor))
+        return Operation(Op.LOOKUP, *piece) + Operation(Op.SLOPE, *piece) * (x - anchor)
+
+    # Results
+
+    def output(
+        self,
+        name: str,
+        value: Value,
+        unit: str,
+        states: tuple[str, ...] = (),
+        beforehand: Expr | None = None,
+    ) -> None:
+        self.outputs[f"{self.owner}/{name}"] = Output(expr(value), unit, states, beforehand)
+
+    def read(self, part: str, name: str) -> Expr:
+        return self.outputs[f"{part}/{name}"].value
+
+    def log(self, name: str, value: Expr, states: tuple[str, ...] = ()) -> None:
+        self.logs[f"{self.owner}/{name}"] = Log(value, states)
+
+    def report_state(self, state: Expr, names: tuple[str, ...]) -> None:
+        self.log("state", state, names)
+        self.output("state", state, "1", names)
+
+    def trace(self, name: str, value: Expr) -> None:
+        """Follow a value through every solver step, for metrics that no sampling may change."""
+        self.traces[f"{self.owner}/{name}"] = value
