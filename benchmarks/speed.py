@@ -42,11 +42,12 @@ def against_mujoco():
     sweeps = {
         "run in a sweep of timing": {"overlap": f"100 ms : 200 ms : {runs}"},
         "run in a sweep of capacity": {"components.E.capacity": f"500 : 600 : {runs}"},
+        "run in a sweep of inertia": {"shafts.input.inertia": f"0.25 : 0.35 : {runs}"},
     }
     calls = [lambda vary=vary: gdyn.sweep(scenario, vary, jobs=1) for vary in sweeps.values()]
     times += list(fastest(*calls, repeats=5) / runs)
     for name, seconds, miss in zip(
-        [*works, *sweeps], times, [*errors, *errors[-1:] * 2], strict=True
+        [*works, *sweeps], times, [*errors, *errors[-1:] * len(sweeps)], strict=True
     ):
         ratio = times[0] / seconds
         print(f"{name:28} {seconds * 1e3:7.2f} ms {ratio:6.1f} x MuJoCo   error {miss:.0e}")

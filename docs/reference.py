@@ -8,6 +8,7 @@ from gdyn._api import PUBLIC
 from gdyn.components.base import Component
 from gdyn.components.catalog import SHIPPED
 from gdyn.components.engine import MapLine
+from gdyn.control.machine import FormulaOf
 from gdyn.curves.form import Form
 from gdyn.curves.gears import GearsOf
 from gdyn.curves.maps import MapOf
@@ -54,6 +55,8 @@ def describe(annotation, nested):
 
 
 def describe_form(kind, values, nested):
+    if isinstance(kind, FormulaOf):
+        return "[formula](formulas.md)"
     if isinstance(kind, SignalOf):
         return f"signal, {values}"
     if isinstance(kind, CurveOf):
@@ -114,7 +117,7 @@ def stub():
     homes = sorted((thing.__module__, name) for name, thing in PUBLIC.items())
     lines = [f"from {home} import {name} as {name}\n" for home, name in homes]
     lines.append("from gdyn.version import __version__ as __version__\n")
-    return "".join(["# Written by `make docs`.\n# ruff: noqa: I001\n", *lines])
+    return "".join(["# Written by `make docs`.\n", *lines])
 
 
 if __name__ == "__main__":

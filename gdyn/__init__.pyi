@@ -25,6 +25,7 @@ from gdyn.components.vehicle import Vehicle as Vehicle
 from gdyn.control.controller import Controller as Controller
 from gdyn.control.driver import Driver as Driver
 from gdyn.control.gearbox import Gearbox as Gearbox
+from gdyn.control.machine import StateMachine as StateMachine
 from gdyn.control.schedules import Shift as Shift
 from gdyn.errors import GdynError as GdynError
 from gdyn.errors import ResultError as ResultError

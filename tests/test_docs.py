@@ -7,9 +7,10 @@ import sys
 
 import pytest
 
+import gdyn
 from docs import reference
 from gdyn.cli.app import main
-from tests.support import ROOT, SCENARIOS, write
+from tests.support import ROOT, RPM, SCENARIOS, write
 
 DOCS = ROOT / "docs"
 
@@ -39,6 +40,16 @@ def test_the_python_examples_run(tmp_path, monkeypatch):
     names = {}
     exec("".join(blocks(DOCS / "python.md", "python")), names)
     assert names["runs"].table("flare").shape == (9, 2)
+
+
+def test_the_scenarios_of_the_formula_page_do_what_it_says(tmp_path):
+    governor, limiter = (
+        gdyn.simulate(gdyn.load(write(tmp_path, text)))
+        for text in blocks(DOCS / "formulas.md", "yaml")
+    )
+    assert governor["shafts/rotor/speed"][-1] / RPM == pytest.approx(1000, abs=0.1)
+    assert [change.phase for change in limiter.phases][:3] == ["free", "braking", "free"]
+    assert limiter["shafts/rotor/speed"][-1] == pytest.approx(0, abs=1e-6)
 
 
 def test_the_reference_is_current():

@@ -53,7 +53,11 @@ class History:
 
     def phases(self) -> list[PhaseChange]:
         changes = [
-            PhaseChange(time, signal_path(path).removesuffix("/phase"), machine.names[index])
+            PhaseChange(
+                time,
+                signal_path(path).removesuffix("/phase"),
+                machine.names[index].replace(" ", "_"),
+            )
             for path, machine in self.declared.machines.items()
             for time, index in self.changes(path)
         ]

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gdyn.analysis.steady import steady_state
+from gdyn.components.catalog import SHIPPED
 from gdyn.components.engine import Engine
 from gdyn.components.torque import Torque
 from gdyn.errors import ScenarioError
@@ -109,3 +110,9 @@ def mechanism_of(stored: Stored) -> Scenario | None:
         return from_tree(tree)
     except ScenarioError:  # such as a component class of the user's own
         return None
+
+
+def foreign_parts(stored: Stored) -> list[str]:
+    """The components whose types are not gdyn's own, whether they are installed here or not."""
+    parts = stored._document.get("components", {}).items()
+    return [name for name, part in parts if part["type"] not in SHIPPED]

@@ -34,7 +34,7 @@ def joint_powers(mechanism: Mechanism, gear: Facts) -> dict[Joint, float]:
                 powers[name, shaft] = (
                     sign * gear["elements"][name]["torque"] * speeds[shaft] / given
                 )
-        elif name not in gear["elements"]:
+        elif name not in gear["elements"] and len(joints) == 2:
             springs.append((name, *joints.values()))
     # A spring passes on what the other parts leave over on its shafts.
     shafts, ends = list(speeds), at_ends(steady, gear)

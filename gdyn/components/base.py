@@ -23,6 +23,9 @@ class Component(Model):
         """Tell the system what the part is made of."""
         raise NotImplementedError
 
+    def declare_in(self, system: Builder) -> None:
+        self.declare(system)
+
     @classmethod
     def __pydantic_init_subclass__(cls, **keys: Any) -> None:
         field = cls.model_fields.get("type")
@@ -47,9 +50,10 @@ def report_element(
     friction: Friction,
     torque: Expr,
     state: Expr,
+    power: Expr | None = None,
 ) -> tuple[Expr, Expr]:
     """Give a shift element its results and offer it to the gearbox. Returns slip power and work."""
-    power = torque * friction.slip
+    power = torque * friction.slip if power is None else power
     friction.work = system.dissipate(power, "slip_work")
     system.connect(*between, torque)
     system.report_state(state, ENGAGEMENT)

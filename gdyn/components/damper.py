@@ -1,3 +1,4 @@
+from itertools import pairwise
 from typing import Annotated, Literal
 
 from gdyn.components.base import ENGAGEMENT, Component
@@ -37,7 +38,12 @@ class Damper(Component):
 
     def check(self) -> None:
         ends = [stage.until or 0.0 for stage in self.stages[:-1]]
-        if not self.stages or self.stages[-1].until or not all(ends) or ends != sorted(set(ends)):
+        if (
+            not self.stages
+            or self.stages[-1].until
+            or not all(ends)
+            or any(b <= a for a, b in pairwise(ends))
+        ):
             raise refusal(
                 'every stage but the last needs a larger "until" than the one before.', "stages"
             )

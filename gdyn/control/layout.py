@@ -32,7 +32,7 @@ class Layout:
     @staticmethod
     def of(system: Builder, gearbox: Gearbox) -> "Layout":
         _require_elements(system, gearbox)
-        input, output = system.shafts[gearbox.input], system.shafts[gearbox.output]
+        input, output = system.index(gearbox.input), system.index(gearbox.output)
         ports, listed = tuple(system.ports), gearbox.elements
         between = reached(ports, input, output) & reached(ports, output, input)
         links = [link for link in system.links if link.owner in between]

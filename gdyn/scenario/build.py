@@ -1,14 +1,15 @@
 """From a Scenario to a System."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import cast
 
 from gdyn.control.controller import GEAR
+from gdyn.control.gearbox import GEARBOX
 from gdyn.control.layout import Layout
 from gdyn.control.parts import Parts
 from gdyn.control.shifting import declare_gearbox
-from gdyn.errors import KeyPath, ScenarioError, refusal, suggestion
+from gdyn.errors import ScenarioError, refusal, suggestion
 from gdyn.scenario.model import Scenario
 from gdyn.system.assemble import assemble
 from gdyn.system.builder import Builder
@@ -45,27 +46,15 @@ def declare_parts(scenario: Scenario, *, moving: bool = True) -> Builder:
             angle = system.state()
             system.rate(angle, system.speed(row))
             system.output("angle", angle, "rad")
-    with _known_shafts(scenario, lambda: ("components", system.owner)):
-        for name, component in scenario.components.items():
-            system.owner = name
-            component.declare(system)
+    for name, component in scenario.components.items():
+        system.owner = name
+        component.declare_in(system)
     return system
 
 
-@contextmanager
-def _known_shafts(scenario: Scenario, where: Callable[[], KeyPath]) -> Iterator[None]:
-    """A file's shaft names are checked as it is read; those given in Python, here."""
-    try:
-        yield
-    except KeyError as error:
-        name, path = str(error.args[0]), where()
-        message = f'{path[-1]}: there is no shaft "{name}". {suggestion(name, scenario.shafts)}'
-        raise refusal(message, *path) from None
-
-
 def layout_of(scenario: Scenario, system: Builder) -> Layout | None:
-    with _known_shafts(scenario, lambda: ("gearbox",)):
-        return Layout.of(system, scenario.gearbox) if scenario.gearbox else None
+    system.owner = GEARBOX
+    return Layout.of(system, scenario.gearbox) if scenario.gearbox else None
 
 
 Built = tuple[System, Layout | None]

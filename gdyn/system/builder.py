@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
-from gdyn.errors import KeyPath, refusal
+from gdyn.errors import KeyPath, refusal, suggestion
 from gdyn.system.expression import (
     FALSE,
     TRUE,
@@ -115,12 +115,20 @@ class Builder(Logic):
         """A shaft inside the part, such as a planet."""
         return self.shaft(f"{self.owner}/{name}")
 
+    def index(self, shaft: str) -> int:
+        """A file's shaft names are checked as it is read; those given in Python, here."""
+        if shaft not in self.shafts:
+            path = key_path(self.owner)
+            message = f'there is no shaft "{shaft}". {suggestion(shaft, self.shafts)}'
+            raise refusal(f"{path[-1]}: {message}", *path)
+        return self.shafts[shaft]
+
     def row(self, *terms: tuple[str, float]) -> Row:
         """A sum of shaft speeds times coefficients."""
         row: dict[int, float] = {}
         for shaft, coefficient in terms:
             if shaft != GROUND:
-                index = self.shafts[shaft]
+                index = self.index(shaft)
                 row[index] = row.get(index, 0.0) + coefficient
         return tuple([term for term in row.items() if abs(term[1]) > 1e-14])
 
@@ -331,7 +339,7 @@ class Builder(Logic):
 
     def port(self, shaft: str, signal: str, sign: float = 1.0) -> None:
         if shaft != GROUND:
-            self.ports.append(Port(self.owner, self.shafts[shaft], signal, sign))
+            self.ports.append(Port(self.owner, self.index(shaft), signal, sign))
 
     def connect(self, a: str, b: str, torque: Expr) -> None:
         """Report the slip between two shafts and the torque that the first applies to the other."""

@@ -242,9 +242,9 @@ def ancestry(*nodes: Expr) -> set[Expr]:
     return found
 
 
-def where(condition: Expr, if_positive: Value, otherwise: Value) -> Expr:
+def where(condition: Value, if_positive: Value, otherwise: Value) -> Expr:
     """A choice. On a condition that is not a comparison there is no event: keep it continuous."""
-    if type(condition) is Constant:
+    if type(condition := expr(condition)) is Constant:
         return expr(if_positive if condition.value > 0 else otherwise)
     return Operation(Op.WHERE, condition, expr(if_positive), expr(otherwise))
 
@@ -272,20 +272,20 @@ def equal(a: Expr, b: Value) -> Expr:
     return abs(a - b) < 0.5
 
 
-def sqrt(value: Expr) -> Expr:
-    if type(value) is Constant:
+def sqrt(value: Value) -> Expr:
+    if type(value := expr(value)) is Constant:
         return value**0.5
     return Operation(Op.SQRT, value)
 
 
-def sin(value: Expr) -> Expr:
-    if type(value) is Constant:
+def sin(value: Value) -> Expr:
+    if type(value := expr(value)) is Constant:
         return Constant(recomputed(math.sin)(value.value))
     return Operation(Op.SIN, value)
 
 
-def exp(value: Expr) -> Expr:
-    if type(value) is Constant:
+def exp(value: Value) -> Expr:
+    if type(value := expr(value)) is Constant:
         return Constant(recomputed(math.exp)(value.value))
     return Operation(Op.EXP, value)
 

@@ -11,7 +11,7 @@ from gdyn.values.arithmetic import Quantity
 from gdyn.values.reading import current, warn
 from gdyn.values.slots import number
 from gdyn.values.text import place_of
-from gdyn.values.units import Dimension
+from gdyn.values.units import Dimension, read_unit
 
 _LARGEST = 1e15  # nothing in a drivetrain comes near, and squares stay finite
 
@@ -141,3 +141,13 @@ def unit_of(dimension: Dimension | None) -> str:
     unit = next((measure.unit for measure in _NAMED if measure.dimension == dimension), "")
     powers = zip(("m", "kg", "s", "K", "rad"), dimension, strict=False)
     return unit or "*".join(f"{base}^{power:g}" for base, power in powers if power)
+
+
+def measure_of(unit: str) -> Measure:
+    """Of any unit of its kind. One that has a name keeps its hints, and J is no torque."""
+    if unit in ("", "1", "%"):
+        return NUMBER
+    dimension = read_unit(unit).dimension
+    named = [measure for measure in _NAMED if measure.dimension == dimension]
+    named.sort(key=lambda measure: measure is not ENERGY or not unit.endswith(("J", "Wh")))
+    return named[0] if named else Measure(f"a value in {unit}", unit_of(dimension), dimension)

@@ -35,7 +35,7 @@ def _replaced(nest: Any, changes: dict[Any, Any]) -> Any:
     for key, part in changes.items():
         changed[key] = part
     if isinstance(nest, np.ndarray):
-        return np.array(changed)
+        return np.array([row.tolist() if type(row) is np.ndarray else row for row in changed])
     return tuple.__new__(type(nest), changed) if isinstance(nest, tuple) else changed
 
 

@@ -51,7 +51,8 @@ def findings(scenario: Scenario, result: Result, history: History) -> Iterator[s
 
 
 def source_torques(result: Result) -> list[Floats]:
-    return [result[p.removesuffix("work") + "torque"] for p in result if p.endswith("/work")]
+    paths = (path.removesuffix("work") + "torque" for path in result if path.endswith("/work"))
+    return [result[path] for path in paths if path in result]
 
 
 def _synchronizers(result: Result, history: History) -> Iterator[str]:

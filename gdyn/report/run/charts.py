@@ -44,6 +44,7 @@ def transient(window: Window) -> Chart:
         panels.element_torques(window),
         panels.output_torque(window),
         panels.slip_work(window, window.working),
+        *panels.phases(window, shipped=len(window.shifts) == 1),
         panels.state_strip(window, run.elements or run.active),
         panels.freedom(window),
     ]
@@ -60,6 +61,7 @@ def shift_chart(run: Run, shift: Shift) -> Chart:
         panels.of_parts(window, "acceleration", "acceleration", height=58),
         panels.of_parts(window, "slip speed", "slip", working, 58),
         panels.slip_work(window, working),
+        *panels.phases(window, shipped=True),
         panels.state_strip(window, working),
         panels.freedom(window),
     ]

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from gdyn.system.primitives import Engagement
 
 MOST_LINES = 12
 MOST_ROWS = 40
+MOST_MACHINES = 4
 _DRAG = 0.02  # of an element's largest torque
 
 
@@ -167,10 +169,34 @@ def coded(window: Window, name: str, path: str, height: float = 0) -> Panel:
     """A signal whose values are states or counts, with a level for each that occurs."""
     codes, levels = np.unique(window[path].astype(int), return_inverse=True)
     names = window.run.result._dataset(path).states
-    ticks = {float(i): names[code] if names else str(code) for i, code in enumerate(codes)}
-    line = Line(window.time, levels, INK, name, width=1.1, step=True, listed=False)
-    axis = Axis(name, "", (-0.6, max(len(ticks), 1) - 0.4), ticks)
-    return Panel(axis, [line], max(height, 9 * len(ticks) + 6))
+    words = [names[code] if names else str(code) for code in codes]
+    return _stairs(name, window.time, levels, words, height)
+
+
+def _stairs(name: str, times: Floats, levels: Any, words: Sequence[str], height: float) -> Panel:
+    line = Line(times, levels, INK, name, width=1.1, step=True, listed=False)
+    axis = Axis(name, "", (-0.6, max(len(words), 1) - 0.4), dict(enumerate(words)))
+    return Panel(axis, [line], max(height, 9 * len(words) + 6))
+
+
+def phases(window: Window, *, shipped: bool) -> list[Panel]:
+    """Each state machine that changes, at its exact times. Ours only if `shipped`.
+
+    A shift that is nothing but a handover shows well enough in its elements.
+    """
+    found = []
+    for machine, spells in window.run.phases.items():
+        spells, own = window.within(spells), machine.startswith(("state_machines/", "components/"))
+        seen = {spell.state for spell in spells}
+        if own or (shipped and len(seen) > 1 and not seen <= {"in_gear", "handover"}):
+            names = [n for n in window.run.result._dataset(f"{machine}/phase").states if n in seen]
+            times = np.clip(
+                [*(spell.start for spell in spells), window.end], window.start, window.end
+            )
+            levels = [names.index(spell.state) for spell in (*spells, spells[-1])]
+            title = machine.rpartition("/")[2].replace("_", " ")
+            found.append(_stairs(title, times, levels, [n.replace("_", " ") for n in names], 34))
+    return found[:MOST_MACHINES]
 
 
 def freedom(window: Window) -> Panel:
@@ -183,7 +209,7 @@ def gear(window: Window) -> Panel | None:
 
 def road_speed(window: Window) -> Panel | None:
     result = window.run.result
-    paths = {name: f"components/{name}/speed" for name in window.run.having("distance")}
+    paths = {name: f"components/{name}/speed" for name in window.run.having("distance", "speed")}
     panel = signals(window, "road speed", paths, 65)
     targets = [
         Line(window.time, window[path], pale(GREY, 0.5), "target", width=3)

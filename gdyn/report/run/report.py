@@ -8,6 +8,7 @@ from operator import itemgetter
 
 import numpy as np
 
+from gdyn.analysis.mechanism import foreign_parts
 from gdyn.analysis.shifts import PER_ELEMENT
 from gdyn.report.document.blocks import Document, Notes, Section, section
 from gdyn.report.document.table import Column, Field, Table, tabulate
@@ -17,12 +18,15 @@ from gdyn.report.gearbox.pictures import gearbox_sections
 from gdyn.report.run import energy, panels, summary
 from gdyn.report.run.charts import shift_chart, stacked, transient
 from gdyn.report.run.settings import scenario_tables, solver_table
-from gdyn.report.run.view import Run, Shift
+from gdyn.report.run.signals import chosen_chart
+from gdyn.report.run.view import Run, Shift, Window
 from gdyn.results.result import Result
+from gdyn.results.signals import signal_paths
 from gdyn.values.display import show, shown
 
 SHIFT_PAGES = 12
 MOST_EVENTS = 600
+MOST_OWN_SIGNALS = 30
 _FEW_SAMPLES = 30  # in a shift
 _NOTHING_FOUND = "Nothing stands out."
 
@@ -103,7 +107,8 @@ def _shift_loads(run: Run, index: int) -> str:
 def _over_time(run: Run) -> list[Section]:
     window, result = run.window(), run.result
     changing = [n for n in run.spells if n in run.colors or len(run.spells[n]) > 1] or run.active
-    states = panels.gear(window), panels.state_strip(window, changing), panels.freedom(window)
+    states = [panels.gear(window), *panels.phases(window, shipped=True)]
+    states += [panels.state_strip(window, changing), panels.freedom(window)]
     slipped = [name for name in run.elements if result[f"components/{name}/slip_work"][-1] > 1e-6]
     loads = (
         panels.slip_work(window, slipped),
@@ -128,12 +133,22 @@ def _over_time(run: Run) -> list[Section]:
             _slip_bars(run, slipped),
             stacked(window, "", loads),
         ),
+        *section("Your own components", _own_signals(window)),
         *section("Where the energy went", *balance),
         *section("Circulating power", *energy.circulation(run)),
         *section(
             "Shafts and vehicle" if any(motion[1:3]) else "Shafts", stacked(window, "", motion)
         ),
     ]
+
+
+def _own_signals(window: Window) -> Chart | None:
+    """Nothing is known of what they mean, so each is shown."""
+    result, parts = window.run.result, foreign_parts(window.run.result)
+    paths = [
+        p for p in signal_paths(result) if p.rpartition("/")[0].removeprefix("components/") in parts
+    ]
+    return replace(chosen_chart(window, paths[:MOST_OWN_SIGNALS]), title="") if paths else None
 
 
 def _slip_bars(run: Run, slipped: Sequence[str]) -> Chart | None:

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -60,22 +61,28 @@ class Run:
         gearbox = self.scenario and self.scenario.gearbox
         return (gearbox.input, gearbox.output) if gearbox else None
 
-    def having(self, signal: str) -> list[str]:
-        return [name for name in self.parts if f"components/{name}/{signal}" in self.result]
+    def having(self, *signals: str) -> list[str]:
+        result = self.result
+        return [n for n in self.parts if all(f"components/{n}/{s}" in result for s in signals)]
+
+    @cached_property
+    def phases(self) -> dict[str, list[Spell]]:
+        """Each state machine's phases in turn, by the group that holds its signal `phase`."""
+        return self._in_turn(self.result.phases)
 
     @cached_property
     def spells(self) -> dict[str, list[Spell]]:
         """Each part's states in turn, at their exact times."""
-        changes = defaultdict(list)
-        for event in self.result.events:
-            changes[event.component].append(event)
-        return {
-            name: [
-                Spell(event.at, end, event.state)
-                for event, end in zip(events, [*(e.at for e in events[1:]), self.end], strict=True)
+        return self._in_turn(self.result.events)
+
+    def _in_turn(self, changes: Iterable[tuple[float, str, str]]) -> dict[str, list[Spell]]:
+        spells: dict[str, list[Spell]] = defaultdict(list)
+        for at, name, state in changes:
+            spells[name][-1:] = [
+                *(s._replace(end=at) for s in spells[name][-1:]),
+                Spell(at, self.end, state),
             ]
-            for name, events in changes.items()
-        }
+        return dict(spells)
 
     @property
     def active(self) -> list[str]:
@@ -147,7 +154,9 @@ class Window:
         return [shift for shift in begun if self.run.shift_end(shift) >= self.start]
 
     def spells(self, name: str) -> list[Spell]:
-        spells = self.run.spells.get(name, ())
+        return self.within(self.run.spells.get(name, ()))
+
+    def within(self, spells: Iterable[Spell]) -> list[Spell]:
         return [spell for spell in spells if spell.end > self.start and spell.start <= self.end]
 
     @cached_property

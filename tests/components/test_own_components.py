@@ -1,0 +1,207 @@
+"""Components written against `gdyn.modeling`."""
+
+import math
+import os
+import re
+import shutil
+from typing import Annotated, Literal
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import gdyn
+from gdyn import modeling
+from gdyn.modeling import quantity
+from gdyn.report.run.report import run_report
+from tests.support import ROOT, at, command, refusal, run, scenario, times_of, write
+
+PAGE = (ROOT / "docs/components.md").read_text("utf-8")
+
+
+def block(language, number=0):
+    return re.findall(rf"^```{language}\n(.*?)^```", PAGE, re.MULTILINE | re.DOTALL)[number]
+
+
+class Anything(modeling.Component):
+    type: Literal["anything"] = "anything"
+    law: object
+
+    def declare(self, system):
+        self.law(system)
+
+
+class Slipper(modeling.Component):
+    """A torque limiter that trips after it has slipped through an angle."""
+
+    type: Literal["slipper"] = "slipper"
+    between: modeling.ShaftPair
+    capacity: Annotated[modeling.Curve, modeling.curve("N*m", over="rad/s")]
+    angle: Annotated[float, quantity("deg", low=0)]
+    wedge: Annotated[float, quantity("deg")] = math.pi / 2
+    command: Annotated[modeling.Signal, modeling.signal()] | None = None
+
+    def declare(self, system):
+        slip, turned, latch = (
+            system.slip(*self.between),
+            system.state(),
+            system.phases("armed", "tripped"),
+        )
+        system.rate(turned, abs(slip))
+        latch.go("armed", "tripped", when=turned >= self.angle)
+        capacity = system.curve(self.capacity, abs(slip)) / math.sin(self.wedge)
+        system.clutch(
+            *self.between, latch.choose(armed=capacity * system.input("command", self.command))
+        )
+        system.output("turned", turned, "deg")
+
+
+def test_the_manuals_clutch_slips_and_sticks_as_its_law_says():
+    names = {"__name__": "centrifugal"}
+    exec(block("python") + block("python", 1), names)
+    result, factor, touching = names["result"], 0.3 * 0.055 * 0.4 * 0.04, 1800 * math.pi / 30
+    assert times_of(result, "shoes", "slipping")[0] == approx(400 * math.pi / 30 * 0.01 / 12)
+    assert at(result, "engine", 1.5) == approx(math.sqrt(12 / factor + touching**2), rel=1e-4)
+    assert at(result, "drum", 4) == approx((0.01 * 1400 * math.pi / 30 + 48) / 0.09)
+    assert result.energy_error < 1e-6
+    assert at(result, "shoes/temperature_rise", 4) == approx(result["elements/slip_work"][0] / 200)
+    assert names["runs"].metrics["slip_work"][1] == approx(result["elements/slip_work"][0])
+
+
+def test_an_installed_type_works_in_every_command_and_its_result_opens_without_it(tmp_path):
+    site = tmp_path / "site"
+    (site / "shoes-1.0.dist-info").mkdir(parents=True)
+    write(site, block("python"), "centrifugal.py")
+    write(site / "shoes-1.0.dist-info", "Name: shoes\nVersion: 1.0\n", "METADATA")
+    offers = block("toml").partition('"gdyn.components"]')[2].partition("#")[0].replace('"', "")
+    write(
+        site / "shoes-1.0.dist-info",
+        f"[gdyn.components]{offers}\nbroken = missing_module",
+        "entry_points.txt",
+    )
+    write(tmp_path, block("yaml"), "kart.yaml")
+    write(tmp_path, block("yaml").replace("centrifugal_clutch", "broken"), "broken.yaml")
+
+    def gdyn_(words):
+        return command(
+            *words.split(),
+            cwd=tmp_path,
+            env=os.environ | {"PYTHONPATH": f"{site}{os.pathsep}{ROOT}"},
+        )
+
+    assert "shoes" in gdyn_("run kart.yaml").stdout
+    assert gdyn_("sweep kart.yaml --vary components.shoes.mass=0.3kg,0.4kg").returncode == 0
+    assert "missing_module, which cannot be imported" in gdyn_("check broken.yaml").stderr
+    shutil.rmtree(site)
+    assert gdyn_("report kart.h5").returncode == gdyn_("report kart_sweep.h5").returncode == 0
+    assert "shoes shoe force" in (tmp_path / "kart.html").read_text("utf-8")
+    assert "install that" in gdyn_("run kart.h5").stderr
+
+
+@pytest.mark.parametrize("method", ["auto", "compiled"])
+def test_states_phases_curves_and_inputs(method):
+    parts = {
+        "L": Slipper(
+            between=("a", "ground"), capacity=20, angle="90 rad", command={"formula": "0.5"}
+        )
+    }
+    result = run({"a": (1, 50)}, parts, 3, method=method)
+    tripped = 5 - math.sqrt(7)  # 50·t − 5·t² = 90
+    assert result.phases[-1] == (approx(tripped), "components/L", "tripped")
+    assert at(result, "a", 3) == approx(50 - 10 * tripped)
+    assert result.unit("components/L/turned") == "rad"
+
+
+def test_gears_may_list_it_and_a_sweep_takes_its_class_along():
+    parts = {"L": Slipper(between=("a", "b"), capacity=20, angle=1e6)}
+    box = {
+        "input": "a",
+        "output": "b",
+        "gears": {"N": [], 1: ["L"]},
+        "shifts": [{"at": 0.1, "to": 1}],
+    }
+    model, wedges = (
+        scenario({"a": (1, 20), "b": (1, 0)}, parts, gearbox=box),
+        np.array([0.3, 0.6, 0.9]),
+    )
+    runs = gdyn.sweep(model, {"components.L.wedge": wedges}, jobs=1)
+    assert runs.attributes["method"] == "compiled"
+    assert runs.metrics["duration"] == approx(0.5 * np.sin(wedges))
+
+
+def test_a_spring_with_friction_beside_it_balances_and_reports_its_torque():
+    def law(system):
+        twist = system.state(initial=1.0)
+        system.rate(twist, system.slip("a", "b"))
+        system.couple("b", "a", -100 * twist)
+        system.friction("a", "b", 10)
+        system.store(50 * twist**2)
+        system.inertia("a", 1)
+
+    result = run(
+        {"a": 0, "b": 0}, {"S": Anything(law=law), "hold": gdyn.Speed(shaft="b", speed=0)}, 0.3
+    )
+    assert at(result, "a", 0.3) == approx(-9 * math.sin(3))
+    assert at(result, "S/torque", 0.3) == approx(90 * math.cos(3))
+
+
+def test_energy_that_is_not_reported_is_a_finding_with_the_parts_name():
+    result = gdyn.simulate(scenario({"a": 1}, {"pump": Anything(law=lambda s: s.apply("a", 5))}))
+    assert "Check that pump reports all" in result.findings[-1]
+
+
+def test_no_name_of_an_output_breaks_a_report():
+    def law(system):
+        for shaft in "abc":
+            system.apply(shaft, 1)
+            system.supply(system.speed(shaft))
+        for name in (
+            "distance",
+            "throttle",
+            "acceleration",
+            "temperature",
+            "brake",
+            "target_speed",
+            "resistance",
+        ):
+            system.output(name, system.time)
+
+    parts = {"X": Anything(law=law), "K": gdyn.Clutch(between=("a", "b"), capacity=9, command=1)}
+    result = run(dict.fromkeys("abc", 1), parts, gearbox={"input": "a", "output": "b"})
+    assert "Your own components" in [section.title for section in run_report(result).sections]
+
+
+@pytest.mark.parametrize(
+    ("law", "words"),
+    [
+        (lambda s: s.apply("x", 1), 'no shaft "x"'),
+        (lambda s: s.output("work", 1, "J"), 'cannot be called "work"'),
+        (lambda s: s.output("load", 1, "Nmtr"), "not a known unit"),
+        (lambda s: s.apply("a", s.friction("a", "b", 1).torque), "needs a torque"),
+        (lambda s: (s.couple("a", "b", 1), s.couple("a", "ground", 1)), "one pair"),
+        (lambda s: s.rate(s.speed("a"), 1), "only what state() gave"),
+        (lambda s: s.phases("x", "y").during("z"), 'no phase "z"'),
+    ],
+)
+def test_a_slip_in_a_law_is_refused(law, words):
+    assert words in refusal(run, {"a": 1, "b": 1}, {"P": Anything(law=law)})
+
+
+def test_a_type_belongs_to_one_class():
+    with pytest.raises(TypeError, match=r"belongs to gdyn\.components\.clutch"):
+
+        class Other(modeling.Component):
+            type: Literal["clutch"] = "clutch"
+
+    with pytest.raises(TypeError, match="needs its own type"):
+
+        class Changed(Slipper):
+            def declare(self, system):
+                pass
+
+
+def test_the_manual_lists_the_whole_promise():
+    public = {name for name in vars(modeling.Builder) if name[0] != "_"}
+    table = PAGE.partition("| `system.` |")[2].partition("\n\n")[0]
+    firsts = " ".join(row.split("|")[1] for row in table.splitlines()[1:])
+    assert set(re.findall(r"`(\w+)", firsts)) == public
