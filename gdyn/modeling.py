@@ -1,9 +1,9 @@
 """Components of your own. The manual's page "Your own components" builds one."""
 
 from gdyn.components import catalog as _catalog  # noqa: F401  # so that our types are taken
-from gdyn.components.public import Builder, Component
+from gdyn.components.public import Builder, Component, clip, maximum, minimum
 from gdyn.curves.signals import CurveOf, SignalOf
-from gdyn.system.expression import Expr, clip, exp, maximum, minimum, sin, sqrt, where
+from gdyn.system.expression import Expr, exp, sin, sqrt, where
 from gdyn.values.functions import Curve, Signal
 from gdyn.values.measures import NUMBER, Measure, measure_of
 from gdyn.values.model import ShaftName, ShaftPair

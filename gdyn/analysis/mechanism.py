@@ -1,5 +1,6 @@
 """Which parts a drivetrain has, and on which shafts they sit."""
 
+from contextlib import suppress
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -106,10 +107,14 @@ def mechanism_of(stored: Stored) -> Scenario | None:
     tree.pop("controllers", None)
     parts = tree.get("components", {}).items()
     tree["components"] = {name: part for name, part in parts if part["type"] != "custom_torque"}
-    try:
-        return from_tree(tree)
-    except ScenarioError:  # such as a component class of the user's own
-        return None
+    # A class of the user's own may be missing, or raise anything on what was stored of its keys.
+    foreign = foreign_parts(stored)
+    with suppress(Exception if foreign else ScenarioError):
+        scenario = from_tree(tree)
+        if foreign:
+            declare_parts(scenario)
+        return scenario
+    return None
 
 
 def foreign_parts(stored: Stored) -> list[str]:

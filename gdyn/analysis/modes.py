@@ -12,8 +12,10 @@ from gdyn.scenario.build import declare_parts, layout_of, pointing_at
 from gdyn.scenario.model import Scenario
 from gdyn.system.assemble import assemble
 from gdyn.system.builder import Builder
+from gdyn.system.expression import ancestry
 from gdyn.system.kinematics import Floats, freedom, matrix
 from gdyn.system.start import Start
+from gdyn.values.reading import warn
 
 
 def natural_modes(scenario: Scenario, closed: Sequence[str] | None) -> dict[str, Any]:
@@ -30,6 +32,10 @@ def natural_modes(scenario: Scenario, closed: Sequence[str] | None) -> dict[str,
             raise refusal(
                 f'there is no shift element "{name}". {suggestion(name, declared.elements)}'
             )
+    for name in scenario._foreign_parts:
+        torques = [law.torque for law in declared.laws if law.owner == name]
+        if any(state in declared.rates for state in (*torques, *ancestry(*torques))):
+            warn(f'the torque of "{name}" follows a state. If it is a spring, these modes lack it.')
     gears = (
         {gear: layout.closed(gear) for gear in layout.gearbox.gears} if layout else {"fixed": ()}
     )

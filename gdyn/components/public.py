@@ -7,8 +7,8 @@ import re
 
 from gdyn.components import base
 from gdyn.errors import ScenarioError, refusal
-from gdyn.system import builder
-from gdyn.system.expression import Expr, Value, Variable, expr, maximum, total
+from gdyn.system import builder, expression
+from gdyn.system.expression import Expr, Value, Variable, expr, total, where
 from gdyn.system.phases import Phases
 from gdyn.system.primitives import Friction, key_path
 from gdyn.values.functions import Curve, Signal
@@ -20,6 +20,19 @@ _TAKEN = re.compile(
     r"torque(_.*)?|(slip|drag)_work|slip|state|phase|work|power|loss_.*|lost_to_.*|capacity|time"
 )
 _STORED_AS = {"N*m": "N m", "m/s^2": "m/s2", "": "1"}
+
+
+def maximum(a: Value, b: Value) -> Expr:
+    """With an event at the corner, so that no step passes over a short pulse."""
+    return where(expr(b) > a, b, a)
+
+
+def minimum(a: Value, b: Value) -> Expr:
+    return where(expr(b) < a, b, a)
+
+
+def clip(value: Value, low: Value = 0.0, high: Value = 1.0) -> Expr:
+    return minimum(maximum(value, low), high)
 
 
 class Builder:
@@ -62,9 +75,9 @@ class Builder:
 
     def friction(self, a: str, b: str, capacity: Value) -> Friction:
         """Dry friction, which holds exactly. It has `torque` and `holding`; its heat is booked."""
-        size = maximum(capacity, 0.0)
+        pressed, size = expr(capacity) > 0, expression.maximum(capacity, 0.0)
         friction = self._system.friction(
-            self._system.slip(a, b), -size, size, active=expr(capacity) > 0, weight=RATED
+            self._system.slip(a, b), -size, size, active=pressed, weight=RATED
         )
         self._join(a, b, friction.torque)
         self._frictions.append(friction)
@@ -74,7 +87,7 @@ class Builder:
         """The same as a shift element: it has states and slip work, and gears may list it."""
         if self._clutch:
             raise self._refusal("a part is one clutch at most. Use friction() for more.")
-        self._clutch = self.friction(a, b, capacity), maximum(capacity, 0.0)
+        self._clutch = self.friction(a, b, capacity), expression.maximum(capacity, 0.0)
         return self._clutch[0]
 
     def state(self, initial: Value = 0.0, scale: float = 1.0) -> Variable:

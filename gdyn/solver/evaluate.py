@@ -103,7 +103,17 @@ def evaluate(run: Run, last: int) -> None:
 
 @entry
 def formulas(run: Run) -> None:
-    execute(run, Section.HELD, Section.OUTPUTS)
+    """Work out all from the registers as they stand, and each comparison from its argument."""
+    values = run.values
+    for _ in range(len(run.flags) + 1):  # one may lie in the argument of another
+        execute(run, Section.HELD, Section.OUTPUTS)
+        changed = False
+        for index in range(len(run.flags)):
+            flag = 1.0 if values[run.crossings[index]] > 0 else 0.0
+            changed |= flag != values[run.flags[index]]
+            values[run.flags[index]] = flag
+        if not changed:
+            break
 
 
 @jit

@@ -74,14 +74,8 @@ def crawling(kernel: Kernel, span: float) -> str:
 
 
 def _list(names: Iterable[str]) -> str:
-    return (
-        ", ".join(
-            [name.rpartition("state_machines/")[2].lstrip("/") for name in dict.fromkeys(names)][
-                :12
-            ]
-        )
-        or "the model"
-    )
+    plain = [name.removeprefix("/state_machines").lstrip("/") for name in dict.fromkeys(names)]
+    return ", ".join(plain[:12]) or "the model"
 
 
 def _not_finite(kernel: Kernel) -> list[str]:

@@ -136,13 +136,18 @@ def impact(run: Run, jammed: int) -> float:
         for j in range(free):
             loss += 0.5 * jump[i] * run.motion[i, j] * jump[j]
     for index in range(count):
+        stopped = jump[free + index] * values[frictions[index].slip]
         if frictions[index].target == ZERO:
-            struck += max(0.0, jump[free + index] * values[frictions[index].slip])
+            struck += max(0.0, stopped)
+        else:  # an imposed speed that jumps takes its shaft along, and loses nothing by that
+            loss -= stopped / 2
     for index in range(count):
         friction, impulse = frictions[index], jump[free + index]
         if friction.work != ZERO:
             if friction.target != ZERO:
-                values[friction.work] -= impulse * values[friction.target]
+                values[friction.work] -= impulse * (
+                    values[friction.target] + values[friction.slip] / 2
+                )
             elif struck > 0:
                 values[friction.work] += loss * max(0.0, impulse * values[friction.slip]) / struck
     _take_jump(run, jump)

@@ -130,7 +130,7 @@ def _compile(declared: Builder, tape: Tape, outputs: tuple[str, ...]) -> dict[st
     found["loads"] = tape.all(loads)
     found["traced"] = tape.all(declared.traces.values())
     found["alarms"] = tape.all(held)[: len(declared.alarms)]
-    tape.find_crossings([*sampled, *declared.updates.values(), *declared.watched])
+    tape.find_crossings([*sampled, *declared.updates.values()])
     # An argument may hold further comparisons, which join the list while it is walked.
     found["crossings"] = tape.all(argument for _, argument in tape.crossings)
     found["flags"] = [flag for flag, _ in tape.crossings]

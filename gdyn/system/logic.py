@@ -41,7 +41,6 @@ class Logic:
         self.owners: dict[Expr, str] = {}
         self.alarms: list[Expr] = []
         self.longest_step = math.inf
-        self.watched: list[Expr] = []  # comparisons that nothing reads, for their events' sake
 
         self.outputs: dict[str, Output] = {}
         self.logs: dict[str, Log] = {}

@@ -19,7 +19,6 @@ from gdyn.system.expression import (
     equal,
     exp,
     maximum,
-    minimum,
     sin,
     sqrt,
     total,
@@ -67,14 +66,8 @@ class Lowering:
         self._probed: list[Expr] = []
 
     def whole(self, tree: Node) -> Expr:
-        lower = (
-            self.choice
-            if self.context.choices
-            else self.test
-            if self.context.is_test
-            else self.value
-        )
-        value = lower(tree, self.active)
+        lower = self.test if self.context.is_test else self.value
+        value = (self.choice if self.context.choices else lower)(tree, self.active)
         self._guard(value, self.active)
         if self._probed:
             self.system.rate(self.system.state(), total(self._probed))
@@ -170,9 +163,10 @@ class Lowering:
         self._guard(value, live)
         return value > 0 if type(value) is Constant else where(live, value, 0.0) > 0
 
-    def _corner(self, at_zero: Expr, live: Expr) -> None:
-        """Else a long step could pass over a short pulse, and estimate no error."""
-        self.system.watched.append(self._positive(at_zero, live))
+    def _feel(self, wave: Expr, live: Expr) -> None:
+        """Keep the steps as short as the wave needs them, by making it part of a state's rate."""
+        if not wave.held:
+            self._probed.append(where(live, wave, 0.0))
 
     def _root(self, x: Expr, live: Expr, root: Callable[[Expr], Expr]) -> Expr:
         """The solver looks a little past each event, where x may be negative for a moment."""
@@ -196,20 +190,18 @@ class Lowering:
             self.time = ahead
             return remembered
         x, *others = (self.value(operand, live) for operand in node.operands)
+        # Each side of a corner is a mode. Else a step could pass over a pulse, and see no error.
         for number, other in enumerate(others):
-            self._corner(x - other, live)
-            x = (
-                maximum(x, other)
-                if name == "max" or (name, number) == ("clip", 0)
-                else minimum(x, other)
-            )
+            larger = name == "max" or (name, number) == ("clip", 0)
+            x = where(self._positive(other - x if larger else x - other, live), other, x)
         if name in ("sin", "cos"):
             x = sin(x + math.pi / 2 * (name == "cos"))
-            # A train that is stuck does not feel it, so a state must, to keep the steps short.
-            self._probed += [] if x.held else [where(live, x, 0.0)]
-        elif name in ("abs", "exp"):
-            self._corner(x + _FELT * (name == "exp"), live)
-            x = abs(x) if name == "abs" else exp(x)
+            self._feel(x, live)  # a train that is stuck does not
+        elif name == "abs":
+            x = where(self._positive(-x, live), -x, x)
+        elif name == "exp":
+            self._feel(sin(x), self._positive(x + _FELT, live))  # it may be a narrow bell
+            x = exp(x)
         return self._root(x, live, sqrt) if name == "sqrt" else x
 
     def _state(self, node: Node) -> Expr:

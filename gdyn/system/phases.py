@@ -43,7 +43,7 @@ class Phases:
         system.update(self.since, where(self.moves, system.now, self.since))
         # The last phases are the digits of a fraction, so that a loop can be told by its names.
         self.trail, self.rush = system.memory(), system.memory()
-        self._base = 2 ** len(names).bit_length()
+        self._base = 2 ** (len(names) + 1).bit_length()
         if not at_once:
             system.update(self.begun, self.begun | system.calm)
             system.update(

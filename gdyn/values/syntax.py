@@ -192,6 +192,7 @@ class _Parser:
             if (
                 not _PART_OF_A_NAME.match(self.text, end)
                 and _UNIT.fullmatch(name)
+                and name.count("(") == name.count(")")
                 and is_unit(name)
             ):
                 if groups_thousands(digits, name):

@@ -94,7 +94,7 @@ def test_an_installed_type_works_in_every_command_and_its_result_opens_without_i
     assert "missing_module, which cannot be imported" in gdyn_("check broken.yaml").stderr
     shutil.rmtree(site)
     assert gdyn_("report kart.h5").returncode == gdyn_("report kart_sweep.h5").returncode == 0
-    assert "shoes shoe force" in (tmp_path / "kart.html").read_text("utf-8")
+    assert "Your own components" in (tmp_path / "kart.html").read_text("utf-8")
     assert "install that" in gdyn_("run kart.h5").stderr
 
 
@@ -133,8 +133,8 @@ def test_a_spring_with_friction_beside_it_balances_and_reports_its_torque():
     def law(system):
         twist = system.state(initial=1.0)
         system.rate(twist, system.slip("a", "b"))
-        system.couple("b", "a", -100 * twist)
         system.friction("a", "b", 10)
+        system.couple("b", "a", -100 * twist)
         system.store(50 * twist**2)
         system.inertia("a", 1)
 
@@ -143,6 +143,36 @@ def test_a_spring_with_friction_beside_it_balances_and_reports_its_torque():
     )
     assert at(result, "a", 0.3) == approx(-9 * math.sin(3))
     assert at(result, "S/torque", 0.3) == approx(90 * math.cos(3))
+
+
+def test_the_steady_state_follows_its_comparisons():
+    def law(system):
+        system.couple("a", "ground", modeling.where(system.speed("a") > 50, 7, 3))
+
+    parts = {"G": gdyn.Gear(between=("a", "b"), ratio=2), "pump": Anything(law=law)}
+    model = scenario({"a": 1, "b": 1}, parts, gearbox={"input": "a", "output": "b"})
+    for speed, drag in ((40, 3), (60, 7)):
+        (gear,) = gdyn.steady(model, speed=speed, torque=100)["gears"].values()
+        assert gear["efficiency"] == approx(1 - drag / 100)
+
+
+def test_the_modes_say_that_they_lack_its_spring():
+    def law(system):
+        system.rate(twist := system.state(), system.slip("a", "b"))
+        system.couple("a", "b", 100 * twist)
+
+    with pytest.warns(gdyn.ScenarioWarning, match='"S" follows a state'):
+        gdyn.modes(scenario({"a": 1, "b": 1}, {"S": Anything(law=law)}))
+
+
+@pytest.mark.parametrize("method", ["auto", "compiled"])
+def test_no_step_passes_over_a_clipped_pulse(method):
+    def law(system):
+        torque = 1e3 * modeling.clip(1 - ((system.time - 7) / 3e-4) ** 2)
+        system.apply("a", torque)
+        system.supply(torque * system.speed("a"))
+
+    assert at(run({"a": 1}, {"P": Anything(law=law)}, 20, method=method), "a", 20) == approx(0.4)
 
 
 def test_energy_that_is_not_reported_is_a_finding_with_the_parts_name():

@@ -205,7 +205,7 @@ def test_the_launch_starter_holds_its_engine_speed_and_lands_softly(tmp_path):
         ("8hp_upshift", "handover"),
         ("power_on_upshift", "handover inertia lock"),
         ("manual_shift", "open select close"),
-        ("dual_clutch_shift", "handover"),  # it is preselected, so that takes no time
+        ("dual_clutch_shift", "handover inertia lock"),  # preselected, so no time goes on that
     ],
 )
 def test_a_shift_passes_through_its_phases(starter, names):

@@ -71,14 +71,14 @@ def test_a_pi_loop_is_critically_damped(method):
     )
 
 
-@BOTH
+@pytest.mark.parametrize("method", ["auto", "compiled", "Radau", "LSODA"])
 @pytest.mark.parametrize(
     ("pulse", "area"),
     [
         ("where(abs(time - 7 s) < 0.05 ms, 1, 0)", 1e-4),
         ("max(0, 1 - abs(time - 7 s) / 0.1 ms)", 1e-4),
-        ("clip(1 - ((time - 7 s) / 1 ms)^2, 0, 2)", 4e-3 / 3),
-        ("exp(-((time - 7 s) / 1 ms)^2)", math.sqrt(math.pi) * 1e-3),
+        ("clip(1 - ((time - 7 s) / 0.3 ms)^2, 0, 2)", 4e-4),
+        ("exp(-((time - 7 s) / 0.1 ms)^2)", math.sqrt(math.pi) * 1e-4),
     ],
 )
 def test_no_short_pulse_is_stepped_over(pulse, area, method):
@@ -121,12 +121,15 @@ def test_a_root_that_is_guarded_runs_to_zero(method):
 )
 def test_a_nan_does_not_pass_for_an_open_brake(text):
     with pytest.raises(gdyn.SimulationError, match="no longer finite in B"):
-        run({"a": (1, 1000)}, braked(text))
+        run({"a": (1, 100)}, braked(text))
 
 
 @BOTH
 def test_an_imposed_speed_takes_the_torque_of_its_derivative(method):
-    text = "10 rad/s * (1 + sin(time * 3 rad/s) * exp(-time / 1 s)) + min(time^2, 1 s^2) * 1 rad/s^3 + lag(5 rad/s, 0.5 s)"
+    text = (
+        "10 rad/s * (1 + sin(time * 3 rad/s) * exp(-time / 1 s))"
+        " + min(time^2, 1 s^2) * 1 rad/s^3 + lag(5 rad/s, 0.5 s)"
+    )
     result = run({"a": 2}, {"dyno": Speed(shaft="a", speed={"formula": text})}, 2, method=method)
     t = result.time[::7]
     speed = 10 * (1 + np.sin(3 * t) * np.exp(-t)) + np.minimum(t**2, 1) + 5 * (1 - np.exp(-2 * t))
@@ -139,11 +142,12 @@ def test_an_imposed_speed_takes_the_torque_of_its_derivative(method):
     assert at(result, "dyno/torque", t) == approx(2 * rate, abs=1e-5)
 
 
-def test_a_jump_in_an_imposed_speed_is_an_impact_that_the_balance_books():
+def test_a_jump_in_an_imposed_speed_does_the_work_of_the_energy_gained():
     result = run(
         {"a": 2}, {"dyno": Speed(shaft="a", speed={"formula": "where(time > 0.5 s, 30, 10)"})}
     )
     assert at(result, "a", [0.4, 0.6]) == approx([10, 30])
+    assert at(result, "dyno/work", 1) == approx(30**2 - 10**2)
 
 
 def test_a_formula_that_closes_a_clutch_at_the_start_counts_for_the_speeds():
@@ -212,7 +216,8 @@ def test_a_formula_is_stored_and_swept_by_its_parameters(tmp_path):
     text = """
         parameters: {gain: 4 N*m*s/rad}
         shafts: {my rotor: {inertia: 2, speed: 100}}
-        components: {drive: {type: torque, shaft: my rotor, torque: {formula: "-$gain * 'my rotor'.speed"}}}
+        components:
+          drive: {type: torque, shaft: my rotor, torque: {formula: "-$gain * 'my rotor'.speed"}}
         run: {duration: 1}
     """
     gdyn.simulate(gdyn.load(write(tmp_path, text))).save(tmp_path / "run.h5")
