@@ -147,13 +147,13 @@ def test_a_spring_with_friction_beside_it_balances_and_reports_its_torque():
 
 def test_the_steady_state_follows_its_comparisons():
     def law(system):
-        system.couple("a", "ground", modeling.where(system.speed("a") > 50, 7, 3))
+        system.couple("a", "b", modeling.where(system.speed("a") > 50, 7, 3))
 
-    parts = {"G": gdyn.Gear(between=("a", "b"), ratio=2), "pump": Anything(law=law)}
+    parts = {"G": gdyn.Gear(between=("a", "b"), ratio=2), "seal": Anything(law=law)}
     model = scenario({"a": 1, "b": 1}, parts, gearbox={"input": "a", "output": "b"})
     for speed, drag in ((40, 3), (60, 7)):
         (gear,) = gdyn.steady(model, speed=speed, torque=100)["gears"].values()
-        assert gear["efficiency"] == approx(1 - drag / 100)
+        assert gear["efficiency"] == approx(1 - drag / 200)
 
 
 def test_the_modes_say_that_they_lack_its_spring():
