@@ -154,3 +154,18 @@ def test_a_shift_counts_the_impact_that_ends_it_and_the_fill_that_begins_it(star
     )
     slow = Clutch(between=("input", "high"), capacity=200, actuator={"fill_time": 0.1})
     assert run(SHAFTS, PARTS | {"K2": slow}, 2, gearbox=box).shifts[0]["flare"] == approx(20)
+
+
+@pytest.mark.parametrize("keys", [{"apply": 0}, {"apply": 0.2, "slip_control": {"duration": 0.3}}])
+def test_a_sequenced_shift_during_another_first_opens_the_clutches(keys):
+    shifts = [
+        {"at": 0.2, "to": 2, "release": 0.1, "apply": 0.6, "overlap": 0.1},
+        {"at": 0.4, "to": 1, "release": 0.1, **keys},
+    ]
+    result = gdyn.simulate(
+        gdyn.load(SCENARIOS / "dual_clutch_shift.yaml", {"gearbox.shifts": shifts})
+    )
+    reached = (0.4 - times_of(result, "S2", "engaged")[0]) / 0.6
+    assert at(result, "K2/command", [0.42, 0.48]) == approx([0.8 * reached, 0.2 * reached])
+    assert at(result, "K1/command", [0.42, 0.48]) == approx([0, 0])
+    assert times_of(result, "S2", "open")[-1] == approx(0.5)
