@@ -34,8 +34,9 @@ def natural_modes(scenario: Scenario, closed: Sequence[str] | None) -> dict[str,
             )
     for name in scenario._foreign_parts:
         torques = [law.torque for law in declared.laws if law.owner == name]
-        if any(state in declared.rates for state in (*torques, *ancestry(*torques))):
-            warn(f'the torque of "{name}" follows a state. If it is a spring, these modes lack it.')
+        follows = any(state in declared.rates for state in (*torques, *ancestry(*torques)))
+        if follows and all(link.owner != name for link in declared.links):
+            warn(f'the torque of "{name}" follows a state. If it is a spring, it needs twist().')
     gears = (
         {gear: layout.closed(gear) for gear in layout.gearbox.gears} if layout else {"fixed": ()}
     )

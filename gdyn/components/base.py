@@ -9,6 +9,7 @@ from gdyn.system.primitives import Element, Engagement, Friction
 from gdyn.values.model import Model
 
 ENGAGEMENT = tuple(state.name.lower() for state in Engagement)
+NEVER_IN = {"clutch": ["engaged"], "selector": ["stuck"], "freewheel": ["slipping", "engaged"]}
 ROLLING = ("rolling", "stuck")
 
 
@@ -56,7 +57,7 @@ def report_element(
     power = torque * friction.slip if power is None else power
     friction.work = system.dissipate(power, "slip_work")
     system.connect(*between, torque)
-    system.report_state(state, ENGAGEMENT)
+    system.report_state(state, ENGAGEMENT, *NEVER_IN[kind])
     system.trace("power", power)
     system.trace("torque", torque)
     system.trace("slip_work", friction.work)

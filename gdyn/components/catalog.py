@@ -6,7 +6,8 @@ from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 
 from gdyn.components.base import KINDS, Component
-from gdyn.errors import refusal, suggestion
+from gdyn.errors import ScenarioError, refusal, suggestion
+from gdyn.values.reading import warn
 
 GROUP = "gdyn.components"  # this package, and the entry points of others
 
@@ -26,6 +27,17 @@ def kind_named(name: str) -> type[Component] | None:
 
 def type_names() -> list[str]:
     return list(dict.fromkeys([*SHIPPED, *KINDS, *sorted(entry_points(group=GROUP).names)]))
+
+
+def every_kind() -> dict[str, type[Component]]:
+    """With a warning for each installed type that is broken."""
+    kinds = {}
+    for name in type_names():
+        try:
+            kinds[name] = required_kind(name)
+        except ScenarioError as error:
+            warn(error.problems[0].message)
+    return kinds
 
 
 def required_kind(name: str) -> type[Component]:

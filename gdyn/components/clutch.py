@@ -123,6 +123,8 @@ class FrictionElement(Component):
 
     def declare(self, system: Builder) -> None:
         row, own = system.slip(*self.shafts), self._own_command()
+        if self.piston:
+            system.also_as("command", "pressure", measures.PRESSURE, self.piston.pressure)
         slip, command = system.speed(row), system.input("command", own)
         level = self.actuator.follow(system, command) if self.actuator else command
         full, preload = self._force()

@@ -66,7 +66,7 @@ class Damper(Component):
         if rated := self.hysteresis.highest:
             size = system.curve(self.hysteresis, abs(system.speed(system.slip(self.between[0]))))
             friction = system.friction(row, -size, size, weight=rated)
-            system.report_state(1 + friction.holding, ENGAGEMENT)
+            system.report_state(1 + friction.holding, ENGAGEMENT, "open", "engaged")
             lossy += friction.torque
         system.dissipate(lossy * slip)
         system.connect(*self.between, total(elastic) + lossy)

@@ -142,7 +142,7 @@ class Engine(Component):
     def declare(self, system: Builder) -> None:
         row = system.slip(self.shaft)
         speed, pedal = system.speed(row), clip(system.input("throttle", self.throttle))
-        asked = pedal * (1 - system.input("torque_reduction", None))
+        asked = pedal * (1 - clip(system.input("torque_reduction", None, FRACTION)))
         throttle = system.lag(self._governed(asked, speed), self.lag)
         stalled = system.memory()
         if self.stall_speed is not None:

@@ -4,7 +4,7 @@ from gdyn.components.base import Component
 from gdyn.curves.signals import Command
 from gdyn.system.builder import Builder
 from gdyn.system.expression import Expr, Value, clip, expr, maximum, where
-from gdyn.values.measures import ANGULAR_SPEED, POWER, TORQUE
+from gdyn.values.measures import ANGULAR_SPEED, FRACTION, POWER, TORQUE
 from gdyn.values.model import ShaftName, ShortTime
 
 FADE = 0.02  # of the highest speed
@@ -36,7 +36,8 @@ class Motor(Component):
     def declare(self, system: Builder) -> None:
         row = system.slip(self.shaft)
         speed, pedal = system.speed(row), clip(system.input("throttle", self.throttle), -1.0)
-        throttle = system.lag(pedal * (1 - system.input("torque_reduction", None)), self.lag)
+        reduction = clip(system.input("torque_reduction", None, FRACTION))
+        throttle = system.lag(pedal * (1 - reduction), self.lag)
         torque = throttle * self.full_torque(speed)
         if self.max_speed:
             torque *= where(throttle * speed, clip((1 - abs(speed) / self.max_speed) / FADE), 1.0)

@@ -107,7 +107,8 @@ class Vehicle(Component):
             system.start.given.append(Condition(row, self.speed / radius, name, path))
 
     def _slope(self, system: Builder, distance: Expr) -> tuple[Expr, Expr]:
-        grade: Expr = system.input("grade", self.grade if "grade" in self.given_keys else None)
+        own = self.grade if "grade" in self.given_keys else None
+        grade: Expr = system.input("grade", own, measures.GRADE)
         if self.grade_by_distance:
             system.drive(system.owner, "grade", system.curve(self.grade_by_distance, distance))
         cosine = 1 / sqrt(1 + grade * grade)

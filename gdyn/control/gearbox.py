@@ -93,7 +93,7 @@ class Gearbox(Model):
         ]
         problems += self._unknown_in_log()
         gear = self.start_gear
-        if isinstance(self.gear, Steps) and self.start not in (None, gear):
+        if isinstance(self.gear, Steps) and self.start not in (None, gear) and gear in self.gears:
             problems.append(
                 Problem(f'"gear" starts in {gear}. Leave "start" out.', path=("start",))
             )
@@ -117,7 +117,9 @@ class Gearbox(Model):
         return [
             Problem(
                 f'there is no gear "{name}", which is asked for at {time:g} s. Say which of '
-                f'{", ".join(self.gears)} it is with names: {{{name}: GEAR}}, or skip it with "-".',
+                f'{", ".join(self.gears)} it is with names: {{{name}: GEAR}}, or skip it with "-".'
+                + " A formula is written {formula: ...}."
+                * ("(" in name),
                 place_of(name),
                 ("gear",),
             )

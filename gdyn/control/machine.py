@@ -10,7 +10,7 @@ from gdyn.control.controller import GEAR
 from gdyn.control.gearbox import GEARBOX
 from gdyn.curves.form import Form
 from gdyn.curves.signals import read_formula
-from gdyn.errors import KeyPath, Problem, ScenarioError, refusal, suggestion
+from gdyn.errors import KeyPath, Place, Problem, ScenarioError, refusal, suggestion
 from gdyn.system.builder import Builder, Claim, Input
 from gdyn.system.expression import FALSE, Expr, where
 from gdyn.system.lowering import Context
@@ -57,6 +57,11 @@ class Phase(Model):
     transitions: tuple[Transition, ...] = ()
     """Without any, it lasts to the end."""
 
+    @property
+    def _place(self) -> Place | None:
+        formulas = [*self.outputs.values(), *(way.when for way in self.transitions)]
+        return place_of(formulas[0].text) if formulas else None
+
 
 class StateMachine(Model):
     """Control logic as phases that follow each other."""
@@ -76,7 +81,8 @@ class StateMachine(Model):
             raise refusal(f"the transitions are over the limit of {limits.TRANSITIONS}.", "phases")
         problems = [
             Problem(
-                f'there is no phase "{way.to}". {suggestion(way.to, self.phases)}',
+                f'there is no phase "{way.to}". {suggestion(way.to, self.phases)} '
+                "An empty one is written {}.",
                 path=(*path, "to"),
             )
             for path, _, way in ways
@@ -94,7 +100,7 @@ class StateMachine(Model):
             raise ScenarioError(*problems)
         for name in list(self.phases)[1:]:
             if not any(way.to == name and sources != (name,) for _, sources, way in ways):
-                warn(f'no transition leads to the phase "{name}".', place_of(name))
+                warn(f'no transition leads to the phase "{name}".', self.phases[name]._place)
 
     @property
     def _targets(self) -> list[str]:
@@ -112,8 +118,9 @@ class StateMachine(Model):
     def declare(self, system: Builder) -> None:
         """Before the parts, so that the first phase's commands count for their initial speeds."""
         machine = system.phases(*self.phases)
-        for _, sources, way in self._ways():
-            context = Context(is_test=True, machine=machine, phases=sources, restarts=True)
+        for path, sources, way in self._ways():
+            own = path[0] == "phases"
+            context = Context(is_test=True, machine=machine, phases=sources, restarts=own)
             machine.go(sources, way.to, when=system.formulas.use(way.when, context))
         for output in self._targets:
             part, _, key = output.rpartition(".")

@@ -12,6 +12,7 @@ from gdyn.system.builder import Builder
 from gdyn.system.expression import (
     FALSE,
     NEVER,
+    Constant,
     Expr,
     Value,
     equal,
@@ -52,9 +53,11 @@ class Selection:
         self.shifting = self.completion.during("shifting")
 
         free_at = system.memory()
-        requests = [*self._timed(), *self._commanded(controlled)]
+        requests, commanded = self._timed(), self._commanded(controlled)
+        held = commanded > -0.5
+        requests.append(Request(held & ~equal(commanded, self.gear), commanded, 0.0))
         if gearbox.shift_map:
-            requests += self._mapped(gearbox.shift_map, system.reached(free_at))
+            requests += self._mapped(gearbox.shift_map, system.reached(free_at) & ~held)
         self.begins, self.asked, plan = FALSE, expr(self.gear), expr(self.plan)
         for request in reversed(requests):
             self.begins |= request.due
@@ -92,17 +95,19 @@ class Selection:
         gear = pick([self.names.index(name) for _, name in timetable], taken)
         return [Request(due, gear, taken + 1 if gearbox.timed_shifts else 0.0)]
 
-    def _commanded(self, controlled: bool) -> list[Request]:
-        """By a formula, a state machine or a controller. They count from 1, and 0 asks nothing."""
+    def _commanded(self, controlled: bool) -> Expr:
+        """The gear that a formula, a state machine or a controller asks for; −1 for none."""
         system, own = self.system, self.layout.gearbox.gear
-        if not (controlled or isinstance(own, Formula) or (GEARBOX, "gear") in system.claims):
-            return []
+        claim = system.claims.get((GEARBOX, "gear"))
+        if not (controlled or isinstance(own, Formula) or claim):
+            return Constant(-1.0)
+        if claim and self.layout.gearbox.timed_shifts:
+            raise refusal('the gearbox has timed "shifts" too. Make phases of them.', *claim.path)
         if isinstance(own, Steps):
             raise refusal(
                 "a controller or a state machine sets the gear too. Remove one.", "gearbox", "gear"
             )
-        asked = system.input("gear", own, choices=tuple(self.names)) - 1
-        return [Request((asked > -0.5) & ~equal(asked, self.gear), asked, 0.0)]
+        return system.input("gear", own, choices=tuple(self.names)) - 1
 
     def _mapped(self, shift_map: ShiftMap, ready: Expr) -> list[Request]:
         system, parts = self.system, self.parts

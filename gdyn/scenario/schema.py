@@ -12,7 +12,7 @@ from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from gdyn.components.base import Component
-from gdyn.components.catalog import required_kind, type_names
+from gdyn.components.catalog import every_kind
 from gdyn.components.custom import CustomTorque
 from gdyn.components.gears.mesh import Efficiency
 from gdyn.curves.form import Form
@@ -97,7 +97,7 @@ def _value(annotation: Any, definitions: Schema) -> Schema:
             "additionalProperties": _value(arguments[1], definitions),
         }
     if kind is Component:
-        parts = {n: part for n in type_names() if (part := required_kind(n)) is not CustomTorque}
+        parts = {name: part for name, part in every_kind().items() if part is not CustomTorque}
         cases = [
             {
                 "if": {"properties": {"type": {"const": name}}, "required": ["type"]},

@@ -46,8 +46,11 @@ class Template:
         # Whatever goes wrong, the plain numbers are the judge: they run, or give the true error.
         with suppress(Exception):
             structure = self._recorded(settings, numbers, words)
-            self.structures = (structure, *self.structures[: MOST_STRUCTURES - 1])
-            return structure.fill(structure.record.values)
+            ready = structure.fill(structure.record.values)
+            # A user's class may tell a slot from a number, as `type(x) is float` does.
+            if not ready[0]._foreign_parts or _numbers(ready) == _numbers(self.afresh(settings)):
+                self.structures = (structure, *self.structures[: MOST_STRUCTURES - 1])
+                return ready
         return self.afresh(settings)
 
     def afresh(self, settings: Sequence[Setting]) -> Ready:
@@ -61,6 +64,11 @@ class Template:
             slots = iter(record.slots)
             ready = self.afresh([_with_number(setting, slots) for setting in settings])
         return Structure(words, record, filler(ready) or (lambda _: ready))
+
+
+def _numbers(ready: Ready) -> list[bytes]:
+    system = ready[1][0]
+    return [array.tobytes() for array in (*system.arrays, system.initial, system.mass)]
 
 
 def _with_number(setting: Setting, numbers: Iterator[float]) -> Setting:

@@ -61,9 +61,15 @@ class Job:
 
     def prepare(self, values: Sequence[float]) -> Ready:
         settings = [v.setting(value) for v, value in zip(self.variations, values, strict=True)]
-        if self.calls_python:  # a controller may keep state, so each run gets a fresh copy of it
-            return _unpack.__wrapped__(self.packed, self.names, bool(self.traces)).afresh(settings)
-        return _unpack(self.packed, self.names, bool(self.traces)).with_values(settings)
+        packed = self.packed, self.names, bool(self.traces)
+        try:
+            if self.calls_python:  # a controller may keep state, so each run gets a fresh copy
+                return _unpack.__wrapped__(*packed).afresh(settings)
+            return _unpack(*packed).with_values(settings)
+        except (ArithmeticError, LookupError, ValueError) as error:
+            if isinstance(error, ScenarioError) or not self.holds_python:
+                raise
+            raise refusal(f"a component's class raised {error!r}.") from error
 
     def run(self, rows: Floats) -> Batch:
         batch = Batch(np.full((len(rows), self.width), np.nan), [], [])

@@ -78,9 +78,8 @@ class Search:
             (_column(job, name), 1.0 if sense == "min" else -1.0) for name, sense in goals
         ]
         self.limits = [_limit(job, text) for text in study.limits]
-        # A shift that never completes has little jerk and little slip work, but is no answer.
         self.needed = [column for column, _ in self.goals]
-        self.needed += [_column(job, "duration")] if "duration" in job.units else []
+        self.shifts = [_column(job, name) for name in ("shifts", "duration") if name in job.units]
         self.tried: dict[tuple[float, ...], Outcome] = {}  # in the order of the search
         self.known: dict[tuple[float, ...], Outcome] = {}  # in the order of their arrival
         for _, batch in journal:
@@ -153,7 +152,11 @@ class Search:
         return np.array([outcome.numbers for outcome in self.tried.values()])
 
     def _violation(self, rows: Floats, limits: list[Limit]) -> Floats:
-        total = np.where(np.isnan(rows[:, self.needed]).any(axis=1), 1e6, 0.0)
+        lacking = np.isnan(rows[:, self.needed]).any(axis=1)
+        if self.shifts:  # one that never completes has little jerk and slip work, but is no answer
+            count, duration = rows[:, self.shifts].T
+            lacking |= (count > 0) & np.isnan(duration)
+        total = np.where(lacking, 1e6, 0.0)
         for column, sign, value in limits:
             beyond = np.maximum(0.0, sign * (rows[:, column] - value)) / (abs(value) or 1.0)
             total += np.nan_to_num(beyond, nan=1e6)

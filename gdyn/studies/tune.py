@@ -97,6 +97,8 @@ def run_tune(
             raise
     rows = search.rows()
     unmet = "No run met the limits and completed its shifts."
+    if search.shifts and not any(run.numbers[search.shifts[0]] for run in search.tried.values()):
+        unmet += " None shifted at all, so none has the metrics of a shift."
     saved = output.finish(rows, "" if rows.marks["feasible"].any() else unmet)
     warn_of_stiffness(sum(outcome.stiff for outcome in search.tried.values()))
     return saved

@@ -41,7 +41,7 @@ from gdyn.system.primitives import (
 )
 from gdyn.system.start import Start
 from gdyn.values.functions import Formula, Signal, Sine, around_zero
-from gdyn.values.measures import NUMBER, Measure
+from gdyn.values.measures import COMMAND, Measure
 from gdyn.values.model import GROUND
 
 UNBREAKABLE = 1e15  # N·m: finite, since an infinite bound would pass an impact
@@ -269,7 +269,7 @@ class Builder(Logic):
         self,
         key: str,
         own: Signal | None,
-        measure: Measure = NUMBER,
+        measure: Measure = COMMAND,
         *,
         needed: bool = False,
         choices: tuple[str, ...] = (),
@@ -288,6 +288,18 @@ class Builder(Logic):
         if needed:
             self.needed.append((self.owner, key))
         return found
+
+    def also_as(self, key: str, other: str, measure: Measure, full: float) -> None:
+        """Before an input: a state machine may set it by another key, whose `full` is its 1."""
+        if claim := self.claims.pop((self.owner, other), None):
+            if (self.owner, key) in self.claims:
+                raise refusal(f'the {key} of "{self.owner}" is set too. Set one.', *claim.path)
+
+            def scaled(_: Input) -> tuple[Expr, float]:
+                value, at_start = claim.value(Input(measure, ()))
+                return value / full, at_start / full
+
+            self.claims[self.owner, key] = claim._replace(value=scaled)
 
     def has_own(self, part: str, key: str) -> bool:
         return (part, key) in self.inputs and bool(self.inputs[part, key].set_by)

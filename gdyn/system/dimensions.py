@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from gdyn.errors import ScenarioError
 from gdyn.values.arithmetic import Quantity
-from gdyn.values.measures import ANGULAR_SPEED, TIME, Measure, unit_of
+from gdyn.values.measures import TIME, Measure, named_measure, unit_of
 from gdyn.values.reading import warn
 from gdyn.values.syntax import Node, fault
 from gdyn.values.units import Dimension
@@ -35,6 +35,12 @@ class Dimensions:
             )
         if kind and kind.cycle and wanted.angle:
             raise fault(self.text, 0, "in a formula, write a shaft's speed in rps, not in Hz.")
+        if tree.kind in ("number", "parameter"):  # as if the key itself had it
+            try:
+                measure.checked(measure.convert(self.leaf(tree)))
+            except ValueError as error:
+                raise self._fault(tree, f"this {error}") from None
+            self._doubt(tree, None if kind else measure)
 
     def of(self, node: Node) -> Kind:
         if node.kind in ("number", "parameter", "name"):
@@ -83,14 +89,12 @@ class Dimensions:
             found = found or kind
         for node, kind in zip(nodes, kinds, strict=True):
             if found and kind is None and node.kind in ("number", "parameter"):
-                self._doubt(node, found)
+                self._doubt(node, named_measure(found) if any(found) else None)
         return found
 
-    def _doubt(self, node: Node, kind: Dimension) -> None:
-        value, usual = self.leaf(node).value, ANGULAR_SPEED
-        if kind == usual.dimension and abs(value) > usual.doubt_above:
-            message = f'a bare {value:g} is read as rad/s. If you mean rpm, write "{value:g} rpm".'
-            problem = self._fault(node, message).problems[0]
+    def _doubt(self, node: Node, measure: Measure | None) -> None:
+        if measure and (doubt := measure.doubt_of(self.leaf(node).value)):
+            problem = self._fault(node, doubt).problems[0]
             warn(problem.message, problem.place)
 
     def _power(self, node: Node, base: Kind, exponent: Kind) -> Kind:
@@ -109,7 +113,7 @@ class Dimensions:
         if name == "where":
             self.of(first)
             return self._alike(tuple(others), "chooses between {} and {}")
-        kind = self.of(first)
+        kind = self._alike((first, *others[1:]), "starts {} at {}")
         if name == "lag" and (time := self.of(others[0])) and not time.fits(TIME.dimension):
             raise self._fault(others[0], f"a time constant is a time, not {_words(time)}.")
         if name in ("sin", "cos", "exp"):

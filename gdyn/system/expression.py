@@ -5,11 +5,16 @@ integration stops at the moment it changes, so `where(speed < limit, a, b)` is a
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from enum import IntEnum
+from typing import Any
 
 from gdyn.values.functions import Curve
 from gdyn.values.slots import number, recomputed
+
+NO_EQUALITY = "expressions have no == or !=. Compare by < or >, and use a test as it is."
+NEGATIVE = -1e-9  # under a root: past the event at which a `where` or a phase would turn away
 
 
 class Op(IntEnum):
@@ -87,10 +92,7 @@ class Expr:
         return Operation(Op.DIVIDE, self, other)
 
     def __pow__(self, other: "Value") -> "Expr":
-        other = expr(other)
-        if type(self) is Constant and type(other) is Constant:
-            return Constant(recomputed(math.pow)(self.value, other.value))
-        return Operation(Op.POWER, self, other)
+        return power(self, expr(other))
 
     __radd__ = __add__
     __rmul__ = __mul__
@@ -100,6 +102,9 @@ class Expr:
 
     def __rtruediv__(self, other: float) -> "Expr":
         return Constant(other) / self
+
+    def __rpow__(self, other: float) -> "Expr":
+        return Constant(other) ** self
 
     def __neg__(self) -> "Expr":
         return self * -1.0
@@ -128,16 +133,49 @@ class Expr:
         return ~(self > other)
 
     def __and__(self, other: "Expr") -> "Expr":
-        return self * other
+        return self * _test(other)
 
     def __or__(self, other: "Expr") -> "Expr":
+        other = _test(other)
         return where(self, TRUE, other) if type(other) is not Constant else where(other, TRUE, self)
+
+    __rand__ = __and__
+    __ror__ = __or__
 
     def __invert__(self) -> "Expr":
         return TRUE - self
 
     def __bool__(self) -> bool:
-        raise TypeError("a formula has no truth value while it is declared: use where()")
+        raise TypeError(
+            "an expression has no value until the run. Write where(), & and | for if, and and or, "
+            "(a < x) & (x < b) for a chain, and maximum() for max()."
+        )
+
+    def __float__(self) -> float:
+        raise TypeError("an expression is no number: use the functions of gdyn.modeling on it.")
+
+    def __eq__(self, other: object) -> Any:
+        if isinstance(other, int | float):
+            raise TypeError(NO_EQUALITY)
+        return _Identity(self is other)
+
+    def __ne__(self, other: object) -> Any:
+        return _Identity(not self.__eq__(other))
+
+    __hash__ = object.__hash__
+
+
+@dataclass(frozen=True)
+class _Identity:
+    """What == gives. A container can use it, but in a law it would pass for a test of values."""
+
+    same: bool
+
+    def __bool__(self) -> bool:
+        return self.same
+
+    def __float__(self) -> float:
+        raise TypeError(NO_EQUALITY)
 
 
 Value = Expr | float
@@ -221,6 +259,12 @@ def expr(value: Value) -> Expr:
     return value if isinstance(value, Expr) else Constant(value)
 
 
+def _test(value: Value) -> Expr:
+    if type(value) is int and value < 0:  # ~True is −2, and ~False is −1
+        raise TypeError("~ is for expressions. On a test of plain numbers write not.")
+    return expr(value)
+
+
 def made_of(node: Expr) -> tuple[Expr, ...]:
     """What a node's value follows from at the same moment."""
     if type(node) is Operation:
@@ -244,7 +288,7 @@ def ancestry(*nodes: Expr) -> set[Expr]:
 
 def where(condition: Value, if_positive: Value, otherwise: Value) -> Expr:
     """A choice. On a condition that is not a comparison there is no event: keep it continuous."""
-    if type(condition := expr(condition)) is Constant:
+    if type(condition := _test(condition)) is Constant:
         return expr(if_positive if condition.value > 0 else otherwise)
     return Operation(Op.WHERE, condition, expr(if_positive), expr(otherwise))
 
@@ -270,6 +314,28 @@ def clip(value: Value, low: Value = FALSE, high: Value = TRUE) -> Expr:
 def equal(a: Expr, b: Value) -> Expr:
     """For held whole numbers, such as the index of a gear."""
     return abs(a - b) < 0.5
+
+
+def root(x: Expr, of: Callable[[Expr], Expr], live: Expr = TRUE) -> Expr:
+    """The solver looks a little past each event, where x may be negative for a moment."""
+    if type(x) is Constant:
+        return of(x)
+    return where(where(live, NEGATIVE - x, 0.0) > 0, math.nan, of(where(-x, 0.0, x)))
+
+
+def power(base: Expr, exponent: Expr, live: Expr = TRUE) -> Expr:
+    """While `live` is 0, it makes no event."""
+    if type(exponent) is Constant:
+        if type(base) is Constant:
+            return Constant(recomputed(math.pow)(base.value, exponent.value))
+        if exponent.value == round(exponent.value):
+            return Operation(Op.POWER, base, exponent)
+    return root(base, lambda x: Operation(Op.POWER, x, exponent), live)
+
+
+def nan_of(value: Expr) -> Expr:
+    """0 for any number. A NaN passes for "false" or "open", but as a rate it ends the run."""
+    return Operation(Op.MULTIPLY, clip(value), FALSE)
 
 
 def sqrt(value: Value) -> Expr:

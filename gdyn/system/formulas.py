@@ -10,7 +10,7 @@ from gdyn.errors import ScenarioError, suggestion
 from gdyn.system.dimensions import PLAIN, Dimensions
 from gdyn.system.expression import FALSE, TRUE, Constant, Expr, Later, Variable, ancestry, made_of
 from gdyn.system.logic import Logic
-from gdyn.system.lowering import Context, Lowering
+from gdyn.system.lowering import Context, Entry, Lowering
 from gdyn.system.primitives import Friction, Law, Output, key_path
 from gdyn.system.rates import rate_of
 from gdyn.values.arithmetic import Quantity
@@ -35,6 +35,7 @@ class Formulas:
         self.system, self._parameters = system, Reading(parameters)
         self._uses: list[Use] = []
         self._rates: list[tuple[Use, Later]] = []
+        self._entries: list[Entry] = []
         self._signals: dict[str, dict[str, Output]] | None = None  # by name, and then by path
 
     def use(self, formula: Formula, context: Context) -> Expr:
@@ -94,6 +95,10 @@ class Formulas:
                 )
                 with self._blaming(use):
                     raise fault(use.formula.text, 0, message)
+        kept = {entry.kept for entry in self._entries}
+        for entry in self._entries:  # what follows from an entry value had none before the start
+            if kept & {entry.of, *ancestry(entry.of)}:
+                entry.noted_at_start.source = FALSE
         for use, rate in self._rates:
             with self._blaming(use):
                 rate.source = self._rate(use)
@@ -123,6 +128,7 @@ class Formulas:
             self.system, text, context, lambda n: self._leaf(text, n), self.system.time
         )
         value = lowering.whole(tree)
+        self._entries += lowering.entries
         units = Dimensions(
             text,
             lambda n: self._quantity(text, n),

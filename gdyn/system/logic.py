@@ -127,9 +127,9 @@ class Logic:
     def log(self, name: str, value: Expr, states: tuple[str, ...] = ()) -> None:
         self.logs[f"{self.owner}/{name}"] = Log(value, states)
 
-    def report_state(self, state: Expr, names: tuple[str, ...]) -> None:
+    def report_state(self, state: Expr, names: tuple[str, ...], *never: str) -> None:
         self.log("state", state, names)
-        self.output("state", state, "1", names)
+        self.outputs[f"{self.owner}/state"] = Output(state, "1", names, never=never)
 
     def trace(self, name: str, value: Expr) -> None:
         """Follow a value through every solver step, for metrics that no sampling may change."""

@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import reduce
 from itertools import pairwise
 from typing import NamedTuple
@@ -13,12 +13,12 @@ from gdyn.system.expression import (
     TRUE,
     Constant,
     Expr,
-    Op,
-    Operation,
-    clip,
+    Later,
     equal,
     exp,
-    maximum,
+    nan_of,
+    power,
+    root,
     sin,
     sqrt,
     total,
@@ -29,7 +29,6 @@ from gdyn.system.phases import Phases
 from gdyn.system.primitives import Output
 from gdyn.values.syntax import Node, fault
 
-NEGATIVE = -1e-9  # under a root: past the event at which a `where` or a phase would turn away
 _FELT = 18.0  # exp(−18) is the solver's tolerance
 _OPERATORS: Mapping[str, Callable[[Expr, Expr], Expr]] = {
     **{"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv},
@@ -46,7 +45,15 @@ class Context(NamedTuple):
     is_test: bool = False
     machine: Phases | None = None
     phases: tuple[str, ...] = ()  # of that machine, in which it counts
-    restarts: bool = False  # its integrals and lags, each time that its phase begins
+    restarts: bool = False  # its integrals, each time that its phase begins
+
+
+class Entry(NamedTuple):
+    """An `at_entry` that counts from the start."""
+
+    kept: Expr
+    of: Expr
+    noted_at_start: Later
 
 
 class Lowering:
@@ -63,6 +70,7 @@ class Lowering:
         machine = context.machine
         self.active = machine.during(*context.phases) if machine else TRUE
         self.restart = machine.enters(*context.phases) if machine and context.restarts else FALSE
+        self.entries: list[Entry] = []  # of the first phase
         self._probed: list[Expr] = []
 
     def whole(self, tree: Node) -> Expr:
@@ -96,16 +104,13 @@ class Lowering:
             return self.time - self.context.machine.since
         if not node.operands:
             if (found := self.leaf(node)).states and node.value[-1] != "state":
-                raise self._fault(node, f"this has names, not numbers: write == {found.states[0]}.")
+                raise self._fault(node, "this has names, not numbers. Compare it by == or !=.")
             return found.value if found.beforehand is None else found.beforehand
         first, *others = (self.value(operand, live) for operand in node.operands)
         if node.kind == "negative":
             return -first
         if node.kind == "power":
-            whole = type(others[0]) is Constant and others[0].value == round(others[0].value)
-            return (
-                first ** others[0] if whole else self._root(first, live, lambda x: x ** others[0])
-            )
+            return power(first, others[0], live)
         for sign, other in zip(node.value, others, strict=True):
             first = _OPERATORS[sign](first, other)
         return first
@@ -126,7 +131,7 @@ class Lowering:
 
     def choice(self, node: Node, live: Expr) -> Expr:
         if (node.kind, node.value) != ("call", "where"):
-            return Constant(1 + self._named(node, self.context.choices))
+            return Constant(1 + self.context.choices.index(self._named(node, self.context.choices)))
         return self._where(node, live, self.choice)
 
     def _fault(self, node: Node, message: str) -> ScenarioError:
@@ -139,10 +144,11 @@ class Lowering:
             message = "only a state, a phase or a gear can equal a name. Compare numbers by < or >."
             raise self._fault(node, message)
         other = next(side for side in node.operands if side is not dotted[0])
-        same = equal(signal.value, float(self._named(other, signal.states)))
+        name = self._named(other, [state for state in signal.states if state not in signal.never])
+        same = equal(signal.value, float(signal.states.index(name)))
         return same if node.value == ("==",) else ~same
 
-    def _named(self, node: Node, names: tuple[str, ...]) -> int:
+    def _named(self, node: Node, names: Sequence[str]) -> str:
         name = ".".join(node.value) if node.kind == "name" else ""
         if (
             node.kind in ("number", "parameter")
@@ -152,12 +158,11 @@ class Lowering:
         if name not in names:
             lead = f'there is no "{name}".' if name else "a name is needed here."
             raise self._fault(node, f"{lead} {suggestion(name, names)}")
-        return names.index(name)
+        return name
 
     def _guard(self, value: Expr, live: Expr) -> None:
-        """A NaN would pass for "false" or "open". In a state's rate it ends the run."""
         if type(value) is not Constant:
-            self._probed.append(where(live, Operation(Op.MULTIPLY, clip(value), FALSE), 0.0))
+            self._probed.append(where(live, nan_of(value), 0.0))
 
     def _positive(self, value: Expr, live: Expr) -> Expr:
         self._guard(value, live)
@@ -167,12 +172,6 @@ class Lowering:
         """Keep the steps as short as the wave needs them, by making it part of a state's rate."""
         if not wave.held:
             self._probed.append(where(live, wave, 0.0))
-
-    def _root(self, x: Expr, live: Expr, root: Callable[[Expr], Expr]) -> Expr:
-        """The solver looks a little past each event, where x may be negative for a moment."""
-        if type(x) is Constant:
-            return root(x)
-        return where(self._positive(NEGATIVE - x, live), math.nan, root(maximum(x, 0.0)))
 
     def _where(self, node: Node, live: Expr, branch: Callable[[Node, Expr], Expr]) -> Expr:
         test = self.test(node.operands[0], live)
@@ -185,11 +184,10 @@ class Lowering:
         if name == "where":
             return self._where(node, live, self.value)
         if name in ("integral", "lag", "at_entry"):
-            ahead, self.time = self.time, self.now
-            remembered = self._at_entry(node) if name == "at_entry" else self._state(node)
-            self.time = ahead
-            return remembered
+            return self._remembered(node)
         x, *others = (self.value(operand, live) for operand in node.operands)
+        if name == "clip" and type(gap := others[1] - others[0]) is Constant and gap.value < 0:
+            raise self._fault(node.operands[1], "the low limit is above the high one.")
         # Each side of a corner is a mode. Else a step could pass over a pulse, and see no error.
         for number, other in enumerate(others):
             larger = name == "max" or (name, number) == ("clip", 0)
@@ -202,30 +200,41 @@ class Lowering:
         elif name == "exp":
             self._feel(sin(x), self._positive(x + _FELT, live))  # it may be a narrow bell
             x = exp(x)
-        return self._root(x, live, sqrt) if name == "sqrt" else x
+        return root(x, sqrt, live) if name == "sqrt" else x
+
+    def _remembered(self, node: Node) -> Expr:
+        """It goes on whichever way a `where` around it points, and does not look ahead."""
+        outside, self.time = (self.time, self.active, self.restart), self.now
+        if node.value == "at_entry":  # of what has run all along
+            self.active, self.restart = TRUE, FALSE
+        value = self._at_entry(node) if node.value == "at_entry" else self._state(node)
+        self.time, self.active, self.restart = outside
+        return value
 
     def _state(self, node: Node) -> Expr:
-        """It goes on whichever way a `where` around it points."""
-        rate = self.value(node.operands[0], self.active)
-        time = self.value(node.operands[1], self.active) if node.value == "lag" else TRUE
+        x, *others = node.operands
+        rate = self.value(x, TRUE if others else self.active)  # a lag reads on in every phase
+        time = self.value(others[0], TRUE) if others else TRUE
         if type(time) is not Constant or time.value < 0:
-            raise self._fault(node.operands[1], "a time constant must be fixed, and not negative.")
+            raise self._fault(others[0], "a time constant must be fixed, and not negative.")
         if not time.value:
             return rate
+        start = self.value(others[1], self.system.starting) if others[1:] else FALSE
         if type(self.now) is Constant:  # only the value at the start is wanted
-            return FALSE
-        state = self.system.state()
-        self.system.rate(
-            state, where(self.active, (rate - state) / time if node.value == "lag" else rate, 0.0)
-        )
-        if self.restart is not FALSE:
+            return start
+        state = self.system.state(start)
+        self.system.rate(state, (rate - state) / time if others else where(self.active, rate, 0.0))
+        if self.restart is not FALSE and not others:
             self.system.update(state, where(self.restart, 0.0, state))
         return state
 
     def _at_entry(self, node: Node) -> Expr:
         if not (machine := self.context.machine):
             raise self._fault(node, "at_entry is for the formulas of a state machine.")
-        noted = machine.enters(*self.context.phases) | (self.active & ~machine.begun)
-        kept = self.system.memory()
-        self.system.update(kept, where(noted, self.value(node.operands[0], noted), kept))
+        phases, at_start = self.context.phases, Later(TRUE, held=True)
+        noted = machine.enters(*phases) | (machine.during(*phases) & ~machine.begun & at_start)
+        kept, value = self.system.memory(), self.value(node.operands[0], noted)
+        self.system.update(kept, where(noted, value, kept))
+        if machine.names[0] in phases:
+            self.entries.append(Entry(kept, value, at_start))
         return kept

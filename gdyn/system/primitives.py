@@ -154,6 +154,7 @@ class Output(NamedTuple):
     unit: str
     states: tuple[str, ...] = ()  # the meanings of the codes 0, 1, ...
     beforehand: Expr | None = None  # for formulas: the same, as far as it needs no solved torque
+    never: tuple[str, ...] = ()  # states that have a code, but that this part cannot be in
 
 
 class Log(NamedTuple):

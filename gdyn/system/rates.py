@@ -42,7 +42,7 @@ def _of_operation(node: Operation, rate: Callable[[Expr], Expr]) -> Expr | None:
         Op.SQRT: lambda: rate(a) / (2 * node),
         Op.SIN: lambda: rate(a) * sin(a + math.pi / 2),
         Op.EXP: lambda: rate(a) * node,
-        Op.POWER: lambda: rate(a) * b * a ** (b - 1) if b.held else None,
+        Op.POWER: lambda: rate(a) * b * Operation(Op.POWER, a, b - 1) if b.held else None,
         Op.LOOKUP: lambda: rate(b) * Operation(Op.SLOPE, a, b, c),
     }
     return rules[node.op]() if node.op in rules else None

@@ -75,7 +75,7 @@ class Tape:
         """The register of something that the torques depend on, so it must not depend on them."""
         if self.levels[self.register(node)] == _SOLVED:
             message = f'the law of "{owner}" needs a torque or acceleration that follows from it.'
-            raise refusal(f"{message} Put a lag in between.", "components", owner)
+            raise refusal(f"{message} Put a state, such as a lag, in between.", "components", owner)
         return self.register(node)
 
     def register(self, node: Expr) -> int:

@@ -61,10 +61,14 @@ class Measure:
         return value
 
     def doubt(self, bare: float, given: object) -> None:
-        if abs(bare) > self.doubt_above or 0 < abs(bare) < self.doubt_below:
-            message = f"a bare {bare:g} is read as {bare:g} {self.unit or '(not per cent)'}. "
-            hint = f'If you mean {self.usual_unit}, write "{bare:g} {self.usual_unit}".'
-            warn(message + hint, place_of(given))
+        if doubt := self.doubt_of(bare):
+            warn(doubt, place_of(given))
+
+    def doubt_of(self, bare: float) -> str:
+        if not (abs(bare) > self.doubt_above or 0 < abs(bare) < self.doubt_below):
+            return ""
+        message = f"a bare {bare:g} is read as {bare:g} {self.unit or '(not per cent)'}. "
+        return message + f'If you mean {self.usual_unit}, write "{bare:g} {self.usual_unit}".'
 
     def convert(self, quantity: Quantity) -> float:
         """The SI value. A ValueError completes a sentence that begins with the quantity."""
@@ -113,7 +117,7 @@ MASS = Measure("a mass", "kg", Dimension(mass=1))
 DENSITY = Measure("a density", "kg/m^3", Dimension(length=-3, mass=1))
 INERTIA = Measure("a moment of inertia", "kg*m^2", Dimension(length=2, mass=1))
 FORCE = Measure("a force", "N", Dimension(length=1, mass=1, time=-2))
-PRESSURE = Measure("a pressure", "Pa", Dimension(length=-1, mass=1, time=-2))
+PRESSURE = Measure("a pressure", "Pa", _TORQUE._replace(length=-1)).doubting_under(1000, "bar")
 TORQUE = Measure("a torque", "N*m", _TORQUE)
 ENERGY = Measure("an energy", "J", _TORQUE).doubting_under(500, "kJ")
 POWER = Measure("a power", "W", _TORQUE._replace(time=-3)).doubting_under(2000, "kW")
@@ -128,19 +132,31 @@ POWER_PER_AREA = Measure("a power per area", "W/m^2", Dimension(mass=1, time=-3)
 RATE = Measure("a rate", "1/s", Dimension(time=-1))
 
 FRACTION = NUMBER.within(0, 1, 'Write a percentage as "40 %".')
+COMMAND = NUMBER.doubting(19, "%")
 GRADE = NUMBER.within(-2, 2, 'A grade is rise over run: write "12 %" or 0.12.').doubting(0.9, "%")
 FRICTION = NUMBER.within(0, 2, "A friction coefficient is about 0.12 wet and 0.3 dry.")
 
 _NAMED = [measure for measure in globals().values() if isinstance(measure, Measure)]
 
 
+def named_measure(dimension: Dimension) -> Measure | None:
+    return next((measure for measure in _NAMED if measure.dimension == dimension), None)
+
+
 def unit_of(dimension: Dimension | None) -> str:
     """Its SI unit, by the name that a key of that kind uses if there is one."""
     if not dimension or not any(dimension):
         return "1"
-    unit = next((measure.unit for measure in _NAMED if measure.dimension == dimension), "")
-    powers = zip(("m", "kg", "s", "K", "rad"), dimension, strict=False)
-    return unit or "*".join(f"{base}^{power:g}" for base, power in powers if power)
+    if measure := named_measure(dimension):
+        return measure.unit
+    # A gain reads best as what it gives over what it takes, such as Pa*s/rad.
+    lead = next((m for m in (TORQUE, PRESSURE, FORCE) if m.dimension[:2] == dimension[:2]), NUMBER)
+    above, below = [lead.unit] * bool(lead.unit), list[str]()
+    rest = dimension.times(lead.dimension, -1)
+    for base, power in zip(("m", "kg", "s", "K", "rad"), rest, strict=False):
+        if power:
+            (above if power > 0 else below).append(f"{base}^{abs(power):g}".removesuffix("^1"))
+    return "/".join(["*".join(above) or "1", *below])
 
 
 def measure_of(unit: str) -> Measure:

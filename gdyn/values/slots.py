@@ -154,8 +154,7 @@ class Slot:
         return repr(self._fixed())
 
     def __format__(self, form: str) -> str:
-        """With a form it is for a message, which no run depends on."""
-        return format(self.record.values[self.index], form) if form else repr(self)
+        return format(self._fixed(), form)
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or not hasattr(float, name):
@@ -170,6 +169,11 @@ class Slot:
 def number(value: Any) -> float:
     """As `float`, but a slot stays one."""
     return cast(float, value) if type(value) is Slot else float(value)
+
+
+def shown(value: Any) -> str:
+    """Only for a message: the record does not assume the number, as it does for `format`."""
+    return str(value.record.values[value.index] if type(value) is Slot else value)
 
 
 def filler(nest: Outcome) -> Callable[[Values], Outcome] | None:

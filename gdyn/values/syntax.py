@@ -17,7 +17,7 @@ FUNCTIONS = {
     **dict.fromkeys(("min", "max"), ("a", "b", "...")),
     "clip": ("x", "low", "high"),
     "where": ("test", "a", "b"),
-    "lag": ("x", "time constant"),
+    "lag": ("x", "time constant", "[start]"),
 }
 COMPARISONS = ("<=", ">=", "==", "!=", "<", ">")
 
@@ -173,10 +173,11 @@ class _Parser:
             arguments.append(self.nested(self.either))
         node = self.closed(Node("call", name, tuple(arguments), start))
         comma = re.search(r"(?<![\w.])[0-9]+,[0-9]", self.text[start : self.at])
-        if comma and len(arguments) > len(set(wanted) - {"..."}):
+        least = sum(word[0] not in ".[" for word in wanted)
+        if comma and len(arguments) > least:
             message = "write decimals with a point, and a space after a comma between two numbers."
             raise fault(self.text, start + comma.end() - 2, message)
-        if len(arguments) < 2 if "..." in wanted else len(arguments) != len(wanted):
+        if len(arguments) < least or (len(arguments) > len(wanted) and "..." not in wanted):
             raise fault(self.text, start, f"this is written {name}({', '.join(wanted)}).")
         return node
 

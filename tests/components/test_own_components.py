@@ -210,11 +210,88 @@ def test_no_name_of_an_output_breaks_a_report():
         (lambda s: s.apply("a", s.friction("a", "b", 1).torque), "needs a torque"),
         (lambda s: (s.couple("a", "b", 1), s.couple("a", "ground", 1)), "one pair"),
         (lambda s: s.rate(s.speed("a"), 1), "only what state() gave"),
+        (lambda s: s.state(), "a state has no rate"),
+        (lambda s: (s.output("x", 1), s.output("x", 2)), "two signals"),
+        (lambda s: s.inertia("a", -1), "not negative"),
+        (lambda s: s.couple("a", "a", 1), "one pair"),
+        (lambda s: s.twist("a", "b", 10), "needs its torque"),
+        (lambda s: s.input("x", 5), "is a Signal"),
         (lambda s: s.phases("x", "y").during("z"), 'no phase "z"'),
     ],
 )
 def test_a_slip_in_a_law_is_refused(law, words):
     assert words in refusal(run, {"a": 1, "b": 1}, {"P": Anything(law=law)})
+
+
+@pytest.mark.parametrize(
+    "test",
+    [
+        lambda s: s.speed("a") == 0,
+        lambda s: s.speed("a") != s.speed("b"),
+        lambda s: ~int(1 > 2),
+        lambda s: ~int(1 > 2) & (s.time > 1),
+    ],
+)
+def test_what_python_would_turn_into_a_fixed_test_is_refused(test):
+    part = Anything(law=lambda s: s.apply("a", modeling.where(test(s), 1, 5)))
+    with pytest.raises(TypeError, match=r"no ==|write not"):
+        run({"a": 1, "b": 1}, {"P": part})
+
+
+def test_a_capacity_that_is_no_number_ends_the_run():
+    part = Anything(law=lambda s: s.clutch("a", "ground", (-s.speed("a")) ** 0.5))
+    with pytest.raises(gdyn.SimulationError, match="no longer finite in P"):
+        run({"a": (1, 10)}, {"P": part})
+
+
+@pytest.mark.parametrize("root", [modeling.sqrt, lambda x: x**0.5])
+def test_a_root_that_is_guarded_passes_through_zero(root):
+    def law(system):
+        torque = 3 * root(modeling.maximum(1 - system.time, 0))
+        system.apply("a", torque)
+        system.supply(torque * system.speed("a"))
+
+    assert at(run({"a": 1}, {"P": Anything(law=law)}, 2), "a", 2) == approx(2)
+
+
+def test_a_twist_makes_it_a_spring_to_the_start_and_the_analyses():
+    def law(system):
+        twist = system.twist("a", "b", 100)
+        system.couple("a", "b", 100 * twist)
+        system.store(50 * twist**2)
+
+    parts = {"S": Anything(law=law), "drive": gdyn.Torque(shaft="a", torque=8)}
+    box = {"input": "a", "output": "b"}
+    model = scenario({"a": (1, 50), "b": 3}, parts, gearbox=box, run={"start": "settled"})
+    result = gdyn.simulate(model)
+    assert result["shafts/b/speed"] == approx(50 + 2 * result.time)
+    assert result["components/S/torque"] == approx(6)
+    (steady,), (modes,) = (find(model)["gears"].values() for find in (gdyn.steady, gdyn.modes))
+    assert steady["output_torque"] == approx(100)
+    assert modes["modes"][0]["angular_frequency"] == approx(math.sqrt(100 / 0.75))
+
+
+class Keyed(modeling.Component):
+    type: Literal["keyed"] = "keyed"
+    use: object
+    size: Annotated[float, quantity("N*m")] = "0.002 kN*m"
+    share: Annotated[modeling.Signal, modeling.signal()] = 1
+
+    def declare(self, system):
+        torque = self.use(self.size) * system.input("share", self.share)
+        system.apply("a", torque)
+        system.supply(torque * system.speed("a"))
+
+
+@pytest.mark.parametrize(
+    "use",
+    [lambda x: float(f"{x:.1f}"), lambda x: x if type(x) is float else 0, lambda x: 6 / (x - 3)],
+)
+def test_a_sweep_gives_what_plain_numbers_would_whatever_is_done_with_them(use):
+    model = scenario({"a": 1}, {"P": Keyed(use=use)})
+    runs = gdyn.sweep(model, {"components.P.size": [1.5, 2, 4, 3]}, jobs=1)
+    assert runs.metrics["final_speed_a"][:3] == approx([use(1.5), use(2.0), use(4.0)])
+    assert ("ZeroDivisionError" in runs.errors[3]) == (use(2.0) < 0)
 
 
 def test_a_type_belongs_to_one_class():

@@ -68,6 +68,64 @@ def test_the_first_phase_has_entry_values_too():
     assert changes(rotor(phases, speed=100))[1] == approx([0, 0.2])
 
 
+def test_before_the_start_a_machines_own_output_was_zero():
+    steps = phase({"B.command": "at_entry(B.command) + 0.1"}, step="elapsed > 0.25 s")
+    result = rotor({"step": steps}, 0.9, speed=500)
+    assert at(result, "B/command", [0.1, 0.3, 0.6, 0.8]) == approx([0.1, 0.2, 0.3, 0.4])
+
+
+def test_a_lag_reads_on_through_the_phases_and_can_be_held():
+    sensed = "lag(a.speed, 10 ms, a.speed)"
+    phases = {
+        "first": phase(second="time > 0.5 s", wrong=f"{sensed} < 99 rad/s"),
+        "second": phase(
+            {"B.command": f"at_entry({sensed}) / (500 rad/s)"}, wrong=f"{sensed} < 99 rad/s"
+        ),
+        "wrong": phase(),
+    }
+    result = rotor(phases, speed=100, outputs={"B.command": 0})
+    assert changes(result)[0] == ("first", "second")
+    assert at(result, "B/command", 0.9) == approx((100 + 50 * 0.49) / 500)
+
+
+def test_an_integral_of_the_whole_machine_goes_on_through_the_phases():
+    phases = {"a": phase(b="elapsed > 0.3 s"), "b": phase(a="elapsed > 0.3 s"), "end": phase()}
+    result = rotor(phases, transitions=[{"to": "end", "when": "integral(a.speed) > 16 rad"}])
+    assert result.phases[-1] == (approx(0.8), "state_machines/m", "end")
+
+
+def test_a_phase_sets_a_pistons_pressure():
+    brake = Brake(
+        shaft="a",
+        plates={"faces": 2, "inner_radius": 0.05, "outer_radius": 0.15, "friction": 0.1},
+        piston={"area": 0.01, "pressure": "10 bar"},
+    )
+    machine = {"m": {"phases": {"only": phase({"B.pressure": "4 bar"})}}}
+    assert at(run({"a": (1, 100)}, {"B": brake}, state_machines=machine), "a", 1) == approx(20)
+
+
+def test_a_phases_gear_overrides_the_shift_map():
+    phases = {"held": phase({"gearbox.gear": 5}, free="time > 4 s"), "free": phase()}
+    settings = {
+        "components.vehicle.speed": "100 km/h",
+        "components.engine.throttle": 0.3,
+        "gearbox.start": 5,
+        "run.duration": 4.5,
+        "state_machines.m": {"phases": phases},
+    }
+    (shift,) = gdyn.simulate(gdyn.load("library:car_automatic", settings), "compiled").shifts
+    assert (shift["start"], shift["from_gear"], shift["to_gear"]) == (approx(4), "5", "6")
+    timed = {"state_machines.m": {"phases": phases}}
+    assert 'timed "shifts" too' in refusal(gdyn.load, SCENARIOS / "8hp_upshift.yaml", timed)
+
+
+def test_a_number_is_judged_as_its_key_would_judge_it():
+    with pytest.warns(gdyn.ScenarioWarning, match='write "50 %"'):
+        rotor({"on": phase({"B.command": 50})})
+    cut = {"state_machines.launch.outputs": {"vehicle.brake": 0, "engine.torque_reduction": 25}}
+    assert "at most 1" in refusal(gdyn.load, SCENARIOS / "slip_controlled_launch.yaml", cut)
+
+
 def test_the_machines_own_transitions_and_then_the_first_listed_win():
     phases = {
         "a": phase(c="time > 0.1 s", b="time > 0.1 s"),
@@ -172,6 +230,7 @@ def test_phases_that_switch_for_ever_end_the_run_with_their_names(phases, loop, 
         ({"on": phase({"B.command": "B.torque / 1 N*m"})}, "at the same instant"),
         ({"on": phase(on="a.speed")}, "a comparison is needed"),
         ({"on": phase(on="B.state == stuk")}, 'Did you mean "stuck"?'),
+        ({"on": phase(on="B.state == engaged")}, 'no "engaged"'),
         ({}, "needs from 1 phase"),
         ({str(n): phase() for n in range(65)}, "limit of 64"),
     ],

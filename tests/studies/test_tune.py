@@ -35,6 +35,12 @@ def test_two_goals_give_a_front_that_no_run_beats(file):
     assert np.ptp(power[front]) > 4500
 
 
+def test_a_gearbox_that_stays_in_its_gear_can_be_tuned():
+    model = gdyn.load(SCENARIOS / "8hp_upshift.yaml", {"gearbox.shifts": None})
+    vary = {"shafts.output.inertia": "50 : 90"}
+    assert gdyn.tune(model, vary, maximize="final_speed_output", runs=20)["feasible"].all()
+
+
 def test_bad_goals_and_limits_are_refused(file):
     assert 'Did you mean "slip_work"' in refusal(gdyn.tune, file, BOUNDS, minimize="slipwork")
     assert "not a value of slip_work" in refusal(

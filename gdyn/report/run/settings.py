@@ -4,6 +4,7 @@ import zlib
 from collections.abc import Iterator, Mapping
 from typing import get_args
 
+from gdyn.control.machine import Phase, StateMachine
 from gdyn.curves.form import Form
 from gdyn.report.document.table import Field, Table, tabulate
 from gdyn.results.result import Stored
@@ -79,6 +80,18 @@ def _pairs(title: str, pairs: Mapping[str, object], heading: str = "key") -> Tab
     return tabulate(title, rows, Field("key", heading), Field("value", "value"))
 
 
+def _machine_table(name: str, machine: StateMachine) -> Table:
+    rows = []
+    common = Phase.model_construct(outputs=machine.outputs, transitions=machine.transitions)
+    for phase, keys in (("all phases", common), *machine.phases.items()):
+        does = [(f"sets {output} to", formula) for output, formula in keys.outputs.items()]
+        does += [(f"goes to {way.to} when", way.when) for way in keys.transitions]
+        rows += [{"phase": phase, "does": words, "formula": str(text)} for words, text in does]
+    return tabulate(
+        f"State machine {name}", rows, *(Field(key, key) for key in ("phase", "does", "formula"))
+    )
+
+
 def scenario_tables(stored: Stored, scenario: Scenario | None) -> list[Table]:
     """Whatever `scenario` lacks, having been Python code, is shown as the file has it."""
     tree = stored._document
@@ -100,11 +113,7 @@ def scenario_tables(stored: Stored, scenario: Scenario | None) -> list[Table]:
         if model := getattr(scenario, key, None):
             tables.append(_pairs(key.capitalize(), dict(_given(model))))
     for name, machine in scenario.state_machines.items() if scenario else ():
-        phases = {phase: _keys(keys) for phase, keys in machine.phases.items()}
-        phases |= {
-            f"{key} of all phases": value for key, value in _given(machine) if key != "phases"
-        }
-        tables.append(_pairs(f"State machine {name}", phases, "phase"))
+        tables.append(_machine_table(name, machine))
     controllers = {str(i): _value(c, NUMBER) for i, c in enumerate(tree.get("controllers", ()), 1)}
     return [*tables, _pairs("Controllers in Python", controllers, "number")]
 
