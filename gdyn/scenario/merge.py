@@ -152,8 +152,8 @@ def override(old: Any, new: Any, path: KeyPath) -> Any:
 def ruled_out(old: Any, new: Any, path: KeyPath) -> Iterator[str]:
     """The keys of a component or a section that new keys are alternatives to."""
     kind = _SECTIONS.get(path)
-    if len(path) == 2 and path[0] == "components":
-        kind = kind_named(str(old.get("type")))
+    if len(path) == 2 and path[0] == "components" and "type" in old:
+        kind = kind_named(str(old["type"]))
     given = {key for key, value in new.items() if value is not None}
     for groups in kind.alternatives if kind else ():
         if any(group & given for group in groups):

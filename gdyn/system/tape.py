@@ -157,9 +157,9 @@ def flatten(tables: Iterable[Sequence[Curve]]) -> tuple[NDArray[np.float64], NDA
             x += curve.x
             y += curve.y
             starts.append(len(x))
-    return _rows(array(x + y)), np.array(starts, np.int64)
+    return _rows(array(x), array(y)), np.array(starts, np.int64)
 
 
 @recomputed
-def _rows(points: NDArray[np.float64]) -> NDArray[np.float64]:
-    return points.reshape(2, -1)
+def _rows(x: NDArray[np.float64], y: NDArray[np.float64]) -> NDArray[np.float64]:
+    return np.array([x, y])

@@ -1,6 +1,7 @@
 """Signals (functions of time), curves and maps (of anything else). `gdyn.curves` reads them."""
 
 import math
+from bisect import bisect_left, bisect_right
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -203,6 +204,10 @@ class Initial(float):
 @recomputed
 def around_zero(signal: Curve | Sine) -> tuple[float, float]:
     """A signal's value at time zero, before and after any jump there."""
-    points = zip(signal.x, signal.y, strict=True) if isinstance(signal, Curve) else ()
-    values = [y for x, y in points if x == 0] or [signal(0.0)]
-    return values[0], values[-1]
+    if isinstance(signal, Curve):
+        first, end = bisect_left(signal.x, 0.0), bisect_right(signal.x, 0.0)
+        if first < end:
+            return signal.y[first], signal.y[end - 1]
+        near = slice(max(first - 1, 0), first + 1)  # a log is long
+        signal = Curve(signal.x[near], signal.y[near])
+    return signal(0.0), signal(0.0)
