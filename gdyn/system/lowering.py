@@ -198,7 +198,8 @@ class Lowering:
         elif name == "abs":
             x = where(self._positive(-x, live), -x, x)
         elif name == "exp":
-            self._feel(sin(x), self._positive(x + _FELT, live))  # it may be a narrow bell
+            # It may be a narrow bell or step. Further out it is flat, or the run feels it anyway.
+            self._feel(sin(x), self._positive(x + _FELT, live) & self._positive(_FELT - x, live))
             x = exp(x)
         return root(x, sqrt, live) if name == "sqrt" else x
 

@@ -86,6 +86,12 @@ def test_no_short_pulse_is_stepped_over(pulse, area, method):
     assert result["shafts/a/speed"][-1] == approx(1000 * area, rel=1e-4)
 
 
+def test_a_sharp_sigmoid_takes_few_steps():
+    result = gdyn.simulate(driven("2 N*m / (1 + exp((0.5 s - time) / 0.01 ms))"), "compiled")
+    assert result["shafts/a/speed"][-1] == approx(0.5)
+    assert result.attributes["steps"] < 500
+
+
 @BOTH
 def test_a_stuck_brake_follows_a_sine_that_nothing_else_feels(method):
     parts = braked("0.75 + 0.26 * cos(2 * pi * 3 Hz * time)", drive=Torque(shaft="a", torque=50))
