@@ -4,7 +4,6 @@ import zlib
 from collections.abc import Iterator, Mapping
 from typing import get_args
 
-from gdyn.control.machine import Phase, StateMachine
 from gdyn.curves.form import Form
 from gdyn.report.document.table import Field, Table, tabulate
 from gdyn.results.result import Stored
@@ -80,16 +79,15 @@ def _pairs(title: str, pairs: Mapping[str, object], heading: str = "key") -> Tab
     return tabulate(title, rows, Field("key", heading), Field("value", "value"))
 
 
-def _machine_table(name: str, machine: StateMachine) -> Table:
-    rows = []
-    common = Phase.model_construct(outputs=machine.outputs, transitions=machine.transitions)
-    for phase, keys in (("all phases", common), *machine.phases.items()):
-        does = [(f"sets {output} to", formula) for output, formula in keys.outputs.items()]
-        does += [(f"goes to {way.to} when", way.when) for way in keys.transitions]
-        rows += [{"phase": phase, "does": words, "formula": str(text)} for words, text in does]
-    return tabulate(
-        f"State machine {name}", rows, *(Field(key, key) for key in ("phase", "does", "formula"))
-    )
+def _machine_tables(scenario: Scenario) -> Iterator[Table]:
+    for name, machine in scenario.state_machines.items():
+        rows, phases = [], [(n, p.outputs, p.transitions) for n, p in machine.phases.items()]
+        for phase, outputs, ways in [("all phases", machine.outputs, machine.transitions), *phases]:
+            does = [(f"sets {output} to", formula) for output, formula in outputs.items()]
+            does += [(f"goes to {way.to} when", way.when) for way in ways]
+            rows += [{"phase": phase, "does": words, "formula": str(text)} for words, text in does]
+        fields = (Field(key, key) for key in ("phase", "does", "formula"))
+        yield tabulate(f"State machine {name}", rows, *fields)
 
 
 def scenario_tables(stored: Stored, scenario: Scenario | None) -> list[Table]:
@@ -112,8 +110,7 @@ def scenario_tables(stored: Stored, scenario: Scenario | None) -> list[Table]:
     for key in ("gearbox", "driver", "run", "sweep", "tune"):
         if model := getattr(scenario, key, None):
             tables.append(_pairs(key.capitalize(), dict(_given(model))))
-    for name, machine in scenario.state_machines.items() if scenario else ():
-        tables.append(_machine_table(name, machine))
+    tables += _machine_tables(scenario) if scenario else ()
     controllers = {str(i): _value(c, NUMBER) for i, c in enumerate(tree.get("controllers", ()), 1)}
     return [*tables, _pairs("Controllers in Python", controllers, "number")]
 
