@@ -77,9 +77,9 @@ class Builder:
 
     def friction(self, a: str, b: str, capacity: Value) -> Friction:
         """Dry friction, which holds exactly. It has `torque` and `holding`; its heat is booked."""
-        pressed, size = expr(capacity) > 0, maximum(capacity, 0.0)
+        size = maximum(capacity, 0.0)
         friction = self._system.friction(
-            self._system.slip(a, b), -size, size, active=pressed, weight=RATED
+            self._system.slip(a, b), -size, size, active=expr(capacity) > 0, weight=RATED
         )
         self._join(a, b, friction.torque)
         self._frictions.append(friction)

@@ -118,8 +118,7 @@ class Gearbox(Model):
             Problem(
                 f'there is no gear "{name}", which is asked for at {time:g} s. Say which of '
                 f'{", ".join(self.gears)} it is with names: {{{name}: GEAR}}, or skip it with "-".'
-                + " A formula is written {formula: ...}."
-                * ("(" in name),
+                + (" A formula is written {formula: ...}." if "(" in name else ""),
                 place_of(name),
                 ("gear",),
             )

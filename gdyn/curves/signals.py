@@ -18,7 +18,7 @@ from gdyn.tables.units import conversion
 from gdyn.values.functions import FILE_KEYS, Curve, Formula, Function, Initial, Origin, Signal, Sine
 from gdyn.values.measures import ANGLE, COMMAND, FREQUENCY, TIME, Measure
 from gdyn.values.reading import current
-from gdyn.values.slots import shown
+from gdyn.values.slots import for_message
 from gdyn.values.syntax import Node, parse
 from gdyn.values.text import place_of
 
@@ -145,7 +145,7 @@ def read_formula(given: object, measure: Measure | None = None) -> Formula:
             'a formula is a text in quotes, such as "0.5 * K.command".', place=place_of(given)
         )
     quantity = current().quantity(given)
-    return Formula(shown(quantity.value + quantity.zero), Node("number", quantity), measure)
+    return Formula(for_message(quantity.value + quantity.zero), Node("number", quantity), measure)
 
 
 def _in_unit(values: Floats, unit: str, measure: Measure) -> Floats:

@@ -40,7 +40,8 @@ class Dimensions:
                 measure.checked(measure.convert(self.leaf(tree)))
             except ValueError as error:
                 raise self._fault(tree, f"this {error}") from None
-            self._doubt(tree, None if kind else measure)
+            if kind is None:
+                self._doubt(tree, measure)
 
     def of(self, node: Node) -> Kind:
         if node.kind in ("number", "parameter", "name"):
@@ -89,7 +90,7 @@ class Dimensions:
             found = found or kind
         for node, kind in zip(nodes, kinds, strict=True):
             if found and kind is None and node.kind in ("number", "parameter"):
-                self._doubt(node, named_measure(found) if any(found) else None)
+                self._doubt(node, named_measure(found))
         return found
 
     def _doubt(self, node: Node, measure: Measure | None) -> None:

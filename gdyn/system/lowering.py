@@ -208,25 +208,34 @@ class Lowering:
         outside, self.time = (self.time, self.active, self.restart), self.now
         if node.value == "at_entry":  # of what has run all along
             self.active, self.restart = TRUE, FALSE
-        value = self._at_entry(node) if node.value == "at_entry" else self._state(node)
+            value = self._at_entry(node)
+        else:
+            value = self._lag(*node.operands) if node.value == "lag" else self._integral(node)
         self.time, self.active, self.restart = outside
         return value
 
-    def _state(self, node: Node) -> Expr:
-        x, *others = node.operands
-        rate = self.value(x, TRUE if others else self.active)  # a lag reads on in every phase
-        time = self.value(others[0], TRUE) if others else TRUE
-        if type(time) is not Constant or time.value < 0:
-            raise self._fault(others[0], "a time constant must be fixed, and not negative.")
-        if not time.value:
-            return rate
-        start = self.value(others[1], self.system.starting) if others[1:] else FALSE
+    def _integral(self, node: Node) -> Expr:
+        rate = self.value(node.operands[0], self.active)
         if type(self.now) is Constant:  # only the value at the start is wanted
-            return start
-        state = self.system.state(start)
-        self.system.rate(state, (rate - state) / time if others else where(self.active, rate, 0.0))
-        if self.restart is not FALSE and not others:
+            return FALSE
+        state = self.system.state()
+        self.system.rate(state, where(self.active, rate, 0.0))
+        if self.restart is not FALSE:
             self.system.update(state, where(self.restart, 0.0, state))
+        return state
+
+    def _lag(self, x: Node, time_constant: Node, start: Node | None = None) -> Expr:
+        """It reads on in every phase."""
+        target, time = self.value(x, TRUE), self.value(time_constant, TRUE)
+        if type(time) is not Constant or time.value < 0:
+            raise self._fault(time_constant, "a time constant must be fixed, and not negative.")
+        if not time.value:
+            return target
+        initial = self.value(start, self.system.starting) if start else FALSE
+        if type(self.now) is Constant:
+            return initial
+        state = self.system.state(initial)
+        self.system.rate(state, (target - state) / time)
         return state
 
     def _at_entry(self, node: Node) -> Expr:

@@ -210,4 +210,5 @@ def around_zero(signal: Curve | Sine) -> tuple[float, float]:
             return signal.y[first], signal.y[end - 1]
         near = slice(max(first - 1, 0), first + 1)  # a log is long
         signal = Curve(signal.x[near], signal.y[near])
-    return signal(0.0), signal(0.0)
+    value = signal(0.0)
+    return value, value

@@ -171,8 +171,8 @@ def number(value: Any) -> float:
     return cast(float, value) if type(value) is Slot else float(value)
 
 
-def shown(value: Any) -> str:
-    """Only for a message: the record does not assume the number, as it does for `format`."""
+def for_message(value: Any) -> str:
+    """Its text. The record does not assume the number, as it does for `format`."""
     return str(value.record.values[value.index] if type(value) is Slot else value)
 
 
