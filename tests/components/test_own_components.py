@@ -1,9 +1,11 @@
 """Components written against `gdyn.modeling`."""
 
+import gzip
 import math
 import os
 import re
 import shutil
+from base64 import b64decode
 from typing import Annotated, Literal
 
 import numpy as np
@@ -94,7 +96,10 @@ def test_an_installed_type_works_in_every_command_and_its_result_opens_without_i
     assert "missing_module, which cannot be imported" in gdyn_("check broken.yaml").stderr
     shutil.rmtree(site)
     assert gdyn_("report kart.h5").returncode == gdyn_("report kart_sweep.h5").returncode == 0
-    assert "Your own components" in (tmp_path / "kart.html").read_text("utf-8")
+    page = (tmp_path / "kart.html").read_text("utf-8")
+    assert "Your own components" in page
+    charts = (gzip.decompress(b64decode(data)) for data in re.findall(r"H4sI[\w+/=]+", page))
+    assert any(b"shoes shoe force" in chart for chart in charts)
     assert "install that" in gdyn_("run kart.h5").stderr
 
 

@@ -86,6 +86,18 @@ def test_no_short_pulse_is_stepped_over(pulse, area, method):
     assert result["shafts/a/speed"][-1] == approx(1000 * area, rel=1e-4)
 
 
+@BOTH
+@pytest.mark.parametrize(
+    ("pulse", "area"),
+    [
+        ("clip(1 - ((time - 7 s) / 1 ms)^2, 0, 2)", 4e-3 / 3),
+        ("exp(-((time - 7 s) / 1 ms)^2)", math.sqrt(math.pi) * 1e-3),
+    ],
+)
+def test_nor_is_one_of_a_millisecond(pulse, area, method):
+    test_no_short_pulse_is_stepped_over(pulse, area, method)
+
+
 def test_a_sharp_sigmoid_takes_few_steps():
     result = gdyn.simulate(driven("2 N*m / (1 + exp((0.5 s - time) / 0.01 ms))"), "compiled")
     assert result["shafts/a/speed"][-1] == approx(0.5)
