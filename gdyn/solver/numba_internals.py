@@ -13,7 +13,7 @@ import numba
 import numpy as np
 from llvmlite import ir
 from numba import extending, types
-from numba.core import caching, compiler, serialize
+from numba.core import caching, cgutils, compiler, serialize
 from numba.core.typing.templates import AttributeTemplate
 
 from gdyn.solver.cache import fetch, keep
@@ -22,11 +22,27 @@ WORDS_PER_ARRAY = 11  # numba's description of an array of up to three dimension
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
+class _Inner(compiler.Compiler):  # type: ignore[misc]
+    """Stops at LLVM's code, which is optimized and translated as part of each entry that calls it.
+
+    Left alone, numba does both for each function with all that it calls: half of its time.
+    """
+
+    def __init__(self, typing: Any, target: Any, _: Any, *rest: Any) -> None:
+        library = target.codegen().create_library("inner")
+        library._optimize_final_module = lambda: None
+        library._finalize_final_module = lambda: setattr(library, "_finalized", True)
+        super().__init__(typing, target, library, *rest)
+        # The executable is never called, but it must be a built-in method, and each another one.
+        self.state.targetctx = self.state.targetctx.subtarget(get_executable=lambda *_: [].copy)
+
+
 def inner_dispatcher(function: Callable[..., Any]) -> Any:
     """Without the wrappers that Python would need to call it."""
     # One that makes no arrays needs no reference counting, and compiles and runs much faster.
     allocates = "zeros" in function.__code__.co_names
-    dispatcher = numba.njit(no_cpython_wrapper=True, _nrt=allocates, **_OPTIONS)(function)
+    options = {"no_cpython_wrapper": True, "_nrt": allocates, "pipeline_class": _Inner}
+    dispatcher = numba.njit(**options, **_OPTIONS)(function)
     template = dispatcher.get_call_template
     # Left alone, numba compiles a function anew for each constant and integer type passed to it.
     dispatcher.get_call_template = lambda types, keys: template(tuple(map(_plain, types)), keys)
@@ -40,7 +56,7 @@ def _plain(kind: Any) -> Any:
 
 
 def cached_dispatcher(function: Callable[..., Any]) -> Any:
-    dispatcher = numba.njit(**_OPTIONS)(function)
+    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
     dispatcher._cache = _Cache(function.__name__)
     return dispatcher
 
