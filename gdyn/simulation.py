@@ -92,7 +92,7 @@ def with_method(scenario: Scenario, method: str | None) -> Scenario:
 
 def settings_of(run: Run, default_method: str = "auto") -> Settings:
     method = run.method or default_method
-    return Settings(method, run.rtol, run.max_step or math.inf, may_switch=run.method is None)
+    return Settings(method, run.rtol, run.max_step or math.inf)
 
 
 def provenance(kind: str, scenario: Scenario, settings: Settings) -> dict[str, object]:

@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from gdyn.analysis import elements, shifts
+from gdyn.analysis import elements
 from gdyn.analysis.circulation import circulation, describe
 from gdyn.analysis.findings import findings
 from gdyn.analysis.history import History
+from gdyn.analysis.shifts.gauge import Gauge, shift_units
+from gdyn.analysis.shifts.plan import PER_ELEMENT, UNITS
 from gdyn.control.layout import Layout
 from gdyn.results.result import ENERGIES, Result
 from gdyn.results.store import Dataset, texts
@@ -35,17 +37,7 @@ def collect(
     datasets.update(_table("events/event", events, {"at": "s"}, ("component", "state")))
     phases = [change._asdict() for change in history.phases()]
     datasets.update(_table("phases/change", phases, {"at": "s"}, ("machine", "phase")))
-    started = run.steps > 0
-    rows = shifts.measure_shifts(layout, history, run.trace) if layout and started else []
-    datasets.update(
-        _table("shifts/shift", rows, shifts.shift_units(run.trace.names), ("from_gear", "to_gear"))
-    )
-    for name in system.declared.elements if rows else ():
-        for key in shifts.PER_ELEMENT:
-            values = np.array([row["elements"][name][key] for row in rows])
-            datasets[f"shifts/elements/{name}/{key}"] = Dataset(
-                values, shifts.UNITS[key], ("shifts/shift",)
-            )
+    datasets.update(_shifts(Gauge(layout, system.declared), run))
     totals = elements.measure_elements(scenario, history, run.trace)
     datasets.update(
         _table("elements/element", list(totals.values()), elements.UNITS, index=list(totals))
@@ -59,7 +51,7 @@ def collect(
 
     result = Result(attributes, datasets, scenario._files)
     notes = [run.failure] * bool(run.failure) + findings(
-        scenario, system, layout, result, history, run.jams
+        scenario, system, layout, result, history, run.jammed_at
     )
     datasets.update(_table("findings/finding", [{"text": note} for note in notes], {}, ("text",)))
     return result
@@ -80,6 +72,18 @@ def signals(scenario: Scenario, system: System, run: Trajectory) -> Datasets:
     yield "energy/kinetic", Dataset(np.einsum("it,it->t", system.mass @ speeds, speeds) / 2, "J")
     for name, values in zip(ENERGIES[1:], columns[len(speeds) :], strict=False):
         yield f"energy/{name}", Dataset(values, "J")
+
+
+def _shifts(gauge: Gauge, run: Trajectory) -> Datasets:
+    (shifts, shares), axes = gauge.measure(run), ("shifts/shift",)
+    yield from _table(axes[0], [{}] * len(shifts), {})
+    for key in ("from_gear", "to_gear"):
+        yield f"shifts/{key}", Dataset(texts(gauge.gears[int(i)] for i in shifts[key]), "1", axes)
+    for key, unit in shift_units(run.trace.names).items():
+        yield f"shifts/{key}", Dataset(shifts[key].copy(), unit, axes)
+    for name, share in zip(gauge.elements, shares.T, strict=True) if len(shifts) else ():
+        for key in PER_ELEMENT:
+            yield f"shifts/elements/{name}/{key}", Dataset(share[key].copy(), UNITS[key], axes)
 
 
 def _circulation(

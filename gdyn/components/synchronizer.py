@@ -8,7 +8,7 @@ from gdyn.system.expression import NEVER, clip, where
 from gdyn.system.primitives import Engagement
 from gdyn.values.measures import ANGLE, FRICTION
 from gdyn.values.model import Count, Force, Model, Radius, ShaftPair, ShortTime
-from gdyn.values.slots import recomputed
+from gdyn.values.steps import recomputed
 
 
 class Cone(Model):

@@ -13,7 +13,7 @@ from gdyn.values.functions import ONE, Curve
 from gdyn.values.measures import ANGULAR_SPEED, NUMBER, TORQUE
 from gdyn.values.model import ShaftPair
 from gdyn.values.reading import warn
-from gdyn.values.slots import recomputed
+from gdyn.values.steps import recomputed
 from gdyn.values.units import read_unit
 
 SPEED_RATIO = replace(NUMBER.within(-100, 100), heading=r"speed.?ratio|nu|ν|sr|drehzahlverhältnis")

@@ -6,7 +6,7 @@ from gdyn.errors import refusal
 from gdyn.system.builder import Builder
 from gdyn.system.expression import NEVER, Expr, lookup, maximum, minimum, pick, sqrt, where
 from gdyn.values.functions import Curve, Route
-from gdyn.values.slots import recomputed
+from gdyn.values.steps import recomputed
 
 ARRIVING = 0.5  # m/s: below this the driver brakes to rest, or the last metre would take for ever
 HALTED = 0.03  # m/s: from here on a stop's time counts

@@ -15,7 +15,7 @@ from gdyn.errors import Place, refusal
 from gdyn.tables.table import Floats
 from gdyn.values.functions import Map, Origin
 from gdyn.values.measures import ANGULAR_SPEED, TORQUE
-from gdyn.values.slots import recomputed
+from gdyn.values.steps import recomputed
 from gdyn.values.text import place_of
 
 SPEED_AXIS = Variable("speed", ANGULAR_SPEED, r"n|\w*speed|rpm|\w*drehzahl|régime|обороты|转速")

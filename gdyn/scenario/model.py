@@ -22,7 +22,7 @@ from gdyn.scenario.studies import Sweep, Tune
 from gdyn.values.measures import ANGULAR_SPEED, NUMBER, TIME
 from gdyn.values.model import GROUND, Inertia, Model, StoredName, TypeName
 from gdyn.values.reading import warn
-from gdyn.values.slots import recomputed
+from gdyn.values.steps import recomputed
 from gdyn.values.text import place_of
 
 FORMAT = 1

@@ -15,15 +15,18 @@ from platformdirs import user_cache_path
 
 UNUSED_DAYS = 30  # after which the folder of another version is removed
 _FOLDER_NAME = re.compile(r"[0-9a-f]{16}-\d+\.\d+\S*")
-_LAYOUT = ("expression", "kinematics", "primitives", "system", "tape")  # in gdyn/system
+_KERNEL = (
+    *("solver/*.py", "analysis/shifts/*.py", "studies/batch.py", "limits.py"),
+    *(f"system/{n}.py" for n in ("blocks", "expression", "kinematics", "primitives", "system")),
+    "system/tape.py",
+)
 
 
 @cache
 def kernel_digest() -> str:
     """Of all source that goes into the machine code."""
     package, digest = Path(__file__).parents[1], hashlib.sha256()
-    layout = [package / "system" / f"{name}.py" for name in _LAYOUT]
-    for file in [*sorted((package / "solver").glob("*.py")), *layout]:
+    for file in sorted(file for pattern in _KERNEL for file in package.glob(pattern)):
         digest.update(file.read_bytes())
     return digest.hexdigest()[:16]
 

@@ -1,35 +1,32 @@
 """The right-hand side of the ODE: the tape of formulas around the mode's linear map."""
 
-import ctypes
-import math
-
 import numpy as np
 
-from gdyn.solver.jit import INTERPRETED, entry, jit
-from gdyn.solver.numba_internals import call_address
+from gdyn.solver.jit import entry, jit
+from gdyn.solver.machine import call_address, copy, lane, lanes, multiply_add, spread
 from gdyn.solver.run import Run
 from gdyn.system.expression import NEVER, Op
 from gdyn.system.kinematics import Floats
-from gdyn.system.tape import STATE, TIME, Section
-
-CALLBACK = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_double)
-
-
-_call_back = (lambda address, x: CALLBACK(int(address))(x)) if INTERPRETED else call_address
+from gdyn.system.tape import LANES, STATE, TIME, Section
 
 
 @jit
-def _read_table(run: Run, op: int, table: int, x: float, origin: float) -> float:
+def _read_table(run: Run, line: int, op: int, table: int, x: float, origin: float) -> float:
     """A table's value, slope or neighbouring point at x, with its points shifted by `origin`."""
     points = run.tables
     first, end = int(run.table_starts[table]), int(run.table_starts[table + 1])
-    low, high = first, end
+    low = high = min(max(run.last_pieces[line], first), end)  # most often it is that piece again
+    if (low > first and not origin + points[0, low - 1] <= x) or (
+        low < end and origin + points[0, low] <= x
+    ):
+        low, high = first, end
     while low < high:
         middle = (low + high) // 2
         if origin + points[0, middle] <= x:
             low = middle + 1
         else:
             high = middle
+    run.last_pieces[line] = low
     if op == Op.LAST_POINT:
         return float(origin + points[0, low - 1]) if low > first else -NEVER
     if op == Op.NEXT_POINT:
@@ -47,7 +44,11 @@ def _read_table(run: Run, op: int, table: int, x: float, origin: float) -> float
 def execute(run: Run, first: int, last: int) -> None:
     """Run the tape's sections from `first` to `last`."""
     code, values = run.code, run.values
-    for line in range(run.sections[first], run.sections[last + 1]):
+    line, end = np.uint64(run.sections[first]), np.uint64(run.sections[last + 1])
+    while line < end:
+        if run.stretches[line]:
+            line = np.uint64(call_address(run.stretches[line], values.ctypes.data))
+            continue
         op, a, b = code[line, 0], values[code[line, 2]], values[code[line, 3]]
         if op <= Op.MULTIPLY:
             result = a * b + (values[code[line, 4]] if op == Op.MULTIPLY_ADD else 0.0)
@@ -76,28 +77,30 @@ def execute(run: Run, first: int, last: int) -> None:
         elif op == Op.POWER:
             result = a**b
         elif op == Op.CALL:
-            result = _call_back(run.progress[0].callback, a)
+            result = call_address(run.progress[0].callback, a)
         else:
-            result = _read_table(run, op, int(a), b, values[code[line, 4]])
+            result = _read_table(run, line, op, int(a), b, values[code[line, 4]])
         values[code[line, 1]] = result
+        line += np.uint64(1)
 
 
 @jit
-def _apply_mode(run: Run, first: int, end: int) -> None:
-    values, starts = run.values, run.map_starts
-    sources, factors, results = run.map_sources, run.map_factors, run.map_results
-    for result in range(first, end):
-        total = 0.0
-        for term in range(starts[result], starts[result + 1]):
-            total += factors[term] * values[sources[term]]
-        values[results[result]] = total
+def _apply_mode(run: Run, bundles: int) -> None:
+    values, sources, factors = run.values, run.map_sources, run.map_factors
+    for bundle in range(bundles):
+        total = spread(0.0)
+        for term in range(run.bundle_starts[bundle], run.map_ends[bundle]):
+            total = multiply_add(spread(values[sources[term]]), lanes(factors, LANES * term), total)
+        for k in range(LANES):
+            values[run.bundles[bundle, k]] = lane(total, k)
 
 
 @jit
 def evaluate(run: Run, last: int) -> None:
     """Bring the registers up to date with their time and state, as far as section `last`."""
+    run.progress[0].evaluations += 1
     execute(run, Section.LAWS, Section.LAWS)
-    _apply_mode(run, 0, len(run.for_rates) if last == Section.RATES else len(run.map_results))
+    _apply_mode(run, run.leading[0] if last == Section.RATES else len(run.bundles))
     execute(run, Section.RATES, last)
 
 
@@ -120,31 +123,24 @@ def formulas(run: Run) -> None:
 def load_state(run: Run, time: float, state: Floats) -> None:
     values = run.values
     values[TIME] = time
-    for index in range(len(state)):
+    for index in range(len(run.state)):
         values[STATE + index] = state[index]
-
-
-@jit
-def copy(source: Floats, target: Floats) -> None:
-    """As target[:] = source, which takes numba seconds to compile."""
-    for index in range(len(target)):
-        target[index] = source[index]
 
 
 @jit
 def read_rates(run: Run, rates: Floats) -> bool:
     """Gather the derivatives from the registers. False if one is not finite."""
-    values, registers = run.values, run.rates
-    total = 0.0
-    for index in range(len(rates)):
-        rates[index] = values[registers[index]]
-        total += rates[index]
-    if math.isfinite(total):
-        return True
-    if not run.progress[0].non_finite:
-        copy(values, run.suspect)
-    run.progress[0].non_finite += 1
-    return False
+    values, registers, progress = run.values, run.rates, run.progress[0]
+    finite = True
+    for index in range(len(registers)):
+        rate = rates[index] = values[registers[index]]
+        finite &= abs(rate) < NEVER
+    progress.effort += len(registers)
+    if not finite:
+        if not progress.non_finite:
+            copy(values, run.suspect)
+        progress.non_finite += 1
+    return finite
 
 
 @jit
@@ -152,3 +148,20 @@ def derivatives(run: Run, time: float, state: Floats, rates: Floats) -> bool:
     load_state(run, time, state)
     evaluate(run, Section.RATES)
     return read_rates(run, rates)
+
+
+@jit
+def find_jacobian(run: Run, time: float, state: Floats, jacobian: Floats) -> bool:
+    """By forward differences. False if a derivative is not finite."""
+    size = len(run.state)
+    base, moved, slope = np.zeros(size), np.zeros(size), np.zeros(size)
+    derivatives(run, time, state, base)
+    for column in range(size):
+        copy(state, moved)
+        step = 1e-7 * (abs(state[column]) + run.scales[column])
+        moved[column] += step
+        if not derivatives(run, time, moved, slope):
+            return False
+        for row in range(size):
+            jacobian[row, column] = (slope[row] - base[row]) / step
+    return True

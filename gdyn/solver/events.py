@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from gdyn.solver.evaluate import copy, evaluate, execute, load_state, read_rates
+from gdyn.solver.evaluate import evaluate, execute, load_state, read_rates
 from gdyn.solver.friction import AT_REST, choose_mode, classify
 from gdyn.solver.guards import arm_guards, margins
 from gdyn.solver.impact import follow_gears, impact, jam, stop_resting_rows, struck_row
-from gdyn.solver.jit import entry, jit
+from gdyn.solver.jit import jit
+from gdyn.solver.machine import copy
 from gdyn.solver.run import FREE, HOLDING, Outcome, Run
 from gdyn.solver.steps import take_sample, take_trace
 from gdyn.system.tape import CALM, NOW, RESOLVED, STARTING, STATE, TIME, Section
@@ -76,31 +77,32 @@ def _find_resting_rows(run: Run) -> None:
 def _resolve(run: Run) -> int:
     """Switches and friction act on each other, so they take turns until neither changes."""
     progress = run.progress[0]
-    built, chosen, jammed, projections = progress.modes > 0, False, False, 0
-    before, tried = np.zeros(len(run.values)), np.zeros(len(run.frictions))
+    chosen, jammed, projections = False, False, 0
+    before, tried = np.empty(len(run.values)), np.zeros(len(run.frictions))
     for _ in range(PASSES):
         # Once for the rows that held or have arrived, and once for those that newly hold.
         if projections == chosen:
             projections += 1
             if stop_resting_rows(run):
-                built = chosen = False
+                chosen = False
         run.values[CALM] = chosen
         changes = _switch(run)
         if changes == PASSES:
             break
         if chosen and not changes:
-            progress.jams += jammed
+            if jammed:
+                progress.jammed_at = min(progress.jammed_at, progress.time)
             return Outcome.GOING.value
         if struck_row(run) >= 0:
             impact(run, -1)
-            built = chosen = False
+            chosen = False
             struck = struck_row(run)
             if struck >= 0:
                 progress.culprit = run.frictions[struck].slip
                 return Outcome.CONTRADICTION.value
             continue
-        built &= not classify(run)
-        built = chosen = choose_mode(run, built)
+        classify(run)
+        chosen = choose_mode(run)
         if chosen:
             run.values[RESOLVED] = 1.0
         else:
@@ -138,12 +140,13 @@ def _next_stop(run: Run) -> float:
     return float(stop)
 
 
-@entry
+@jit
 def settle(run: Run) -> int:
     """Choose the mode for the present time and state, and the time up to which it may last."""
     values, progress = run.values, run.progress[0]
     load_state(run, progress.time, run.state)
-    values[NOW], values[STARTING] = progress.time, progress.modes == 0
+    values[NOW], values[STARTING] = progress.time, progress.legs == 0
+    progress.legs += 1
     follow_gears(run)
     # The guard that fired was set with the old margins, so the choice must be no more lenient.
     speed_margin, torque_margin = margins(run)

@@ -6,14 +6,16 @@ import numpy as np
 
 from gdyn import limits
 from gdyn.solver.kernel import Kernel
+from gdyn.solver.legs import BURST
 from gdyn.solver.run import FREE, GUARDS_PER_ROW, Outcome
 from gdyn.system.expression import ancestry
-from gdyn.system.kinematics import Floats
 from gdyn.system.phases import RUSH
 from gdyn.system.primitives import key_path
 
 INTERRUPTED = "it was interrupted."
-STIFF_HINT = "Try method Radau, or look for a tiny inertia on a stiff spring or a strong damper."
+STIFF_HINT = (
+    "Try method auto or compiled, or look for a tiny inertia on a stiff spring or a strong damper."
+)
 SWITCH_HINT = "A comparison that undoes itself needs a lag, or two phases with a gap between them."
 LOOP_HINT = "Leave a gap between the conditions, or add a least time such as elapsed > 10 ms."
 
@@ -34,6 +36,8 @@ def explain(kernel: Kernel, outcome: Outcome) -> str:
     if outcome == Outcome.STIFF:
         names = _list(_fastest(kernel))
         return f"the model is too stiff for an explicit method around {names}. {STIFF_HINT}"
+    if outcome == Outcome.CHATTER:
+        return _chatter(kernel)
     culprit = int(kernel.progress["culprit"])
     if outcome == Outcome.CONTRADICTION:
         struck = [f.owner for f in declared.frictions if kernel.system.registers[f.slip] == culprit]
@@ -47,16 +51,16 @@ def explain(kernel: Kernel, outcome: Outcome) -> str:
     return _looping(kernel) or f"{switching} {SWITCH_HINT}"
 
 
-def chatter(kernel: Kernel, recent: list[tuple[float, Floats]], events: int) -> str:
-    fired = np.flatnonzero(np.sum([guards for _, guards in recent], axis=0) > len(recent) / 20)
+def _chatter(kernel: Kernel) -> str:
+    progress, fired = kernel.progress, np.flatnonzero(kernel.work.firings > BURST / 20)
     frictions = kernel.system.declared.frictions
     first_flag = GUARDS_PER_ROW * len(frictions)
     names = [frictions[guard // GUARDS_PER_ROW].owner for guard in fired if guard < first_flag]
     flags = kernel.system.arrays.flags[fired[fired >= first_flag] - first_flag]
-    span = recent[-1][0] - recent[0][0]
+    span, events = progress["time"] - progress["burst_began"], int(progress["events"])
     limit = f", and the run is over the limit of {limits.EVENTS} events" * (events > limits.EVENTS)
     who = _list(names + _users(kernel, flags.tolist()))
-    chattered = f"{who} chattered, with {len(recent)} events in {span:.2g} s{limit}."
+    chattered = f"{who} chattered, with {BURST} events in {span:.2g} s{limit}."
     return _looping(kernel) or chattered + f" {SWITCH_HINT}" * bool(len(flags))
 
 

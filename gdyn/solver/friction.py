@@ -21,12 +21,12 @@ RESTARTS = 200
 
 
 @jit
-def classify(run: Run) -> bool:
-    """Give each row the status that its slip demands, or a first guess. True if any changed."""
-    values, changed = run.values, False
+def classify(run: Run) -> None:
+    """Give each row the status that its slip demands, or a first guess."""
+    values = run.values
     for index in range(len(run.frictions)):
         row, friction = run.rows[index], run.frictions[index]
-        status, static = int(row.status), row.resting
+        status = int(row.status)
         if values[friction.active] <= 0:
             status = FREE
         elif not row.resting:
@@ -37,9 +37,7 @@ def classify(run: Run) -> bool:
             or math.isinf(values[friction.upper if status == AT_UPPER else friction.lower])
         ):
             status = HOLDING
-        changed |= status != row.status or static != row.static
-        row.status, row.static = status, static
-    return changed
+        row.status, row.static = status, row.resting
 
 
 @jit
@@ -106,7 +104,7 @@ def _let_go(run: Run) -> bool:
 
 
 @jit
-def choose_mode(run: Run, built: bool) -> bool:
+def choose_mode(run: Run) -> bool:
     """Pivot until no guard is broken: with static bounds first, then with sliding ones.
 
     Taking the worst row is quick and ignores the order of the parts; taking the first cannot cycle
@@ -117,11 +115,11 @@ def choose_mode(run: Run, built: bool) -> bool:
     seed, turn, restarts = count, 0, 0
     while restarts < RESTARTS:
         run.progress[0].wedged = restarts > RESTARTS // 2
-        if turn > 20 + 8 * count or not (built or build_mode(run)):
+        if turn > 20 + 8 * count or not build_mode(run):
             seed, turn, restarts = _scramble(run, seed), 0, restarts + 1
             continue
         evaluate(run, Section.WATCHED)
-        built, broken = False, _broken_row(run, turn < 3 * count)
+        broken = _broken_row(run, turn < 3 * count)
         if broken >= 0:
             _change_status(run, broken)
             turn += 1

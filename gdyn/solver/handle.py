@@ -7,7 +7,7 @@ makes one must keep them alive.
 
 import threading
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, ClassVar
 
 import numba
 import numpy as np
@@ -17,26 +17,29 @@ from gdyn.solver.jit import INTERPRETED, entry
 from gdyn.solver.numba_internals import WORDS_PER_ARRAY, HandleType, store_arrays
 
 
-@entry
 def _fill(table: NDArray[np.int64], arrays: tuple[Any, ...]) -> int:
     store_arrays(table.ctypes.data, arrays)
     return table.ctypes.data
 
 
 class Handle:
-    """Kernel functions compiled for `Handle.type` take its `address`."""
+    """Each subclass has its `names`. Functions compiled for its `type` take an `address`."""
 
-    type: HandleType | None = None
+    names: ClassVar[tuple[str, ...]]
+    type: ClassVar[HandleType | None] = None
     _first = threading.Lock()
+    _filling: ClassVar[Any] = None
 
-    def __init__(self, names: tuple[str, ...], arrays: tuple[NDArray[Any], ...]) -> None:
+    def __init__(self, arrays: tuple[NDArray[Any], ...]) -> None:
         self._arrays, self._table = arrays, np.zeros(WORDS_PER_ARRAY * len(arrays), np.int64)
         if INTERPRETED:
             views = (array.view(np.recarray) if array.dtype.names else array for array in arrays)
-            self.address: Any = SimpleNamespace(**dict(zip(names, views, strict=True)))
+            self.address: Any = SimpleNamespace(**dict(zip(self.names, views, strict=True)))
             return
-        with Handle._first:
-            self.address = _fill(self._table, arrays)
-            if Handle.type is None:
-                Handle.type = HandleType(names, numba.typeof(arrays))
-                _fill.disable_compile()  # type: ignore[attr-defined]  # other types must be refused
+        with self._first:
+            if (kind := self.__class__).type is None:
+                kind._filling = staticmethod(filling := entry(_fill))
+                filling(self._table, arrays)
+                filling.disable_compile()  # type: ignore[attr-defined]  # other types are refused
+                kind.type = HandleType(self.names, numba.typeof(arrays))
+        self.address = self._filling(self._table, arrays)

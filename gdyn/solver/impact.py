@@ -4,12 +4,14 @@ import math
 
 import numpy as np
 
-from gdyn.solver.evaluate import copy, execute
+from gdyn.solver.equations import members, solve_block
+from gdyn.solver.evaluate import execute
 from gdyn.solver.friction import AT_REST
 from gdyn.solver.guards import DRIFT
 from gdyn.solver.jit import jit
-from gdyn.solver.mode import solve_mode
+from gdyn.solver.machine import copy
 from gdyn.solver.run import FREE, HOLDING, Run
+from gdyn.system.blocks import Kind
 from gdyn.system.kinematics import Floats
 from gdyn.system.tape import STATE, ZERO, Section
 
@@ -17,12 +19,13 @@ from gdyn.system.tape import STATE, ZERO, Section
 @jit
 def follow_gears(run: Run) -> None:
     """Set every speed from the independent ones, and update all that depends on speeds."""
-    values = run.values
-    for shaft in range(len(run.basis)):
-        speed = 0.0
-        for j in range(len(run.independent)):
-            speed += run.basis[shaft, j] * values[STATE + run.independent[j]]
-        values[STATE + shaft] = speed if abs(speed) > 2e-5 * run.progress[0].speed_margin else 0.0
+    values, noise = run.values, 2e-5 * run.progress[0].speed_margin
+    for block in range(len(run.ranks)):
+        for shaft in members(run, block, Kind.SHAFTS):
+            speed = 0.0
+            for j in members(run, block, Kind.SPEEDS):
+                speed += run.basis[shaft, j] * values[STATE + run.independent[j]]
+            values[STATE + shaft] = speed if abs(speed) > noise else 0.0
     execute(run, Section.HELD, Section.LAWS)
 
 
@@ -37,13 +40,19 @@ def _jump(run: Run, holding: Floats, jump: Floats) -> None:
     for index in range(count):
         statuses[index] = run.rows[index].status
         run.rows[index].status = HOLDING if holding[index] else FREE
-    solve_mode(run)
-    first = run.motion.shape[1]
     for unknown in range(len(jump)):
         jump[unknown] = 0.0
-        for index in range(count):
-            slip = run.values[run.frictions[index].slip]
-            jump[unknown] += run.solution[unknown, first + index] * slip
+    for block in range(len(run.ranks)):
+        rows, columns = members(run, block, Kind.ROWS), members(run, block, Kind.COLUMNS)
+        moves = False
+        for index in rows:
+            moves |= holding[index] != 0 and run.values[run.frictions[index].slip] != 0
+        if moves:
+            solve_block(run, block)
+            for unknown in range(len(members(run, block, Kind.SPEEDS)) + len(rows)):
+                for place in range(len(rows)):
+                    slip = run.values[run.frictions[rows[place]].slip]
+                    jump[columns[unknown]] += run.solution[unknown, len(columns) + place] * slip
     for index in range(count):
         run.rows[index].status = int(statuses[index])
 
@@ -70,7 +79,7 @@ def stop_resting_rows(run: Run) -> bool:
             largest = max(largest, abs(slip))
     if largest <= 1e-3 * run.progress[0].speed_margin:
         return False
-    jump = np.zeros(len(run.solution))
+    jump = np.zeros(len(run.independent) + len(holding))
     _jump(run, holding, jump)
     _take_jump(run, jump)
     return True

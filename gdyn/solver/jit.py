@@ -8,7 +8,12 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 
-from gdyn.solver.numba_internals import cached_dispatcher, inner_dispatcher, is_compiled
+from gdyn.solver.numba_internals import (
+    cached_dispatcher,
+    inner_dispatcher,
+    is_compiled,
+    routine_address,
+)
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -21,7 +26,7 @@ def jit(function: Function) -> Function:
 
 
 def entry(function: Function) -> Function:
-    """A kernel function that Python calls, cached on disk with all that it calls."""
+    """A kernel function that Python calls, without the GIL. It is cached with all that it calls."""
     if INTERPRETED:
         return cast(Function, lambda *arguments: _interpret(function, arguments))
     return cast(Function, cached_dispatcher(function))
@@ -38,8 +43,14 @@ def direct(function: Function, *types: Any) -> Function:
     if INTERPRETED:
         return function
     if not is_compiled(function, types):
-        _announce("compiling a part of the solver, once only. This can take half a minute.")
+        _announce("compiling a part of the solver, once only. This can take 20 s.")
     return cast(Function, cast(Any, function).compile(types))
+
+
+def routine(function: Callable[..., int], handle: Any) -> Any:
+    """What `call_routine` takes for an entry that has only a handle."""
+    compiled = direct(function, handle)
+    return compiled if INTERPRETED else routine_address(function, handle)
 
 
 @cache

@@ -6,11 +6,11 @@ from collections.abc import Generator
 from functools import cache
 from typing import Any
 
-from gdyn.solver.evaluate import CALLBACK, formulas
-from gdyn.solver.events import settle
-from gdyn.solver.handle import Handle
-from gdyn.solver.jit import direct
-from gdyn.solver.run import FIELDS, FREE, Work
+from gdyn.solver.evaluate import formulas
+from gdyn.solver.jit import direct, routine
+from gdyn.solver.machine import CALLBACK
+from gdyn.solver.run import RunHandle, Work
+from gdyn.solver.translation import translation_of
 from gdyn.system.kinematics import Floats
 from gdyn.system.system import System
 
@@ -18,7 +18,13 @@ from gdyn.system.system import System
 @cache
 def bound(entry: Any) -> Any:
     """The machine code of a kernel function that takes only the run."""
-    return direct(entry, Handle.type)
+    return direct(entry, RunHandle.type)
+
+
+@cache
+def address(entry: Any) -> Any:
+    """The same, for the kernel to call."""
+    return routine(entry, RunHandle.type)
 
 
 class Kernel:
@@ -26,22 +32,25 @@ class Kernel:
 
     def __init__(self, system: System, sample_times: Floats) -> None:
         self.system = system
-        self.work = Work.of(system, sample_times)
-        self.work.rows["status"], self.work.rows["piece"] = FREE, -1
+        self.work = Work.of(system.arrays, sample_times)
         self.progress = self.work.progress[0]
-        self.progress["torque_margin"] = math.inf
         self.error: BaseException | None = None  # from a user's function
         if system.calls:
             calls = self._calls()
             next(calls)
             self._callback = CALLBACK(calls.send)
-            self.progress["callback"] = ctypes.cast(self._callback, ctypes.c_void_p).value
-        self.work.state[:] = system.initial_state
-        self._handle = Handle(FIELDS, (*system.arrays, *vars(self.work).values()))
+            self.work.progress["callback"] = ctypes.cast(self._callback, ctypes.c_void_p).value
+        self._handle = RunHandle((*system.arrays, *vars(self.work).values()))
         self.run = self._handle.address
+        self._translation = translation_of(system.arrays)
+        self.tallied = 0
+        self.tally(0)
 
-    def settle(self) -> int:
-        return int(bound(settle)(self.run))
+    def tally(self, evaluations: int) -> None:
+        """Count so many towards translating the tape, and take up that code once there is any."""
+        self.tallied += evaluations
+        self._translation.count(evaluations)
+        self.work.stretches[:] = self._translation.stretches
 
     def evaluate(self) -> None:
         """Work out every formula from the speeds and torques that stand in the registers."""
@@ -61,6 +70,6 @@ class Kernel:
         except GeneratorExit:
             return
         except BaseException as error:
-            self.error = error
+            self.error, self.progress["halted"] = error, True
         while True:
             yield math.nan

@@ -1,7 +1,8 @@
-"""The one event loop: choose the mode, integrate to the next event or stop, and repeat."""
+"""Python's part of a run: it empties the buffers, steps with SciPy and says what went wrong."""
 
 import math
-from collections import deque
+import threading
+import warnings
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,25 +10,29 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gdyn import limits
-from gdyn.solver import compiled, failures, scipy_stepper
-from gdyn.solver.kernel import Kernel, bound
-from gdyn.solver.run import TRACE_STEPS, Outcome
+from gdyn.errors import ScenarioWarning
+from gdyn.solver import dop853, failures, radau, scipy_stepper
+from gdyn.solver.kernel import Kernel, address, bound
+from gdyn.solver.legs import drive
+from gdyn.solver.run import BUFFERED, Outcome, Routine
 from gdyn.solver.trace import Trace
 from gdyn.system.kinematics import Floats
 from gdyn.system.system import System
 
-STIFF_METHOD = "LSODA"
-# How many more explicit steps a stiff model may need before they stop being the best way.
-STIFF_STEPS = {"auto": 300.0, "compiled": 20_000.0}
-CHATTER_EVENTS, CHATTER_TIME = 1000, 1e-4  # so many events in so short a time never end
+COMPILED = "compiled"
+# The steppers of a method that changes to another for a stiff model, and how many more explicit
+# steps that model may need before they stop being the best way.
+STEPPERS = {"auto": ("DOP853", "LSODA"), COMPILED: (COMPILED, "compiled-Radau")}
+STIFF_STEPS = {"auto": 300.0, COMPILED: 3000.0}
 CRAWLING_BUFFERS = 10  # trace buffers in a row at a pace that would pass the limit on steps
+STOPS_SEEN = 1000  # from whose pace the number in the whole run is judged
+MANY_STOPS = 5000  # for which `solve_ivp` takes seconds longer than the compiled stepper
 
 
 class Settings(NamedTuple):
     method: str
     rtol: float
     longest_step: float = math.inf
-    may_switch: bool = False  # to STIFF_METHOD, as "auto" always may
 
 
 @dataclass(frozen=True)
@@ -43,109 +48,138 @@ class Trajectory:
     end: float
     methods: tuple[str, ...]
     steps: int
-    jams: tuple[float, ...]
+    jammed_at: float  # the first time that the gears did; infinite if never
     failure: str = ""
     cause: BaseException | None = None
 
 
 def integrate(system: System, sample_times: Floats, settings: Settings) -> Trajectory:
-    loop = _Loop(system, sample_times, settings)
-    cause: BaseException | None = None
-    try:
-        failure = loop.run()
-    except KeyboardInterrupt as interrupt:
-        failure, cause = failures.INTERRUPTED, interrupt
-    loop.collect_trace()
-    work, progress = loop.kernel.work, loop.kernel.progress
-    count, end = int(progress["samples"]), float(progress["time"])
-    return Trajectory(
-        sample_times[:count],
-        work.samples[:, :count],
-        work.sample_dofs[:count],
-        np.array(loop.log_times),
-        np.array(loop.logs).reshape(len(loop.logs), len(system.logged)),
-        loop.trace,
-        end,
-        tuple(loop.methods),
-        int(progress["steps"]),
-        tuple(loop.jams),
-        failure and f"The run stopped at {end:.9g} s: {failure}",
-        cause or loop.kernel.error,
-    )
+    return Integration(prepared(system, sample_times, settings), settings.method).finish()
 
 
-class _Loop:
-    def __init__(self, system: System, sample_times: Floats, settings: Settings) -> None:
-        self.kernel = Kernel(system, sample_times)
-        self.may_switch = settings.may_switch or settings.method == "auto"
-        self.methods = ["DOP853" if settings.method == "auto" else settings.method]
-        self.trace = Trace({name: i for i, name in enumerate(system.declared.traces)})
-        self.log_times: list[float] = []
-        self.logs: list[Floats] = []
-        self.jams: list[float] = []
-        progress = self.kernel.progress
-        progress["end"], progress["rtol"], progress["step"] = sample_times[-1], settings.rtol, 1e-2
-        progress["longest_step"] = min(settings.longest_step, system.longest_step)
-        patience = STIFF_STEPS[settings.method] if self.may_switch else limits.STEPS / 2
-        progress["stiff_steps"] = patience
-        progress["explicit"] = settings.method not in scipy_stepper.IMPLICIT
-        self.kernel.work.atol *= settings.rtol
+def prepared(system: System, sample_times: Floats, settings: Settings) -> Kernel:
+    """At the start of a run. Its second progress record stays so, for further runs."""
+    kernel, method = Kernel(system, sample_times), settings.method
+    progress = kernel.progress
+    progress["outcome"], progress["end"], progress["step"] = Outcome.FRESH, sample_times[-1], 1e-2
+    progress["rtol"], progress["longest_step"] = settings.rtol, settings.longest_step
+    progress["torque_margin"] = progress["jammed_at"] = math.inf
+    progress["explicit"] = method not in scipy_stepper.IMPLICIT
+    progress["may_switch"] = method in STEPPERS
+    progress["stiff_steps"] = STIFF_STEPS.get(method, limits.STEPS / 2)
+    kernel.work.progress[1] = progress
+    if method == COMPILED:
+        kernel.work.routines[Routine.STEPPER] = address(dop853.advance)
+    return kernel
 
-    def run(self) -> str:
+
+class Integration:
+    """Takes a kernel's run from wherever it stands to its end. Setting `cancel` interrupts it."""
+
+    def __init__(self, kernel: Kernel, method: str, cancel: threading.Event | None = None) -> None:
+        self.kernel, self.cancel = kernel, cancel
+        self.steppers = STEPPERS.get(method, (method,))
+        self.trace = Trace({name: i for i, name in enumerate(kernel.system.declared.traces)})
+        self._logs: list[tuple[Floats, Floats]] = []
+        self._slow = self._stops = 0
+        self._advised = False
+
+    def finish(self, outcome: int | None = None) -> Trajectory:
+        """`outcome` is what the kernel last handed back, if the run has begun."""
+        kernel, work, progress = self.kernel, self.kernel.work, self.kernel.progress
+        cause: BaseException | None = None
+        try:
+            failure = self._run(bound(drive)(kernel.run) if outcome is None else outcome)
+        except KeyboardInterrupt as interrupt:
+            failure, cause = failures.INTERRUPTED, interrupt
+        self._collect_trace()
+        self._collect_log(kept=0)
+        self._tally()
+        count, end = int(progress["samples"]), float(progress["time"])
+        log_times, logs = (np.concatenate(part) for part in zip(*self._logs, strict=True))
+        return Trajectory(
+            *(work.sample_times[:count], work.samples[:, :count], work.sample_dofs[:count]),
+            *(log_times, logs, self.trace, end),
+            self.steppers[: 1 + int(progress["stiff"])],
+            int(progress["steps"]),
+            float(progress["jammed_at"]),
+            failure and f"The run stopped at {end:.9g} s: {failure}",
+            cause or kernel.error,
+        )
+
+    def _run(self, outcome: int) -> str:
         """Returns why the run failed, or nothing."""
-        kernel, progress = self.kernel, self.kernel.progress
-        end, time, events, slow = float(progress["end"]), 0.0, 0, 0
-        recent: deque[tuple[float, Floats]] = deque(maxlen=CHATTER_EVENTS)
-        while time < end:
-            outcome = kernel.settle()
-            if outcome == Outcome.GOING and not kernel.error:
-                self._log(time)
-                outcome = self._advance(time, end)
-                time = float(progress["time"])
-            if outcome == Outcome.STIFF and self.may_switch:
-                self.methods.append(STIFF_METHOD)
-                progress["explicit"] = False
-            elif outcome > Outcome.FULL or kernel.error:
+        kernel = self.kernel
+        while outcome != Outcome.FINISHED:
+            if self.cancel and self.cancel.is_set():
+                raise KeyboardInterrupt
+            if outcome == Outcome.GOING:
+                kernel.progress["outcome"] = self._step()
+            elif outcome != Outcome.PAUSED:
                 return failures.explain(kernel, Outcome(outcome))
-            elif outcome == Outcome.EVENT:
-                events += 1
-                recent.append((time, kernel.work.guards[0] < 0))
-                chatter = len(recent) == CHATTER_EVENTS and time - recent[0][0] < CHATTER_TIME
-                if chatter or events > limits.EVENTS:
-                    return failures.chatter(kernel, list(recent), events)
-            if progress["traced"] == TRACE_STEPS:
-                span = time - kernel.work.trace_times[0, 0]
-                self.collect_trace()
-                if progress["steps"] > limits.STEPS:
-                    return failures.too_many_steps(kernel)
-                slow = slow + 1 if (end - time) * TRACE_STEPS > limits.STEPS * span else 0
-                if slow >= CRAWLING_BUFFERS:
-                    return failures.crawling(kernel, span)
+            elif failure := self._take_turn():
+                return failure
+            outcome = bound(drive)(kernel.run)
         return ""
 
-    def _advance(self, time: float, end: float) -> int:
-        kernel = self.kernel
-        stop = float(kernel.progress["stop"])
-        if stop - time < 1e-13 * max(1.0, time):  # two times that differ by rounding alone
-            if stop < end:
-                kernel.progress["time"] = stop
-                return Outcome.REACHED
-            kernel.progress["time"] = stop - 1e-13 * max(1.0, time)
-        if self.methods[-1] == "compiled":
-            return int(bound(compiled.advance)(kernel.run))
-        return scipy_stepper.advance(kernel.run, kernel.work, self.methods[-1])
+    def _step(self) -> int:
+        kernel, stepper = self.kernel, self.steppers[self.kernel.progress["stiff"]]
+        if self.steppers[0] == COMPILED:  # the first stiff leg: from now on the kernel calls it
+            kernel.work.routines[Routine.STIFF_STEPPER] = address(radau.advance)
+            return int(bound(radau.advance)(kernel.run))
+        outcome = scipy_stepper.advance(kernel.run, kernel.work, stepper)
+        if outcome == Outcome.REACHED:
+            self._count_stop()
+        return outcome
 
-    def _log(self, time: float) -> None:
-        row = self.kernel.work.values.take(self.kernel.system.logged)
-        if not self.logs or row.tobytes() != self.logs[-1].tobytes():
-            self.log_times.append(time)
-            self.logs.append(row)
-        if self.kernel.progress["jams"] > len(self.jams):
-            self.jams.append(time)
-            self.kernel.progress["jams"] = len(self.jams)
+    def _count_stop(self) -> None:
+        """Say early on if the compiled stepper would save the user a long wait."""
+        self._stops += 1
+        if self._stops % STOPS_SEEN or self._advised:
+            return
+        expected = self._stops * self.kernel.progress["end"] / self.kernel.progress["time"]
+        if expected >= MANY_STOPS:
+            self._advised = True
+            warnings.warn(
+                f"solve_ivp must start anew about {float(f'{expected:.2g}'):.0f} times, at each "
+                'point of a signal or turn of a controller. The method "compiled" '
+                "(--method compiled) gives the same many times faster.",
+                ScenarioWarning,
+                stacklevel=7,
+            )
 
-    def collect_trace(self) -> None:
+    def _take_turn(self) -> str:
+        kernel, progress = self.kernel, self.kernel.progress
+        progress["effort"] = 0
+        self._tally()
+        if progress["logged"] == BUFFERED:
+            self._collect_log(kept=1)
+        if progress["traced"] < BUFFERED:
+            return ""
+        span = float(progress["time"] - kernel.work.trace_times[0, 0])
+        self._collect_trace()
+        if progress["steps"] > limits.STEPS:
+            return failures.too_many_steps(kernel)
+        slow = (progress["end"] - progress["time"]) * BUFFERED > limits.STEPS * span
+        self._slow = self._slow + 1 if slow else 0
+        return failures.crawling(kernel, span) if self._slow >= CRAWLING_BUFFERS else ""
+
+    def _tally(self) -> None:
+        self.kernel.tally(int(self.kernel.progress["evaluations"]))
+        self.kernel.progress["evaluations"] = 0
+
+    def _collect_trace(self) -> None:
         work, count = self.kernel.work, int(self.kernel.progress["traced"])
         if count:
             self.trace.add(work.trace_times[:count], work.trace[:count])
         self.kernel.progress["traced"] = 0
+
+    def _collect_log(self, kept: int) -> None:
+        """The last row may be kept, for the next one to be compared with."""
+        work, count = self.kernel.work, int(self.kernel.progress["logged"]) - kept
+        self._logs.append((work.log_times[:count].copy(), work.logs[:count].copy()))
+        work.log_times[:kept], work.logs[:kept] = (
+            work.log_times[count:][:kept],
+            work.logs[count:][:kept],
+        )
+        self.kernel.progress["logged"] = kept

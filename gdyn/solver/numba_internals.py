@@ -17,6 +17,7 @@ from numba.core import caching, cgutils, compiler, serialize
 from numba.core.typing.templates import AttributeTemplate
 
 from gdyn.solver.cache import fetch, keep
+from gdyn.system.tape import LANES
 
 WORDS_PER_ARRAY = 11  # numba's description of an array of up to three dimensions
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
@@ -40,13 +41,27 @@ class _Inner(compiler.Compiler):  # type: ignore[misc]
 def inner_dispatcher(function: Callable[..., Any]) -> Any:
     """Without the wrappers that Python would need to call it."""
     # One that makes no arrays needs no reference counting, and compiles and runs much faster.
-    allocates = "zeros" in function.__code__.co_names
-    options = {"no_cpython_wrapper": True, "_nrt": allocates, "pipeline_class": _Inner}
+    counts = _gets_new_arrays(function) or _returns_array(function)
+    options = {"no_cpython_wrapper": True, "_nrt": counts, "pipeline_class": _Inner}
     dispatcher = numba.njit(**options, **_OPTIONS)(function)
     template = dispatcher.get_call_template
     # Left alone, numba compiles a function anew for each constant and integer type passed to it.
     dispatcher.get_call_template = lambda types, keys: template(tuple(map(_plain, types)), keys)
     return dispatcher
+
+
+def _gets_new_arrays(function: Callable[..., Any]) -> bool:
+    """Of its own making, or from a function that it calls. Uncounted, they would never be freed."""
+    names = function.__code__.co_names
+    called = (getattr(function.__globals__.get(name), "py_func", None) for name in names)
+    return not {"zeros", "empty"}.isdisjoint(names) or any(
+        other not in (None, function) and _returns_array(other) and _gets_new_arrays(other)
+        for other in called
+    )
+
+
+def _returns_array(function: Callable[..., Any]) -> bool:
+    return "ndarray" in repr(function.__annotations__.get("return")).lower()
 
 
 def _plain(kind: Any) -> Any:
@@ -135,10 +150,97 @@ def store_arrays(_: Any, address: Any, arrays: Any) -> Any:
 
 @extending.intrinsic  # type: ignore[untyped-decorator]
 def call_address(_: Any, address: Any, number: Any) -> Any:
-    """Call a C function by its address. Numba's own ways to do so cannot be cached on disk."""
+    """Call a C function that returns what it takes. Numba's own ways cannot be cached on disk."""
 
     def generate(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
-        kind = ir.FunctionType(ir.DoubleType(), [ir.DoubleType()])
+        kind = ir.FunctionType(arguments[1].type, [arguments[1].type])
         return builder.call(builder.inttoptr(arguments[0], kind.as_pointer()), [arguments[1]])
 
-    return types.float64(types.int64, types.float64), generate
+    return number(types.int64, number), generate
+
+
+def routine_address(dispatcher: Any, handle: HandleType) -> int:
+    """Of a compiled function from a handle to a whole number, for `call_routine`."""
+    compiled = dispatcher.overloads[handle,]
+    assert compiled.signature.return_type == types.int64
+    return int(compiled.library.get_pointer_to_function(compiled.fndesc.mangled_name))
+
+
+@extending.intrinsic  # type: ignore[untyped-decorator]
+def call_routine(_: Any, address: Any, handle: Any) -> Any:
+    """The caller holds no copy of its code, so it may be compiled later. Exceptions pass."""
+
+    def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        calling, kinds = context.call_conv, (types.int64, [handle])
+        function = builder.inttoptr(arguments[0], calling.get_function_type(*kinds).as_pointer())
+        status, result = calling.call_function(builder, function, *kinds, arguments[1:])
+        with cgutils.if_unlikely(builder, status.is_error):
+            calling.return_status_propagate(builder, status)
+        return result
+
+    return types.int64(types.int64, handle), generate
+
+
+# Vectors of LANES numbers. LLVM makes its own only of loops far longer than a drivetrain's.
+
+_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+
+
+class _LanesType(types.Type):  # type: ignore[misc]
+    pass
+
+
+_LANES = _LanesType("Lanes")
+extending.register_model(_LanesType)(
+    lambda manager, kind: extending.models.PrimitiveModel(manager, kind, _VECTOR)
+)
+
+
+def _lanes_in(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    assert signature.args[0] == types.float64[::1]
+    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+    return builder.bitcast(builder.gep(data, [arguments[1]]), _VECTOR.as_pointer())
+
+
+@extending.intrinsic  # type: ignore[untyped-decorator]
+def load_lanes(_: Any, line: Any, first: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(_lanes_in(context, builder, signature, arguments), align=8)
+
+    return _LANES(line, types.intp), generate
+
+
+@extending.intrinsic  # type: ignore[untyped-decorator]
+def store_lanes(_: Any, line: Any, first: Any, lanes: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        builder.store(arguments[2], _lanes_in(context, builder, signature, arguments), align=8)
+        return context.get_dummy_value()
+
+    return types.none(line, types.intp, _LANES), generate
+
+
+@extending.intrinsic  # type: ignore[untyped-decorator]
+def spread_lanes(_: Any, number: Any) -> Any:
+    def generate(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
+        lanes = _VECTOR(ir.Undefined)
+        for lane in range(LANES):
+            lanes = builder.insert_element(lanes, arguments[0], ir.IntType(32)(lane))
+        return lanes
+
+    return _LANES(types.float64), generate
+
+
+@extending.intrinsic  # type: ignore[untyped-decorator]
+def multiply_add_lanes(_: Any, a: Any, b: Any, c: Any) -> Any:
+    def generate(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
+        return builder.fadd(builder.fmul(*arguments[:2]), arguments[2])
+
+    return _LANES(_LANES, _LANES, _LANES), generate
+
+
+@extending.intrinsic  # type: ignore[untyped-decorator]
+def pick_lane(_: Any, lanes: Any, lane: Any) -> Any:
+    def generate(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
+        return builder.extract_element(*arguments)
+
+    return types.float64(_LANES, types.intp), generate

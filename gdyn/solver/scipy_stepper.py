@@ -13,17 +13,18 @@ import numba
 import numpy as np
 import scipy.integrate
 
-from gdyn.solver.evaluate import copy, derivatives
-from gdyn.solver.handle import Handle
+from gdyn.solver.evaluate import derivatives, find_jacobian
 from gdyn.solver.jit import direct, entry
-from gdyn.solver.run import DENSE, Outcome, Run, Work
-from gdyn.solver.steps import accept_step
+from gdyn.solver.machine import copy
+from gdyn.solver.run import DENSE, Outcome, Run, RunHandle, Work
+from gdyn.solver.steps import accept_step, to_newton_form
 from gdyn.system.kinematics import Floats
 
 EXPLICIT = ("DOP853", "RK45", "RK23")
 IMPLICIT = ("Radau", "BDF", "LSODA")
 NODES = (1 - np.cos(np.linspace(0, np.pi, DENSE))) / 2  # Chebyshev's, from 0 to 1
 NON_FINITE_TRIALS = 200  # a trial step may overflow; so many mean that the model does
+FIRST_LSODA_STEP = 1e-9  # s
 _ONE_LSODA = threading.RLock()  # before SciPy 1.17, all its solvers share their memory
 
 
@@ -37,36 +38,17 @@ def rates(run: Run, time: float, state: Floats) -> Floats:
 
 @entry
 def jacobian(run: Run, time: float, state: Floats) -> Floats:
-    size = len(state)
-    result, base, moved, slope = (
-        np.zeros((size, size)),
-        np.zeros(size),
-        np.zeros(size),
-        np.zeros(size),
-    )
-    derivatives(run, time, state, base)
-    for column in range(size):
-        copy(state, moved)
-        step = 1e-7 * (abs(state[column]) + run.atol[column] / run.progress[0].rtol)
-        moved[column] += step
-        if not derivatives(run, time, moved, slope):
-            raise FloatingPointError
-        for row in range(size):
-            result[row, column] = (slope[row] - base[row]) / step
+    result = np.zeros((len(state), len(state)))
+    if not find_jacobian(run, time, state, result):
+        raise FloatingPointError
     return result
 
 
 @entry
 def accept_values(run: Run, start: float, end: float) -> int:
-    """Turn the states at NODES, left in `run.dense`, into divided differences."""
-    dense = run.dense
+    """The step whose states at NODES were left in `run.dense`."""
     copy(NODES, run.nodes)
-    for order in range(1, DENSE):
-        for k in range(DENSE - 1, order - 1, -1):
-            for index in range(dense.shape[1]):
-                dense[k, index] = (dense[k, index] - dense[k - 1, index]) / (
-                    NODES[k] - NODES[k - order]
-                )
+    to_newton_form(run, DENSE)
     return accept_step(run, start, end)
 
 
@@ -92,8 +74,8 @@ def _reporting(method: str) -> Any:
 
 @cache
 def _kernel(implicit: bool) -> tuple[Any, Any, Any]:
-    point = Handle.type, numba.float64, numba.float64[::1]
-    accept = direct(accept_values, Handle.type, numba.float64, numba.float64)
+    point = RunHandle.type, numba.float64, numba.float64[::1]
+    accept = direct(accept_values, RunHandle.type, numba.float64, numba.float64)
     return direct(rates, *point), accept, direct(jacobian, *point) if implicit else None
 
 
@@ -109,7 +91,7 @@ def advance(run: Run, work: Work, method: str) -> int:
         step = solver.t - solver.t_old
         if not step > 0:
             return True
-        work.dense[:] = solver.dense_output()(solver.t_old + step * NODES).T
+        work.dense[:, : solver.n] = solver.dense_output()(solver.t_old + step * NODES).T
         outcome = accept(run, solver.t_old, solver.t)
         if method in EXPLICIT and outcome != Outcome.RETRY:
             progress["step"] = max(solver.h_abs, progress["step"] if solver.t == stop else 0.0)
@@ -119,6 +101,8 @@ def advance(run: Run, work: Work, method: str) -> int:
     options: dict[str, Any] = {"first_step": min(float(progress["step"]), stop - start)}
     if method in IMPLICIT:
         options = {"jac": lambda time, state: slopes(run, time, np.ascontiguousarray(state))}
+    if method == "LSODA":  # it judges its own first step by the ends alone, and could miss a pulse
+        options["first_step"] = min(stop - start, FIRST_LSODA_STEP * max(1.0, start))
     options["report"] = report
     try:
         with np.errstate(all="ignore"), _ONE_LSODA if method == "LSODA" else nullcontext():

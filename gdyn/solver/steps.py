@@ -7,32 +7,52 @@ import math
 
 import numpy as np
 
-from gdyn.solver.evaluate import copy, derivatives, evaluate
+from gdyn.solver.evaluate import derivatives, evaluate
 from gdyn.solver.guards import FAR, SPEED_MARGIN, read_guards
 from gdyn.solver.jit import jit
+from gdyn.solver.machine import Lanes, copy, lanes, multiply_add, set_lanes, spread
 from gdyn.solver.quartic import lowest, may_reach, quartic
-from gdyn.solver.run import DENSE, SCAN, Outcome, Run
+from gdyn.solver.run import DENSE, EFFORT, SCAN, Outcome, Run, Span
 from gdyn.system.kinematics import Floats
-from gdyn.system.tape import STATE, TIME, Section
+from gdyn.system.tape import LANES, STATE, TIME, Section
 
 LEFT, RIGHT, PROBE = SCAN, SCAN + 1, SCAN + 2  # the spare rows of run.guards
 STIFFNESS_INTERVAL = 40  # steps
 DEFECT = 100.0  # tolerances by which a polynomial's slope may be off; its value is off by less
 SHORTEST_RETRY = 1e-9  # s: a stepper may ignore a wish for less, and would be asked forever
 JUST_ARMED = 1e3  # margins: a guard that starts a step this low has come from its own event
-Span = tuple[float, float]
+
+
+@jit
+def polynomial(run: Run, fraction: float, first: int) -> tuple[Lanes, Lanes]:
+    """The states from `first` on at a fraction of the step, and their slopes over that fraction."""
+    value, slope = lanes(run.dense[DENSE - 1], first), spread(0.0)
+    for k in range(DENSE - 2, -1, -1):
+        factor = spread(fraction - run.nodes[k])
+        slope = multiply_add(factor, slope, value)
+        value = multiply_add(factor, value, lanes(run.dense[k], first))
+    return value, slope
+
+
+@jit
+def to_newton_form(run: Run, count: int) -> None:
+    """From the states at so many of `run.nodes`, left in `run.dense`, to divided differences."""
+    dense, nodes = run.dense, run.nodes
+    for order in range(1, count):
+        for k in range(count - 1, order - 1, -1):
+            for index in range(dense.shape[1]):
+                dense[k, index] = (dense[k, index] - dense[k - 1, index]) / (
+                    nodes[k] - nodes[k - order]
+                )
 
 
 @jit
 def _visit(run: Run, span: Span, fraction: float, last: int) -> None:
     """Evaluate the model at a fraction of the step."""
-    values, dense, nodes = run.values, run.dense, run.nodes
+    values = run.values
     values[TIME] = span[1] if fraction == 1 else span[0] + fraction * (span[1] - span[0])
-    for index in range(dense.shape[1]):
-        value = dense[DENSE - 1, index]
-        for k in range(DENSE - 2, -1, -1):
-            value = dense[k, index] + (fraction - nodes[k]) * value
-        values[STATE + index] = value
+    for first in range(0, len(run.state), LANES):
+        set_lanes(values, STATE + first, polynomial(run, fraction, first)[0])
     evaluate(run, last)
 
 
@@ -215,29 +235,41 @@ def _defect(run: Run, span: Span) -> float:
 
     Near its stability limit an explicit method can end a step well and be far off inside it.
     """
-    dense, nodes, step, worst = run.dense, run.nodes, span[1] - span[0], 0.0
+    values, slopes, rtol, worst = run.values, run.slopes, run.progress[0].rtol, 0.0
     for fraction in (0.3, 0.75):
-        _visit(run, span, fraction, Section.RATES)
+        for first in range(0, len(run.state), LANES):
+            value, slope = polynomial(run, fraction, first)
+            set_lanes(values, STATE + first, value)
+            set_lanes(slopes, first, slope)
+        values[TIME] = span[0] + fraction * (span[1] - span[0])
+        evaluate(run, Section.RATES)
         for index in range(len(run.state)):
-            value, slope = dense[DENSE - 1, index], 0.0
-            for k in range(DENSE - 2, -1, -1):
-                slope = value + (fraction - nodes[k]) * slope
-                value = dense[k, index] + (fraction - nodes[k]) * value
-            defect = abs(slope - step * run.values[run.rates[index]])
-            size = max(abs(value), abs(dense[0, index]), abs(slope))
-            worst = max(worst, defect / (run.atol[index] + run.progress[0].rtol * size))
+            defect = abs(slopes[index] - (span[1] - span[0]) * values[run.rates[index]])
+            size = max(abs(values[STATE + index]), abs(run.dense[0, index]), abs(slopes[index]))
+            tolerance = run.atol[index] + rtol * size
+            if defect > worst * tolerance:
+                worst = defect / tolerance
     return worst / DEFECT
+
+
+@jit
+def next_step(run: Run) -> tuple[float, float]:
+    """The step that is wanted, and where it ends: where it begins, if it is lost in rounding."""
+    progress = run.progress[0]
+    start, wanted = progress.time, min(progress.step, progress.longest_step)
+    end = progress.stop if start + 1.05 * wanted >= progress.stop else start + wanted
+    return wanted, end if end - start > max(2e-15 * start, 1e-30) else start
 
 
 @jit
 def accept_step(run: Run, start: float, end: float) -> int:
     """Advance the run to the step's end or to the first event in it."""
     progress, span = run.progress[0], (start, end)
-    total = 0.0
+    finite = True
     for k in range(DENSE):
         for index in range(len(run.state)):
-            total += run.dense[k, index]
-    if not math.isfinite(total):
+            finite &= math.isfinite(run.dense[k, index])
+    if not finite:
         return Outcome.NON_FINITE.value
     can_shrink = end - start > SHORTEST_RETRY * max(1.0, end)
     defect = _defect(run, span) if progress.explicit and can_shrink else 0.0
@@ -260,6 +292,6 @@ def accept_step(run: Run, start: float, end: float) -> int:
         return Outcome.EVENT.value
     if end >= progress.stop:
         return Outcome.REACHED.value
-    if progress.traced == len(run.trace):
-        return Outcome.FULL.value
+    if progress.traced == len(run.trace) or progress.effort > EFFORT:
+        return Outcome.PAUSED.value
     return Outcome.STIFF.value if _is_stiff(run, end - start) else Outcome.GOING.value

@@ -1,6 +1,7 @@
 """What a worker does: turn rows of values into rows of metrics."""
 
-from collections.abc import Sequence
+import threading
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -13,13 +14,16 @@ from gdyn.results.result import ENERGIES
 from gdyn.scenario.build import build, pointing_at
 from gdyn.scenario.load import document
 from gdyn.scenario.model import Scenario
-from gdyn.scenario.template import Ready, Template
+from gdyn.scenario.template import Group, Ready, Template
 from gdyn.scenario.tree import Keys
 from gdyn.simulation import duration_of, sample_times, settings_of
-from gdyn.solver.loop import integrate
+from gdyn.solver.loop import COMPILED, Trajectory
+from gdyn.studies.batch import Outcomes, Runner
 from gdyn.studies.metrics import metrics
 from gdyn.studies.variation import Variation
 from gdyn.system.kinematics import Floats
+
+REPLAYED = 500  # runs at a time: their arrays should stay in the processor's cache
 
 
 class Batch(NamedTuple):
@@ -40,10 +44,12 @@ class Job:
         system, layout = build(scenario)
         self.calls_python = bool(system.calls)
         self.holds_python = self.calls_python or bool(scenario._foreign_parts)
-        self.default_method = "auto" if self.calls_python else "compiled"
+        self.default_method = "auto" if self.calls_python else COMPILED
+        self.method = scenario.run.method or self.default_method
         self.names = tuple(variation.name for variation in variations)
         self.packed: bytes = cloudpickle.dumps(document(scenario, True, self.names))
-        self.units = {name: unit for name, unit, _ in metrics(scenario, system, layout, None)}
+        columns = metrics((scenario, (system, layout)), Outcomes.of(system, 0))
+        self.units = {name: unit for name, unit, _ in columns}
         with pointing_at(scenario):
             self.times = (
                 sample_times(scenario.run, len(system.arrays.sampled)) if traces else np.zeros(0)
@@ -59,51 +65,72 @@ class Job:
         self.trace_units = [known[name] for name in traces]
         self.width = len(self.units) + len(traces) * len(self.times)
 
-    def prepare(self, values: Sequence[float]) -> Ready:
-        settings = [v.setting(value) for v, value in zip(self.variations, values, strict=True)]
-        packed = self.packed, self.names, bool(self.traces)
-        try:
-            if self.calls_python:  # a controller may keep state, so each run gets a fresh copy
-                return _unpack.__wrapped__(*packed).afresh(settings)
-            return _unpack(*packed).with_values(settings)
-        except (ArithmeticError, LookupError, ValueError) as error:
-            if isinstance(error, ScenarioError) or not self.holds_python:
-                raise
-            raise refusal(f"a component's class raised {error!r}.") from error
+    @property
+    def in_kernel(self) -> bool:
+        """Whether its runs need no Python between their events."""
+        return self.method == COMPILED and not self.calls_python
 
-    def run(self, rows: Floats) -> Batch:
-        batch = Batch(np.full((len(rows), self.width), np.nan), [], [])
-        for values, numbers in zip(rows.tolist(), batch.numbers, strict=True):
-            try:
-                error, stiff = self._run_one(values, numbers)
-            except ScenarioError as refused:
-                error, stiff = " ".join(problem.message for problem in refused.problems), False
-            batch.errors.append(error)
-            batch.stiff.append(stiff)
+    def prepare(self, values: Floats) -> Ready:
+        return self._first_of(next(self._groups(values[None])))
+
+    def run(self, rows: Floats, cancel: threading.Event | None = None) -> Batch:
+        """Setting `cancel` raises KeyboardInterrupt in here, for a thread that Ctrl-C misses."""
+        batch = self.failed(len(rows), "")
+        for first in range(0, len(rows), REPLAYED):
+            for group in self._groups(rows[first : first + REPLAYED]):
+                try:
+                    part = self._run_group(group, cancel)
+                except ScenarioError as refused:
+                    reason = " ".join(problem.message for problem in refused.problems)
+                    part = self.failed(len(group.rows), reason)
+                places = [first + row for row in group.rows]
+                batch.numbers[places] = part.numbers
+                for place, error, stiff in zip(places, part.errors, part.stiff, strict=True):
+                    batch.errors[place], batch.stiff[place] = error, stiff
         return batch
 
     def failed(self, runs: int, reason: str) -> Batch:
         return Batch(np.full((runs, self.width), np.nan), [reason] * runs, [False] * runs)
 
-    def _run_one(self, values: Sequence[float], numbers: Floats) -> tuple[str, bool]:
-        scenario, (system, layout) = self.prepare(values)
-        times = np.array([duration_of(scenario.run)])
+    def _groups(self, rows: Floats) -> Iterator[Group]:
+        columns = zip(self.variations, rows.T.tolist(), strict=True)
+        settings = list(zip(*(v.settings(column) for v, column in columns), strict=True))
+        packed = self.packed, self.names, bool(self.traces)
+        if not self.calls_python:
+            return _unpack(*packed).groups(settings)
+        # A controller may keep state, so each run gets a fresh copy.
+        return (_unpack.__wrapped__(*packed).alone(*run) for run in enumerate(settings))
+
+    def _first_of(self, group: Group) -> Ready:
+        try:
+            return group.ready(0)
+        except (ArithmeticError, LookupError, ValueError) as error:
+            if isinstance(error, ScenarioError) or not self.holds_python:
+                raise
+            raise refusal(f"a component's class raised {error!r}.") from error
+
+    def _run_group(self, group: Group, cancel: threading.Event | None) -> Batch:
+        scenario, built = ready = self._first_of(group)
+        times, batch = np.array([duration_of(scenario.run)]), self.failed(len(group.rows), "")
         if self.traces:
-            times = sample_times(scenario.run, len(system.arrays.sampled))
+            times = sample_times(scenario.run, len(built[0].arrays.sampled))
             if not np.array_equal(times, self.times):
                 raise refusal("traces need the same duration and sample interval in every run.")
-        run = integrate(system, times, settings_of(scenario.run, self.default_method))
-        if isinstance(run.cause, KeyboardInterrupt):
-            raise run.cause
-        if not run.failure:
-            found = {name: value for name, _, value in metrics(scenario, system, layout, run)}
-            numbers[: len(self.units)] = [found.get(name, np.nan) for name in self.units]
-            if self.traces:
-                sampled = dict(signals(scenario, system, run))
-                numbers[len(self.units) :] = np.concatenate(
-                    [sampled[name].values for name in self.traces]
-                )
-        return run.failure, len(run.methods) > 1
+
+        def keep_traces(row: int, run: Trajectory) -> None:
+            found = dict(signals(scenario, (group.ready(row) if row else ready)[1][0], run))
+            traces = [found[name].values for name in self.traces]
+            batch.numbers[row, len(self.units) :] = np.concatenate(traces)
+
+        settings = settings_of(scenario.run, self.default_method)
+        runner = Runner(built, group.stacks, len(group.rows), times, settings)
+        failures = runner.run(cancel, keep_traces if self.traces else None)
+        found = {name: values for name, _, values in metrics(ready, runner.outcomes)}
+        for column, name in enumerate(self.units):
+            batch.numbers[:, column] = found.get(name, np.nan)
+        for row, failure in failures.items():
+            batch.numbers[row], batch.errors[row] = np.nan, failure
+        return batch._replace(stiff=(runner.outcomes.stiff > 0).tolist())
 
 
 @lru_cache(maxsize=4)

@@ -1,14 +1,14 @@
-"""One run boiled down to a row of numbers."""
+"""Runs boiled down to columns of numbers."""
 
-import math
 from collections.abc import Iterator
+from functools import reduce
+from typing import Any
 
-from gdyn.analysis import shifts
-from gdyn.analysis.history import History
-from gdyn.control.layout import Layout
-from gdyn.scenario.model import Scenario
-from gdyn.solver.loop import Trajectory
-from gdyn.system.system import System
+import numpy as np
+
+from gdyn.analysis.shifts.gauge import shift_units
+from gdyn.scenario.template import Ready
+from gdyn.studies.batch import Outcomes
 
 WORST_OF_SHIFTS = (
     *("duration", "flare", "tie_up", "torque_hole", "peak_jerk", "vibration_dose"),
@@ -17,41 +17,35 @@ WORST_OF_SHIFTS = (
 OF_EACH_SHIFT = ("duration", "flare", "tie_up", "peak_jerk", "slip_work")
 
 
-def metrics(
-    scenario: Scenario, system: System, layout: Layout | None, run: Trajectory | None
-) -> Iterator[tuple[str, str, float]]:
-    """Name, unit and value. Without a run the values are NaN, which still gives the columns."""
-    declared = system.declared
-    peaks = dict(zip(declared.traces, run.trace.overall[1].tolist(), strict=True)) if run else {}
-    works = {name: peaks.get(f"{name}/slip_work", math.nan) for name in declared.elements}
-    powers = {name: peaks.get(f"{name}/power", math.nan) for name in declared.elements}
+def metrics(ready: Ready, runs: Outcomes) -> Iterator[tuple[str, str, Any]]:
+    """Name, unit, and a value for each run or one for all."""
+    scenario, (system, layout) = ready
+    declared, peaks = system.declared, dict(zip(runs.peaked, runs.peaks.T, strict=True))
+    works = {name: peaks[f"{name}/slip_work"] for name in declared.elements}
+    powers = {name: peaks[f"{name}/power"] for name in declared.elements}
     yield "slip_work", "J", sum(works.values())
-    yield "peak_power", "W", max(powers.values(), default=0.0)
+    yield "peak_power", "W", reduce(np.maximum, powers.values()) if powers else 0.0
     if layout:
-        rows = shifts.measure_shifts(layout, History(declared, run), run.trace) if run else []
-        units = shifts.shift_units(declared.traces)
+        units, shifts = shift_units(declared.traces), runs.shifts
+        unfinished = np.isnan(shifts["duration"]).sum(axis=1) > shifts.shape[1] - runs.counts
         for key in WORST_OF_SHIFTS:
-            values = [row[key] for row in rows if key == "duration" or not math.isnan(row[key])]
+            worst = np.fmax.reduce(shifts[key], axis=1)
             yield (
                 key,
                 units[key],
-                math.nan if not values or math.isnan(sum(values)) else max(values),
+                np.where(unfinished, np.nan, worst) if key == "duration" else worst,
             )
-        yield "shifts", "1", len(rows)
+        yield "shifts", "1", runs.counts
         timed = sum(shift.to is not None for shift in layout.gearbox.shifts)
         for number in range(timed if timed > 1 else 0):
             for key in OF_EACH_SHIFT:
-                yield (
-                    f"shift{number + 1}_{key}",
-                    units[key],
-                    rows[number][key] if number < len(rows) else math.nan,
-                )
+                values = shifts[key][:, number] if number < shifts.shape[1] else np.nan
+                yield f"shift{number + 1}_{key}", units[key], values
     for name in declared.elements:
         yield f"slip_work_{name}", "J", works[name]
         yield f"peak_power_{name}", "W", powers[name]
-        if f"{name}/temperature" in declared.traces:
-            yield f"peak_temperature_{name}", "K", peaks.get(f"{name}/temperature", math.nan)
-    last = run.samples[:, -1].tolist() if run else [math.nan] * len(system.arrays.sampled)
-    for name, speed in zip(scenario.shafts, last, strict=False):
-        yield f"final_speed_{name}", "rad/s", speed
-    yield "dissipated", "J", last[len(declared.shafts) + 2]
+        if f"{name}/temperature" in peaks:
+            yield f"peak_temperature_{name}", "K", peaks[f"{name}/temperature"]
+    for name, speeds in zip(scenario.shafts, runs.last.T, strict=False):
+        yield f"final_speed_{name}", "rad/s", speeds
+    yield "dissipated", "J", runs.last[:, len(declared.shafts) + 2]

@@ -7,6 +7,7 @@ from typing import Any
 from gdyn.errors import ScenarioError, ScenarioWarning
 from gdyn.scenario.model import Scenario
 from gdyn.simulation import provenance, settings_of
+from gdyn.solver.loop import COMPILED
 from gdyn.studies.job import Job
 from gdyn.system.kinematics import Floats
 
@@ -32,8 +33,8 @@ def describe(kind: str, scenario: Scenario, job: Job) -> dict[str, Any]:
     return provenance(kind, scenario, settings_of(scenario.run, job.default_method))
 
 
-def warn_of_stiffness(runs: int) -> None:
-    if runs:
+def warn_of_stiffness(job: Job, runs: int) -> None:
+    if runs and job.method != COMPILED:
         message = (
             f"the model is stiff, so {runs} runs fell back to solve_ivp's LSODA, which is slower."
         )
@@ -42,7 +43,7 @@ def warn_of_stiffness(runs: int) -> None:
 
 def require_some_valid(job: Job, rows: Floats) -> None:
     """A wrong unit or key spoils every run, so it is refused at once."""
-    for number, values in enumerate(rows.tolist(), 1):
+    for number, values in enumerate(rows, 1):
         try:
             job.prepare(values)
             return

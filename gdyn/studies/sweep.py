@@ -80,5 +80,5 @@ def run_sweep(
             output.stop(rows, error)
         raise
     saved = output.finish(rows, "" if any_ran else "Every run failed.")
-    warn_of_stiffness(stiff)
+    warn_of_stiffness(job, stiff)
     return saved

@@ -100,5 +100,5 @@ def run_tune(
     if search.shifts and not any(run.numbers[search.shifts[0]] for run in search.tried.values()):
         unmet += " None shifted at all, so none has the metrics of a shift."
     saved = output.finish(rows, "" if rows.marks["feasible"].any() else unmet)
-    warn_of_stiffness(sum(outcome.stiff for outcome in search.tried.values()))
+    warn_of_stiffness(job, sum(outcome.stiff for outcome in search.tried.values()))
     return saved

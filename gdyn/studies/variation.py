@@ -3,7 +3,7 @@
 import math
 import re
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Literal, get_args, get_origin
@@ -46,11 +46,11 @@ class Variation:
     def unit(self) -> str:
         return measures.unit_of(self.dimension)
 
-    def setting(self, value: float) -> Quantity | float | str:
-        """What takes the old value's place in the scenario."""
+    def settings(self, values: Iterable[float]) -> list[Quantity | float | str]:
+        """What takes the old value's place in the scenario, for each."""
         if self.words:
-            return self.words[round(value)]
-        return value if self.unit == "1" else Quantity(value, self.dimension)
+            return [self.words[round(value)] for value in values]
+        return list(values) if self.unit == "1" else [Quantity(v, self.dimension) for v in values]
 
     def stored(self, values: Floats) -> Any:
         return np.array(self.words, object)[values.astype(int)] if self.words else values
@@ -94,7 +94,7 @@ def _doubt_extremes(scenario: Scenario, variation: Variation, given: object) -> 
         trials.append((f"{max(variation.numbers, key=abs):g}", "a bare"))
     if variation.form != "normal" and any(from_tables(scenario)):
         ends = dict.fromkeys(end(variation.numbers) for end in (min, max))
-        trials += [(variation.setting(value), "has samples from") for value in ends]
+        trials += [(setting, "has samples from") for setting in variation.settings(ends)]
     known = scenario._source.warnings if scenario._source else ()
     for value, words in trials:
         with suppress(ScenarioError):

@@ -6,7 +6,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Iterator
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from typing import Any, Protocol, Self
 
@@ -21,7 +21,9 @@ from gdyn.system.kinematics import Floats
 Runs = NDArray[np.int64]
 
 BATCH_SECONDS = 0.4  # long enough to hide the messaging, short enough to lose little to a kill
+LEAST_SECONDS = 0.02  # of a batch that is worth handing to a thread
 START_SECONDS = 2.0  # about what a worker process needs to start
+BUSY = 0.7  # the share of their cores that threads must keep at work, or else processes take over
 BATCH_NUMBERS = 2_000_000
 DEATHS = 2  # of its worker, after which a single run is recorded as failed
 
@@ -30,9 +32,9 @@ class Values(Protocol):
     def __call__(self, runs: Runs, /) -> Floats: ...
 
 
-def _timed(job: Job, rows: Floats) -> tuple[Batch, float]:
+def _timed(job: Job, rows: Floats, cancel: threading.Event | None = None) -> tuple[Batch, float]:
     began = time.perf_counter()
-    return job.run(rows), time.perf_counter() - began
+    return job.run(rows, cancel), time.perf_counter() - began
 
 
 def _serve(parent: int) -> None:
@@ -51,19 +53,40 @@ def _end_with(parent: int) -> None:
     os._exit(1)
 
 
-class Workers:
-    """Works in this process until more of them would pay for their start."""
+class Threads:
+    """They start at once and share all, but only the kernel's work runs side by side."""
 
-    _answered = False  # whether any worker has
+    def __init__(self, count: int, cores: int) -> None:
+        self._executor, self._cores = ThreadPoolExecutor(count), min(count, cores)
+        self._cancel, self._began = threading.Event(), (time.perf_counter(), time.process_time())
+
+    def submit(self, function: Any, *arguments: Any) -> "Future[Any]":
+        return self._executor.submit(function, *arguments, self._cancel)
+
+    def hold_each_other_up(self) -> bool:
+        passed, used = time.perf_counter() - self._began[0], time.process_time() - self._began[1]
+        return passed > START_SECONDS / 2 and used < BUSY * self._cores * passed
+
+    def shutdown(self, kill_workers: bool) -> None:
+        self._cancel.set()
+        self._executor.shutdown(wait=False, cancel_futures=True)
+
+
+class Workers:
+    """Works in this thread, then in several, then in processes, each once it pays for its start."""
+
+    _answered = False  # whether any worker process has
 
     def __init__(self, job: Job, jobs: int | None = None, scheduler: str | None = None) -> None:
         from loky import cpu_count
 
         if jobs is not None and jobs < 1:
             raise refusal("the number of jobs must be at least 1.")
-        self.job, self.count = job, jobs or cpu_count()
+        self._cores = cpu_count()
+        self.job, self.count = job, jobs or self._cores
         self._cluster = Cluster(scheduler) if scheduler else None
         self._pool: Any = self._cluster
+        self._threads: Threads | None = None
         self._seconds = 0.0  # per run
         self._runs_here = 0
 
@@ -71,8 +94,8 @@ class Workers:
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._pool:
-            self._pool.shutdown(kill_workers=True)
+        for pool in filter(None, (self._threads, self._pool)):
+            pool.shutdown(kill_workers=True)
 
     def _start(self) -> None:
         from loky import ProcessPoolExecutor
@@ -83,24 +106,35 @@ class Workers:
             self.count, initializer=_serve, initargs=(os.getpid(),), env=threads
         )
 
+    def _widen(self, runs: int, expected: int) -> None:
+        """`runs` are at hand, and `expected` counts later ones too."""
+        if self._pool or self.count == 1:
+            return
+        if self._threads or not self.job.in_kernel:
+            worthwhile = self._seconds * max(runs, expected) > 2 * START_SECONDS
+            if worthwhile and (not self._threads or self._threads.hold_each_other_up()):
+                self._start()
+        elif self._seconds * runs > 2 * LEAST_SECONDS:
+            self._threads = Threads(self.count, self._cores)
+
     def _size(self, left: int) -> int:
         """Batches shrink towards the end, so that the workers finish together."""
-        by_time = BATCH_SECONDS / self._seconds if self._seconds else 1
-        fair = left / self.count if self._pool else left
-        return max(1, int(min(by_time, fair, BATCH_NUMBERS / self.job.width)))
+        if not self._seconds:
+            return 1
+        fair = left / (2 * self.count) if self._pool or self._threads else left
+        by_time = np.clip(fair, LEAST_SECONDS / self._seconds, BATCH_SECONDS / self._seconds)
+        return max(1, int(min(by_time, BATCH_NUMBERS / self.job.width)))
 
     def map(self, runs: Runs, values: Values, expected: int = 0) -> Iterator[tuple[Runs, Batch]]:
         """Each run's outcome, in batches and in any order. `expected` counts later calls too."""
         flying: dict[Future[tuple[Batch, float]], tuple[Runs, int]] = {}
         again: deque[tuple[Runs, int]] = deque()
         while len(runs) or flying or again:
-            worthwhile = self._seconds * max(len(runs), expected) > 2 * START_SECONDS
-            if not self._pool and self.count > 1 and (worthwhile or again):
-                self._start()
+            self._widen(len(runs), expected)
             if self._cluster:
                 self.count = max(1, self._cluster.threads())
             # Runs that were under way when a worker died go one at a time, to find the cause.
-            while self._pool and (
+            while (self._pool or self._threads) and (
                 not flying if again else len(runs) and len(flying) < 2 * self.count
             ):
                 if not again:
@@ -109,18 +143,20 @@ class Workers:
                     runs = runs[size:]
                 task = again.popleft()
                 flying[self._submit(values(task[0]))] = task
-            # Until a worker has answered, this process makes itself useful.
-            if len(runs) and not self._cluster and not (self._pool and self._answered):
+            # Until a worker process has answered, this one makes itself useful.
+            served = self._cluster or (self._answered if self._pool else self._threads)
+            if len(runs) and not served:
                 size = self._size(len(runs))
                 part, runs = runs[:size], runs[size:]
                 yield part, self._run_here(values(part))
-            patience = 1.0 if self._answered or self._cluster or not len(runs) else 0.0
+            patience = 0.5 if served or not len(runs) else 0.0
             for future in wait(flying, patience, FIRST_COMPLETED).done if flying else ():
                 yield from self._collect(future, *flying.pop(future), again)
 
     def _submit(self, rows: Floats) -> "Future[tuple[Batch, float]]":
         try:
-            future: Future[tuple[Batch, float]] = self._pool.submit(_timed, self.job, rows)
+            pool = self._pool or self._threads
+            future: Future[tuple[Batch, float]] = pool.submit(_timed, self.job, rows)
         except BrokenExecutor:
             self._pool.shutdown(kill_workers=True)
             self._start()
@@ -154,5 +190,5 @@ class Workers:
             else:
                 yield part, self.job.failed(1, "Its worker died.")
         else:
-            self._answered, self._seconds = True, seconds / len(part)
+            self._answered, self._seconds = self._pool is not None, seconds / len(part)
             yield part, batch

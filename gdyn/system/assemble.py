@@ -1,99 +1,53 @@
 """From declarations to a System."""
 
-from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gdyn.errors import refusal
+from gdyn.system.blocks import Block, Blocks, Kind, blocks_of, bundled
 from gdyn.system.builder import Builder
 from gdyn.system.expression import FALSE, ancestry, total
-from gdyn.system.kinematics import Floats, Freedom, freedom, holds, matrix
+from gdyn.system.kinematics import Floats, freedom, holds
+from gdyn.system.mechanics import mechanics
 from gdyn.system.primitives import LossPiece, Row
 from gdyn.system.start import Condition
 from gdyn.system.system import FRICTION, PIECE, Arrays, Records, System
-from gdyn.system.tape import STATE, Indices, Section, Tape, flatten
-from gdyn.values.slots import array, recomputed
-
-
-class Mechanics(NamedTuple):
-    freedom: Freedom
-    mass: Floats
-    motion: Floats
-    mesh_loads: Floats
-    slips: Floats
-    # Of each friction row, rounded: it orders them without regard to names or listing.
-    mobility: NDArray[np.float32]
+from gdyn.system.tape import LANES, STATE, Indices, Section, Tape, flatten
+from gdyn.values.steps import array, entries, recomputed, stacked
 
 
 def assemble(declared: Builder, *, outputs: bool = True) -> System:
     """Without `outputs`, only speeds and the terms of the energy balance are sampled."""
     _require_inertia(declared)
     _require_settleable(declared)
-    shafts = len(declared.shafts)
-    mechanics = _mechanics(
-        shafts,
-        tuple(declared.inertias),
-        tuple([mesh.row for mesh in declared.meshes]),
-        tuple([friction.row for friction in declared.frictions]),
-        tuple([law.row for law in declared.laws]),
-    )
+    shafts, matrices = len(declared.shafts), mechanics(declared)._asdict()
+    mass, independent = matrices.pop("mass"), matrices.pop("independent")
     names = tuple(declared.outputs) if outputs else ()
     tape = Tape()
     tape.all([declared.time, declared.now, declared.starting, declared.resolved, declared.calm])
     tape.all([*declared.speeds, *declared.rates])
+    spare, *_ = (tape.new() for _ in range(LANES))
     registers = _compile(declared, tape, names)
-    frictions, pieces = _friction_records(declared, tape)
-    losses = [f.pieces[-1].upper_slope if f.pieces else 0.0 for f in declared.frictions]
-    weights = array([f.weight for f in declared.frictions])
-    logged = _indices(tape.all(log.value for log in declared.logs.values()))
+    blocks = blocks_of(declared, independent)
+    frictions, pieces = _friction_records(declared, tape, blocks)
+    gears = [Condition(mesh.row, 0.0, mesh.owner) for mesh in declared.meshes]
+    speeds = declared.start.speeds(gears, declared.inertias, shafts)
+    tape.values[STATE : STATE + shafts] = entries(speeds)
     arrays = Arrays(
         *tape.code(),
         *flatten(table.curves for table in tape.tables),
-        mechanics.freedom.basis,
-        mechanics.freedom.independent,
-        mechanics.motion,
-        mechanics.mesh_loads,
-        mechanics.slips,
-        _weighted(frictions, weights),
-        pieces,
-        _order(weights, mechanics.mobility, losses),
+        initial=array(tape.values),
+        scales=array([1.0] * shafts + list(declared.scales.values())),
+        step_limit=array([declared.longest_step]),
+        independent=_indices(independent),
+        frictions=frictions,
+        pieces=pieces,
+        **matrices,
+        **_results(declared, blocks, registers, frictions, spare)._asdict(),
         **registers,
     )
-    gears = [Condition(mesh.row, 0.0, mesh.owner) for mesh in declared.meshes]
-    speeds = declared.start.speeds(gears, declared.inertias, shafts)
-    return System(
-        arrays,
-        declared,
-        _started(array(tape.values), speeds),
-        array([1.0] * shafts + list(declared.scales.values())),
-        mechanics.mass,
-        names,
-        logged,
-        tape.calls,
-        tape.registers,
-        declared.longest_step,
-    )
-
-
-@recomputed
-def _weighted(frictions: Records, weights: Floats) -> Records:
-    frictions = frictions.copy()
-    frictions["weight"] = weights
-    return frictions
-
-
-@recomputed
-def _order(
-    weights: Floats, mobility: NDArray[np.float32], losses: list[float]
-) -> NDArray[np.int64]:
-    return np.lexsort((np.array(losses), mobility, -weights)).astype(np.int64)
-
-
-@recomputed
-def _started(registers: Floats, speeds: Floats) -> Floats:
-    return np.concatenate([registers[:STATE], speeds, registers[STATE + len(speeds) :]])
+    return System(arrays, declared, mass, names, tape.calls, tape.registers)
 
 
 def _indices(registers: list[int]) -> Indices:
@@ -113,23 +67,15 @@ def _compile(declared: Builder, tape: Tape, outputs: tuple[str, ...]) -> dict[st
     tape.begin(Section.RATES)
     found["accelerations"] = tape.all(declared.accelerations)
     found["rates"] = found["accelerations"] + tape.all(declared.rates.values())
-    loads = [mesh.load for mesh in declared.meshes]
-    needed = (
-        loads
-        if ancestry(*declared.rates.values()).union(declared.rates.values()) & {*loads}
-        else []
-    )
-    found["for_rates"] = tape.all(
-        [*declared.accelerations, *(f.torque for f in declared.frictions), *needed]
-    )
+    tape.all(f.torque for f in declared.frictions)
 
     energies = [total(e) for e in (declared.stored, declared.supplied, declared.dissipated)]
     sampled = [*declared.speeds, *energies, *(declared.outputs[name].value for name in outputs)]
-    held = [*declared.alarms, *(log.value for log in declared.logs.values())]
     tape.begin(Section.WATCHED)
-    found["loads"] = tape.all(loads)
+    found["loads"] = tape.all(mesh.load for mesh in declared.meshes)
     found["traced"] = tape.all(declared.traces.values())
-    found["alarms"] = tape.all(held)[: len(declared.alarms)]
+    found["alarms"] = tape.all(declared.alarms)
+    found["logged"] = tape.all(log.value for log in declared.logs.values())
     tape.find_crossings([*sampled, *declared.updates.values()])
     # An argument may hold further comparisons, which join the list while it is walked.
     found["crossings"] = tape.all(argument for _, argument in tape.crossings)
@@ -143,45 +89,49 @@ def _compile(declared: Builder, tape: Tape, outputs: tuple[str, ...]) -> dict[st
     return {name: _indices(registers) for name, registers in found.items()}
 
 
-def _friction_records(declared: Builder, tape: Tape) -> tuple[Records, Records]:
+def _friction_records(
+    declared: Builder, tape: Tape, blocks: list[Block]
+) -> tuple[Records, Records]:
     meshes = {mesh.load: number for number, mesh in enumerate(declared.meshes)}
+    homes = {
+        row: (number, place)
+        for number, block in enumerate(blocks)
+        for place, row in enumerate(block[Kind.ROWS])
+    }
     records = []
     pieces: list[LossPiece] = []
-    for f in declared.frictions:
+    for row, f in enumerate(declared.frictions):
         bounds = f.lower, f.upper, f.static_lower, f.static_upper, f.target, f.target_rate
         load, work = (FALSE if variable is None else variable for variable in (f.load, f.work))
         nodes = *bounds, f.slip, f.active, f.torque, f.holding, f.at_rest, load, work, f.per_speed
         mesh = 0 if f.load is None else meshes[f.load]
         span = len(pieces), len(pieces) + len(f.pieces)
-        records.append((*tape.all(nodes), tape.new(), tape.new(), mesh, *span, 0.0))
+        records.append((*tape.all(nodes), tape.new(), tape.new(), mesh, *span, *homes[row]))
         pieces += f.pieces
-    return np.array(records, FRICTION), recomputed(np.array)(
-        [tuple(piece) for piece in pieces], PIECE
-    )
+    return np.array(records, FRICTION), _as_pieces(array([x for piece in pieces for x in piece]))
 
 
-@recomputed
-@lru_cache(maxsize=8)
-def _mechanics(
-    shafts: int,
-    inertias: tuple[tuple[Row, float], ...],
-    meshes: tuple[Row, ...],
-    frictions: tuple[Row, ...],
-    laws: tuple[Row, ...],
-) -> Mechanics:
-    free = freedom(meshes, shafts)
-    spinning = matrix([row for row, _ in inertias], shafts)
-    sizes = np.array([inertia for _, inertia in inertias])[:, None]
-    mass = spinning.T @ (spinning * sizes)
-    slips, pushes = matrix(frictions, shafts), matrix(laws, shafts)
-    # M·N·dv/dt + Cᵀ·τ − Pᵀ·f = −Gᵀ·λ. Along N the mesh loads drop out; across it they are found.
-    balance = np.hstack([mass @ free.basis, slips.T, -pushes.T])
-    mesh_loads = -np.linalg.pinv(matrix(meshes, shafts).T, rcond=1e-10) @ balance
-    rows, spins = free.along(slips), free.along(spinning)
-    reduced_mass = spins.T @ (spins * sizes)
-    motion = np.ascontiguousarray(np.hstack([reduced_mass, rows.T, -free.along(pushes).T]))
-    mobility = np.einsum("ij,ij->i", rows @ np.linalg.pinv(reduced_mass), rows)
-    return Mechanics(free, mass, motion, mesh_loads, rows, mobility.astype(np.float32))
+@stacked
+def _as_pieces(numbers: Floats) -> Records:
+    return numbers.view(PIECE) if numbers.size else np.zeros(numbers.shape, PIECE)
+
+
+def _results(
+    declared: Builder, blocks: list[Block], registers: dict[str, Any], rows: Records, spare: int
+) -> Blocks:
+    """What a mode gives, in the order in which `solver/mode.py` works it out."""
+    rates = declared.rates.values()
+    loads_needed = not ancestry(*rates).union(rates).isdisjoint(m.load for m in declared.meshes)
+    accelerations, all_loads = registers["accelerations"].tolist(), registers["loads"].tolist()
+    torques, checks = rows["torque"].tolist(), rows[["excess", "misfit"]].tolist()
+    results = []
+    for block in blocks:
+        solved = [accelerations[shaft] for shaft in block[Kind.SHAFTS]]
+        solved += [torques[row] for row in block[Kind.ROWS]]
+        loads = [all_loads[mesh] for mesh in block[Kind.MESHES]]
+        watched = [register for row in block[Kind.ROWS] for register in checks[row]]
+        results.append((solved + loads + watched, len(solved) + len(loads) * loads_needed))
+    return bundled(blocks, results, spare)
 
 
 @recomputed

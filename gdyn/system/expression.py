@@ -11,7 +11,8 @@ from enum import IntEnum
 from typing import Any
 
 from gdyn.values.functions import Curve
-from gdyn.values.slots import number, recomputed
+from gdyn.values.slots import number
+from gdyn.values.steps import recomputed
 
 NO_EQUALITY = "expressions have no == or !=. Compare by < or >, and use a test as it is."
 NEGATIVE = -1e-9  # under a root: past the event at which a `where` or a phase would turn away

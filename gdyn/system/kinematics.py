@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.linalg import qr, solve_triangular
 
 from gdyn.system.primitives import Row
-from gdyn.values.slots import recomputed
+from gdyn.values.steps import array, entries, recomputed, stacked
 
 Floats = NDArray[np.float64]
 RANK_TOLERANCE = 1e-10
@@ -75,19 +75,32 @@ def speed_ratio(rows: tuple[Row, ...], shafts: int, driving: int, driven: int) -
     return 1 / inverse if abs(inverse) > RANK_TOLERANCE else np.inf
 
 
-@recomputed
-@lru_cache(maxsize=64)
 def mean_speed(
     rigid: tuple[Row, ...], inertias: tuple[tuple[Row, float], ...], shafts: int, shaft: int
 ) -> Row:
     """A shaft's speed once the rows have turned rigid, which keeps the momentum."""
-    basis = freedom(rigid, shafts).basis
-    weighted = matrix([row for row, _ in inertias], shafts)
-    weighted *= np.sqrt([inertia for _, inertia in inertias])[:, None]
-    shares = basis[shaft] @ np.linalg.pinv(weighted @ basis, rcond=1e-12) @ weighted
-    if not np.allclose(shares @ basis, basis[shaft], atol=1e-6):  # no inertia turns with it
-        return ((shaft, 1.0),)
-    return tuple((index, share) for index, share in enumerate(shares.tolist()) if abs(share) > 1e-9)
+    basis, own = freedom(rigid, shafts).basis, np.eye(1, shafts, shaft)
+    shares = entries(_momentum_shares(basis, kinetic_rows(inertias, shafts), own))
+    return tuple((index, share) for index, share in enumerate(shares) if abs(share) > 1e-9)
+
+
+@stacked
+def _momentum_shares(basis: Floats, kinetic: Floats, own: Floats) -> Floats:
+    motion = own @ basis
+    shares = motion @ np.linalg.pinv(kinetic @ basis, rcond=1e-12) @ kinetic
+    has_inertia = np.isclose(shares @ basis, motion, atol=1e-6).all(axis=2)
+    return np.where(has_inertia, shares[:, 0], own[:, 0])
+
+
+def kinetic_rows(inertias: Sequence[tuple[Row, float]], shafts: int) -> Floats:
+    """K, for which the kinetic energy is ½·|K·ω|²."""
+    rows = recomputed(matrix)([row for row, _ in inertias], shafts)
+    return _by_roots(rows, array([inertia for _, inertia in inertias]))
+
+
+@stacked
+def _by_roots(rows: Floats, inertias: Floats) -> Floats:
+    return rows * np.sqrt(inertias)[:, :, None]
 
 
 @recomputed

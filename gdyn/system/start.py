@@ -2,15 +2,16 @@
 
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import null_space
 
 from gdyn.errors import KeyPath, refusal
-from gdyn.system.kinematics import RANK_TOLERANCE, Floats, dot, matrix
+from gdyn.system.kinematics import RANK_TOLERANCE, Floats, dot, kinetic_rows, matrix
 from gdyn.system.primitives import Row
-from gdyn.values.slots import recomputed
+from gdyn.values.steps import array, entries, recomputed, stacked
 
 ROUNDING = 1e-3  # how far typed speeds may disagree
 
@@ -37,7 +38,6 @@ class Start:
     couplings: list[Row] = field(default_factory=list)  # likewise, after the springs
     lockable: list[Row] = field(default_factory=list)  # clutches that may be closed
 
-    @recomputed
     def speeds(
         self, gears: list[Condition], inertias: list[tuple[Row, float]], shafts: int
     ) -> Floats:
@@ -45,21 +45,20 @@ class Start:
         given = sorted(
             self.given, key=lambda c: (not c.imposed, c.speed != 0, -abs(c.speed), c.name)
         )
-        kinetic = tuple(tuple((i, c * inertia**0.5) for i, c in row) for row, inertia in inertias)
-        wishes = (tuple(self.springs), (*self.couplings, *self.fluids), kinetic)
+        wishes = tuple(self.springs), (*self.couplings, *self.fluids)
         caught: list[Condition] = []
         while True:
-            speeds = _solve((*gears, *self.exact, *caught, *given), wishes, shafts)
-            noise = 1e-12 * abs(speeds).max(initial=1.0)
-            overtaking = [c for c in self.freewheels if dot(c.row, speeds) > noise]
-            if not (overtaking := [c for c in overtaking if c not in caught]):
+            speeds = _solve((*gears, *self.exact, *caught, *given), wishes, inertias, shafts)
+            free = [c for c in self.freewheels if all(c is not other for other in caught)]
+            if not free or (worst := _overtaking([c.row for c in free], speeds)) is None:
                 break
-            caught.append(max(overtaking, key=lambda c: dot(c.row, speeds)))
+            caught.append(free[worst])
         if self.settled:
             imposed = [condition for condition in given if condition.imposed]
             speeds = self._locked(speeds, (*gears, *self.exact, *caught, *imposed))
-        return self._at_least_idling(speeds.copy(), gears)
+        return self._at_least_idling(speeds, gears) if self.idling else speeds
 
+    @recomputed
     def _locked(self, speeds: Floats, fixed: tuple[Condition, ...]) -> Floats:
         """Without the slip that rounded speeds leave in closed clutches.
 
@@ -82,12 +81,14 @@ class Start:
             *(Condition(row, 0.0, "") for row in still),
             *(Condition(((i, 1.0),), float(speeds[i]), "") for i in fastest_first),
         )
-        locked = _solve(conditions, (), len(speeds), strict=False)
+        locked = _solve(conditions, (), [], len(speeds), strict=False)
         # Where the gears themselves ask for that slip, a lock would stop the train.
         near = abs(locked - speeds).max() <= 2 * len(locks) * ROUNDING * abs(speeds).max()
         return locked if near else speeds
 
+    @recomputed
     def _at_least_idling(self, speeds: Floats, gears: list[Condition]) -> Floats:
+        speeds = speeds.copy()
         for condition in self.idling:
             rows = [c.row for c in (*gears, *self.exact, *self.given, *self.freewheels)]
             tied = {shaft for row in (*rows, *self.springs, *self.couplings) for shaft, _ in row}
@@ -97,36 +98,80 @@ class Start:
         return speeds
 
 
-@lru_cache(maxsize=64)
+@recomputed
+def _overtaking(freewheels: list[Row], speeds: Floats) -> int | None:
+    """The one that overtakes most, if any does."""
+    slips = [dot(row, speeds) for row in freewheels]
+    return slips.index(max(slips)) if max(slips) > 1e-12 * abs(speeds).max(initial=1.0) else None
+
+
 def _solve(
     conditions: tuple[Condition, ...],
     wishes: tuple[tuple[Row, ...], ...],
+    inertias: list[tuple[Row, float]],
     shafts: int,
     strict: bool = True,
 ) -> Floats:
-    """Meet each condition in turn, then each group of wishes as nearly as the rest allows."""
-    speeds, free = np.zeros(shafts), np.eye(shafts)
-    adopted: list[Condition] = []
-    for condition, row in zip(conditions, matrix([c.row for c in conditions], shafts), strict=True):
+    """Meet the conditions and wishes. What they leave open gets the least kinetic energy."""
+    gains, motions, adopted = _gains(tuple([c.row for c in conditions]), wishes, shafts)
+    speeds = _combined(gains, array([c.speed for c in conditions]))
+    if motions is not None and inertias:
+        speeds = _calmest(speeds, motions, kinetic_rows(inertias, shafts))
+    if strict and not all(adopted):
+        values = entries(speeds)
+        for place, late in enumerate(conditions):
+            found = sum(coefficient * values[shaft] for shaft, coefficient in late.row)
+            if not adopted[place] and abs(found - late.speed) > 1e-9:
+                _check_agreement(late, found, list(compress(conditions[:place], adopted)), shafts)
+    return speeds
+
+
+@recomputed
+@lru_cache(maxsize=64)
+def _gains(
+    conditions: tuple[Row, ...], wishes: tuple[tuple[Row, ...], ...], shafts: int
+) -> tuple[Floats, Floats | None, list[bool]]:
+    """Meet each condition in turn, then each group of wishes as nearly as the rest allows.
+
+    Returns the speeds per unit of each condition's, the motions left open, and which were adopted.
+    """
+    gains, free, adopted = np.zeros((shafts, len(conditions))), np.eye(shafts), []
+    for row, own in zip(matrix(conditions, shafts), np.eye(len(conditions)), strict=True):
         reach = free @ row  # `free` projects on the motions still open
-        if np.linalg.norm(reach) > RANK_TOLERANCE * np.linalg.norm(row):
-            speeds += reach * (condition.speed - row @ speeds) / (row @ reach)
+        adopted.append(bool(np.linalg.norm(reach) > RANK_TOLERANCE * np.linalg.norm(row)))
+        if adopted[-1]:
+            gains += np.outer(reach, own - row @ gains) / (row @ reach)
             free -= np.outer(reach, reach) / (reach @ reach)
-            adopted.append(condition)
-        elif strict and abs(row @ speeds - condition.speed) > 1e-12 * abs(speeds).max(initial=1.0):
-            _check_agreement(condition, float(row @ speeds), adopted, shafts)
-    motions = null_space(np.eye(shafts) - free, rcond=1e-6) if adopted else free
+    motions = null_space(np.eye(shafts) - free, rcond=1e-6) if any(adopted) else free
     for group in wishes:
         if group and motions.size:
             rows = matrix(group, shafts)
             left, sizes, right = np.linalg.svd(rows @ motions)
             rank = int((sizes > RANK_TOLERANCE * abs(rows).max()).sum())
-            speeds -= motions @ right[:rank].T @ (left[:, :rank].T @ rows @ speeds / sizes[:rank])
+            gains -= motions @ right[:rank].T @ ((left[:, :rank] / sizes[:rank]).T @ (rows @ gains))
             motions = motions @ right[rank:].T
-    speeds[abs(speeds) < 1e-13 * abs(speeds).max(initial=0.0)] = 0.0
-    return speeds
+    return gains, motions if motions.size else None, adopted
 
 
+@stacked
+def _combined(gains: Floats, given: Floats) -> Floats:
+    return _without_noise((gains @ given[:, :, None])[:, :, 0])
+
+
+@stacked
+def _calmest(speeds: Floats, motions: Floats, kinetic: Floats) -> Floats:
+    left, sizes, right = np.linalg.svd(kinetic @ motions, full_matrices=False)
+    sizes[sizes <= RANK_TOLERANCE * abs(kinetic).max(axis=(1, 2))[:, None]] = np.inf
+    along = left.swapaxes(1, 2) @ (kinetic @ speeds[:, :, None]) / sizes[:, :, None]
+    return _without_noise(speeds - (motions @ (right.swapaxes(1, 2) @ along))[:, :, 0])
+
+
+def _without_noise(speeds: Floats) -> Floats:
+    noise = 1e-13 * abs(speeds).max(axis=1, initial=0.0, keepdims=True)
+    return np.where(abs(speeds) < noise, 0.0, speeds)
+
+
+@recomputed
 def _check_agreement(late: Condition, found: float, adopted: list[Condition], shafts: int) -> None:
     rows = matrix([c.row for c in adopted], shafts)
     shares = np.linalg.lstsq(rows.T, matrix([late.row], shafts)[0], rcond=None)[0]

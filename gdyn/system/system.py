@@ -14,22 +14,14 @@ from gdyn.system.tape import STATE, Indices
 
 Records = NDArray[Any]
 
-# One friction row. All but the last four fields are register numbers.
-FRICTION = np.dtype(
-    [
-        *(
-            (name, np.int64)
-            for name in (
-                *("lower", "upper", "static_lower", "static_upper", "target", "target_rate"),
-                *("slip", "active", "torque", "holding", "at_rest", "load", "work", "per_speed"),
-                "excess",  # how much more than its bound a row at that bound is asked for
-                "misfit",  # the slip acceleration that imposed speeds force on a redundant row
-                *("mesh", "first_piece", "end_piece"),
-            )
-        ),
-        ("weight", np.float64),
-    ]
+_REGISTERS = (
+    *("lower", "upper", "static_lower", "static_upper", "target", "target_rate"),
+    *("slip", "active", "torque", "holding", "at_rest", "load", "work", "per_speed"),
+    "excess",  # how much more than its bound a row at that bound is asked for
+    "misfit",  # the slip acceleration that imposed speeds force on a redundant row
 )
+_NUMBERS = "mesh", "first_piece", "end_piece", "block", "place"  # among that block's rows
+FRICTION = np.dtype([*((n, np.uint32) for n in _REGISTERS), *((n, np.int32) for n in _NUMBERS)])
 PIECE = np.dtype([(name, np.float64) for name in LossPiece._fields])
 
 
@@ -40,28 +32,39 @@ class Arrays(NamedTuple):
     sections: Indices
     tables: Floats
     table_starts: NDArray[np.int64]
+    initial: Floats  # every register at time zero
+    scales: Floats  # of the ODE's state
+    step_limit: Floats  # one number: what the signals allow
 
     basis: Floats  # ω = basis·v
-    independent: NDArray[np.int64]  # v = ω[independent]
+    independent: Indices  # v = ω[independent]
     motion: Floats  # motion·z = 0
     mesh_loads: Floats  # λ = mesh_loads·z
     slips: Floats  # the friction rows over v
     frictions: Records
     pieces: Records
+    weights: Floats  # by which redundant rows share a torque
     order: NDArray[np.int64]  # friction rows, the strongest first, and of equals the least mobile
+
+    # As `Blocks` describes them
+    members: Indices
+    spans: Indices
+    bundles: Indices
+    bundle_starts: Indices
+    leading: Indices
 
     # Register numbers
     law_torques: Indices
     accelerations: Indices
     loads: Indices
     rates: Indices
-    for_rates: Indices  # the solved values that the rates need, which lead the mode's map
     flags: Indices
     crossings: Indices  # what each flag is the sign of
     updated: Indices
     updates: Indices
     alarms: Indices
     traced: Indices
+    logged: Indices
     sampled: Indices
 
 
@@ -74,15 +77,11 @@ class System:
 
     arrays: Arrays
     declared: Builder
-    initial: Floats  # every register at time zero
-    scales: Floats  # of the ODE's state
     mass: Floats
     outputs: tuple[str, ...]  # sampled after the shaft speeds
-    logged: Indices
     calls: list[tuple[Any, list[int]]]
     registers: dict[Expr, int]
-    longest_step: float
 
     @property
     def initial_state(self) -> Floats:
-        return self.initial[STATE : STATE + len(self.scales)]
+        return self.arrays.initial[STATE : STATE + len(self.arrays.scales)]

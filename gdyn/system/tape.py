@@ -23,12 +23,13 @@ from gdyn.system.expression import (
     made_of,
 )
 from gdyn.values.functions import Curve
-from gdyn.values.slots import array, recomputed
+from gdyn.values.steps import array, stacked
 
 Indices = NDArray[np.uint32]
 
 # Fixed registers. The ODE's state, shaft speeds first, follows them.
 ZERO, ONE, TIME, NOW, STARTING, RESOLVED, CALM, STATE = range(8)
+LANES = 8  # numbers that the kernel works on at once. As many spare registers follow the state.
 
 
 class Section(IntEnum):
@@ -157,9 +158,9 @@ def flatten(tables: Iterable[Sequence[Curve]]) -> tuple[NDArray[np.float64], NDA
             x += curve.x
             y += curve.y
             starts.append(len(x))
-    return _rows(array(x), array(y)), np.array(starts, np.int64)
+    return _as_rows(array(x), array(y)), np.array(starts, np.int64)
 
 
-@recomputed
-def _rows(x: NDArray[np.float64], y: NDArray[np.float64]) -> NDArray[np.float64]:
-    return np.array([x, y])
+@stacked
+def _as_rows(x: NDArray[np.float64], y: NDArray[np.float64]) -> NDArray[np.float64]:
+    return np.stack([x, y], axis=1)

@@ -10,7 +10,7 @@ import numpy as np
 
 from gdyn.errors import Place
 from gdyn.values.measures import Measure
-from gdyn.values.slots import recomputed
+from gdyn.values.steps import recomputed
 from gdyn.values.syntax import Node
 
 FILE_KEYS = ("file", "csv")

@@ -6,31 +6,34 @@ record then holds only for values that answer it alike. Whatever takes the plain
 `math.sin` or a hash, assumes that very number. So a record is never wrong, only sometimes narrow.
 """
 
-import math
 import operator
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from functools import wraps
+from itertools import compress
 from numbers import Real
-from typing import Any, ParamSpec, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
-from numpy.typing import NDArray
 
-from gdyn.values.nesting import leaves, mapped, refiller
+from gdyn.values.nesting import leaves, refiller
 
-Values = list[Any]
-Step = Callable[[Values], object]  # true if an assumption is broken
-Arguments = ParamSpec("Arguments")
+Columns = list[Any]  # for each slot, its value in each of several runs
+Step = Callable[[Columns], Sequence[bool] | None]  # for which runs its assumptions hold
 Outcome = TypeVar("Outcome")
 
-_recording: ContextVar["Record | None"] = ContextVar("recording", default=None)
+FAILED = object()
+current: ContextVar["Record | None"] = ContextVar("recording", default=None)
+
+
+class Replay(NamedTuple):
+    rows: list[int]  # of those given, the ones that break no assumption
+    columns: Columns
 
 
 class Record:
     def __init__(self, given: Sequence[float]) -> None:
-        self.values: Values = []
+        self.values: list[Any] = []
         self.steps: list[Step] = []
         self.slots = [self.slot(value) for value in given]
         self.open = True
@@ -39,49 +42,63 @@ class Record:
         self.values.append(value)
         return Slot(self, len(self.values) - 1)
 
-    def replay(self, given: Sequence[float]) -> Values | None:
-        """Every slot's value for other given ones; None if they break an assumption."""
-        values = self.values.copy()
-        values[: len(given)] = given
-        try:
-            for step in self.steps:
-                if step(values):
-                    return None
-        except (ArithmeticError, ValueError):  # they are refused when they are read afresh
-            return None
-        return values
+    def replay(self, given: Sequence[Sequence[float]]) -> Replay:
+        """Take each step for all rows of given values at once."""
+        rows = list(range(len(given)))
+        columns: Columns = [[value] * len(rows) for value in self.values]
+        columns[: len(self.slots)] = zip(*given, strict=True)
+        for step in self.steps:
+            if (holds := step(columns)) is not None and not all(holds):
+                if not (rows := list(compress(rows, holds))):
+                    break
+                columns = [list(compress(column, holds)) for column in columns]
+        return Replay(rows, columns)
 
-    def _place(self, number: Any) -> int:
+    def place(self, number: Any) -> int:
         if not self.open:
             raise RuntimeError("a varied value is used after its model was built")
         return int((number if type(number) is Slot else self.slot(number)).index)
 
     def compute(self, function: Callable[[Any, Any], Any], first: object, second: object) -> Any:
-        a, b = self._place(first), self._place(second)
+        a, b = self.place(first), self.place(second)
         result = self.slot(function(self.values[a], self.values[b]))
         place = result.index
 
-        def step(values: Values) -> None:
-            values[place] = function(values[a], values[b])
+        def step(columns: Columns) -> list[bool] | None:
+            try:
+                columns[place] = list(map(function, columns[a], columns[b]))
+            except (ArithmeticError, ValueError):
+                pairs = zip(columns[a], columns[b], strict=True)
+                columns[place] = [tried(function, *pair) for pair in pairs]
+                return [value is not FAILED for value in columns[place]]
+            return None
 
         self.steps.append(step)
         return result
 
     def assume(self, test: Callable[[Any, Any], Any], first: object, second: object) -> bool:
-        a, b = self._place(first), self._place(second)
+        a, b = self.place(first), self.place(second)
         answer = bool(test(self.values[a], self.values[b]))
-        self.steps.append(lambda values: test(values[a], values[b]) != answer)
+        self.steps.append(lambda columns: [x == answer for x in map(test, columns[a], columns[b])])
         return answer
+
+
+def tried(function: Callable[..., Any], *arguments: Any) -> Any:
+    """Values that fail here are refused when they are read afresh."""
+    try:
+        return function(*arguments)
+    except (ArithmeticError, ValueError):
+        return FAILED
 
 
 @contextmanager
 def recording(given: Sequence[float]) -> Iterator[Record]:
     record = Record(given)
-    token = _recording.set(record)
+    token = current.set(record)
     try:
         yield record
     finally:
-        _recording.reset(token)
+        current.reset(token)
         record.open = False
 
 
@@ -176,70 +193,15 @@ def for_message(value: Any) -> str:
     return str(value.record.values[value.index] if type(value) is Slot else value)
 
 
-def filler(nest: Outcome) -> Callable[[Values], Outcome] | None:
-    """What gives a copy of the nest with a replay's values for its slots; None if it has none."""
-    return refiller(
-        nest, lambda leaf: operator.itemgetter(leaf.index) if type(leaf) is Slot else None
-    )
+def filler(nest: Outcome) -> Callable[[tuple[Columns, int]], Outcome] | None:
+    """What copies the nest with one run's values of a replay for its slots; None if it has none."""
+
+    def of_leaf(leaf: Any) -> Callable[[tuple[Columns, int]], Any] | None:
+        return (lambda run: run[0][leaf.index][run[1]]) if type(leaf) is Slot else None
+
+    return refiller(nest, of_leaf)
 
 
-def recomputed(function: Callable[Arguments, Outcome]) -> Callable[Arguments, Outcome]:
-    """A pure function that is one step of a record: it gets plain numbers, and is called again.
-
-    Its floats and arrays become slots. All else that it returns is assumed to stay as it is.
-    """
-
-    @wraps(function)
-    def call(*arguments: Arguments.args, **keys: Arguments.kwargs) -> Outcome:
-        record = _recording.get()
-        if record is None or not (fill := filler((arguments, keys))):
-            return function(*arguments, **keys)
-
-        def outcome(values: Values) -> Outcome:
-            plain, named = fill(values)
-            return function(*plain, **named)
-
-        found, first = outcome(record.values), len(record.values)
-        shape, numbers = _split(found)
-        places = slice(first, first + len(numbers))
-
-        def step(values: Values) -> bool:
-            new_shape, values[places] = _split(outcome(values))
-            return new_shape != shape
-
-        record.steps.append(step)
-        return cast(Outcome, mapped(found, lambda x: record.slot(x) if _may_vary(x) else x))
-
-    return call
-
-
-def _may_vary(leaf: object) -> bool:
-    return math.isfinite(leaf) if isinstance(leaf, float) else isinstance(leaf, np.ndarray)
-
-
-def _split(nest: object) -> tuple[list[object], Values]:
-    """What must stay as it is, and what may vary."""
-    shape: list[object] = []
-    numbers = []
-    for leaf in leaves(nest):
-        if _may_vary(leaf):
-            numbers.append(leaf)
-            leaf = ...
-        shape.append("nan" if leaf != leaf else leaf)
-    return shape, numbers
-
-
-def array(numbers: Sequence[Any]) -> NDArray[np.float64]:
-    """As `np.array`. A replay sets only the entries that are slots."""
-    places = [i for i, x in enumerate(numbers) if type(x) is Slot] if _recording.get() else []
-    if not places:
-        return np.array(numbers, float)
-    fixed, indices = np.array([0.0 if type(x) is Slot else x for x in numbers]), np.array(places)
-
-    @recomputed
-    def filled(*varied: float) -> NDArray[np.float64]:
-        whole = fixed.astype(float)
-        whole[indices] = varied
-        return whole
-
-    return filled(*[numbers[place] for place in places])
+def places_in(nest: object) -> list[int]:
+    """The columns that a nest's slots have in a replay."""
+    return [leaf.index for leaf in leaves(nest) if type(leaf) is Slot]

@@ -2,6 +2,7 @@
 
 import math
 import pickle
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -58,16 +59,24 @@ def numbers_of(ready, *arguments):
         made, (system, layout) = ready(*arguments)
     except gdyn.ScenarioError as error:
         return sorted(problem.message.split('"')[0] for problem in error.problems)
-    arrays = *system.arrays, system.initial, system.scales, system.mass
+    arrays = *system.arrays, system.mass
     train = layout and (layout.rows, layout.meshes, layout.springs, layout.always_closed)
     return (
         [array.tobytes() for array in arrays],
-        system.longest_step,
         made.run.duration,
         made.run.interval,
         made.run.rtol,
         train,
     )
+
+
+def last_of(model, *values):
+    """As the kernel gets it: from the first of its group, and the group's stacks."""
+    last = len(values) - 1
+    group = next(g for g in model.groups([[value] for value in values]) if last in g.rows)
+    made, (system, layout) = group.ready(0)
+    arrays = system.arrays._replace(**{name: stack[-1] for name, stack in group.stacks.items()})
+    return made, (replace(system, arrays=arrays, mass=group.ready(-1)[1][0].mass), layout)
 
 
 def fresh(tree, settings):
@@ -86,10 +95,10 @@ def test_each_number_of_a_starter_is_varied_without_building_again(file):
             Keys(document(loaded, True, [name])) if in_table else usual, [name], outputs=False
         )
         first, second = moved(value, 1e-6), moved(value, 2e-6)
-        if isinstance(numbers_of(model.with_values, [first]), list):  # a count, or a bound
+        if isinstance(numbers_of(last_of, model, first), list):  # a count, or a bound
             first, second = value, value + 1 if type(value) is float else second
-            model.with_values([first])
-        assert numbers_of(model.with_values, [second]) == numbers_of(fresh, tree, {name: second}), (
+            last_of(model, first)
+        assert numbers_of(last_of, model, first, second) == numbers_of(fresh, tree, {name: second}), (
             name
         )
         # One more tooth may not fit its planets' number, which is another warning.

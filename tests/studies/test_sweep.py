@@ -34,6 +34,7 @@ def eager(monkeypatch):
     """Worker processes start even for a few runs, and this one leaves the runs to them."""
     monkeypatch.setattr(workers, "START_SECONDS", -1)
     monkeypatch.setattr(workers.Workers, "_answered", True)
+    monkeypatch.setattr(workers.Job, "in_kernel", False)
 
 
 def assert_same(a, b):
@@ -115,7 +116,9 @@ def test_python_functions_and_stiffness_fall_back_and_say_so():
     assert result.metrics["final_speed_a"] == approx([6, 3])
     parts = {"T": gdyn.Torque(shaft="a", torque=6), "oil": gdyn.Drag(shaft="a", viscous=2)}
     with pytest.warns(gdyn.ScenarioWarning, match="stiff"):
-        result = gdyn.sweep(scenario({"a": 1}, parts), {"shafts.a.inertia": [1e-2, 1e-8]})
+        result = gdyn.sweep(
+            scenario({"a": 1}, parts), {"shafts.a.inertia": [1e-1, 1e-8]}, method="auto"
+        )
     assert (result["stiff"].tolist(), result.metrics["final_speed_a"]) == ([0, 1], approx([3, 3]))
 
 

@@ -17,6 +17,7 @@ EAGER = """
 import gdyn
 from gdyn.studies import workers
 workers.START_SECONDS, workers.Workers._answered = -1, True
+workers.Job.in_kernel = False
 """
 
 

@@ -7,7 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from gdyn.values.slots import array, filler, recomputed, recording
+from gdyn.values.slots import filler, recording
+from gdyn.values.steps import array, entries, recomputed, stacked
 
 PROGRAMS = {
     "arithmetic": lambda a, b: (
@@ -27,22 +28,31 @@ PROGRAMS = {
         a, b
     ),
     "an array": lambda a, b: recomputed(lambda x: x.tolist())(array([1.0, a, 2.0, b])),
+    "a stack": lambda a, b: entries(stacked(np.multiply)(array([a, 2.0, b]), np.arange(3.0))),
 }
 NUMBERS = st.sampled_from([-2.0, 0.0, 0.5, 1.0, 3.25])
 
 
 @pytest.mark.parametrize("name", PROGRAMS)
 @settings(derandomize=True, max_examples=200, deadline=None)
-@given(st.tuples(NUMBERS, NUMBERS), st.tuples(NUMBERS, NUMBERS))
-def test_a_replay_is_never_wrong(name, first, second):
+@given(st.tuples(NUMBERS, NUMBERS), st.lists(st.tuples(NUMBERS, NUMBERS), max_size=5))
+def test_a_replay_is_never_wrong(name, first, others):
     with recording(first) as record:
         outcome = PROGRAMS[name](*record.slots)
-    assert record.replay(first) is not None
-    values = record.replay(second)
-    assert values is not None or name not in ("arithmetic", "numpy", "an array")
-    if values is not None:
-        fill = filler(outcome)
-        np.testing.assert_equal(fill(values) if fill else outcome, PROGRAMS[name](*second))
+    given = [*others, first]
+    rows, columns = record.replay(given)
+    assert len(others) in rows
+    assert len(rows) == len(given) or name not in ("arithmetic", "numpy", "an array", "a stack")
+    fill = filler(outcome) or (lambda _: outcome)
+    for run, row in enumerate(rows):
+        np.testing.assert_equal(fill((columns, run)), PROGRAMS[name](*given[row]))
+
+
+def test_only_the_runs_in_which_a_step_fails_are_dropped():
+    with recording([1.0]) as record:
+        root = recomputed(math.sqrt)(1 / record.slots[0])
+    rows, columns = record.replay([[4.0], [0.0], [-1.0], [0.25]])
+    assert (rows, [filler(root)((columns, run)) for run in (0, 1)]) == ([0, 3], [0.5, 2])
 
 
 def test_a_slot_that_was_not_filled_in_gives_no_old_value():

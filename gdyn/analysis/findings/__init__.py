@@ -16,7 +16,7 @@ def findings(
     layout: Layout | None,
     result: Result,
     history: History,
-    jams: tuple[float, ...],
+    jammed_at: float,
 ) -> list[str]:
     if not len(result.time):
         return []
@@ -26,9 +26,9 @@ def findings(
         *parts.findings(scenario, result, history),
         *driving.findings(scenario, result, history),
     ]
-    if jams:
+    if jammed_at <= history.end:
         found.append(
-            f"At {jams[0]:.4f} s the gears jammed: the train self-locks and could not roll on "
+            f"At {jammed_at:.4f} s the gears jammed: the train self-locks and could not roll on "
             "under that load, so it stopped at once. Real shafts would twist; a spring shows that."
         )
     found += parts.circulation(result)

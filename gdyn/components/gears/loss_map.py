@@ -20,7 +20,7 @@ from gdyn.system.primitives import LossPiece
 from gdyn.values.display import show
 from gdyn.values.functions import Map
 from gdyn.values.measures import ANGULAR_SPEED, TORQUE
-from gdyn.values.slots import recomputed
+from gdyn.values.steps import recomputed
 
 Line = list[tuple[float, float]]  # (λ, loss) at one speed
 

@@ -22,7 +22,7 @@ from gdyn.system.primitives import LossPiece, Row
 from gdyn.values.functions import FORMS, ONE, ZERO, Curve, Map
 from gdyn.values.measures import ANGULAR_SPEED, FRACTION, TORQUE
 from gdyn.values.model import Model
-from gdyn.values.slots import recomputed
+from gdyn.values.steps import recomputed
 
 Terms = tuple[tuple[str, float], ...]
 """A sum of members' speeds times coefficients."""

@@ -6,7 +6,7 @@ from gdyn.components.gears.teeth import Planets, check_spacing, inertias, requir
 from gdyn.errors import refusal
 from gdyn.system.builder import Builder
 from gdyn.values.model import Count, Model, ShaftName
-from gdyn.values.slots import recomputed
+from gdyn.values.steps import recomputed
 
 PAIRS = (("sun", "ring"), ("sun", "second_sun"), ("ring", "second_ring"))
 CENTRAL = {"sun", "ring", "second_sun", "second_ring"}

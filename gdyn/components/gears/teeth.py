@@ -7,7 +7,7 @@ from gdyn.errors import refusal
 from gdyn.values.measures import FRACTION
 from gdyn.values.model import Count, Inertia, Model
 from gdyn.values.reading import warn
-from gdyn.values.slots import recomputed
+from gdyn.values.steps import recomputed
 
 
 class Planets(Model):

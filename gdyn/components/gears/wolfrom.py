@@ -12,7 +12,7 @@ from gdyn.components.gears.teeth import (
 )
 from gdyn.system.builder import Builder
 from gdyn.values.model import Count, Model, ShaftName
-from gdyn.values.slots import recomputed
+from gdyn.values.steps import recomputed
 
 
 class WolfromTeeth(Model):

@@ -9,7 +9,7 @@ from operator import itemgetter
 import numpy as np
 
 from gdyn.analysis.mechanism import foreign_parts
-from gdyn.analysis.shifts import PER_ELEMENT
+from gdyn.analysis.shifts.plan import PER_ELEMENT
 from gdyn.report.document.blocks import Document, Notes, Section, section
 from gdyn.report.document.table import Column, Field, Table, tabulate
 from gdyn.report.drawing.bars import Bar, bars

@@ -1,24 +1,21 @@
-"""The torque with which the elements of two gears work against each other.
+"""Which elements of two gears can work against each other, and by what levers.
 
 Each element's torque is seen as the input torque that would load it so in its own gear. In a clean
 handover all these have one sign. Where two rivals differ in sign, the smaller is the tie-up.
 """
 
 import math
-from collections.abc import Callable
 from functools import lru_cache
 from itertools import product
 from typing import NamedTuple
 
-import numpy as np
-
-from gdyn.analysis.peaks import finely, peak_of_smaller
 from gdyn.control.layout import Layout
-from gdyn.system.kinematics import Floats, dot, freedom, holds, speed_ratio
+from gdyn.system.kinematics import dot, freedom, holds, speed_ratio
 from gdyn.system.primitives import Row
 
 Named = tuple[tuple[str, Row], ...]
 Levers = dict[str, float]  # of elements that hold one motion side by side, so that torques add
+Rivals = list[tuple[list[Levers], list[Levers]]]  # each side is such groups in series
 
 
 class Train(NamedTuple):
@@ -28,10 +25,8 @@ class Train(NamedTuple):
     output: int
 
 
-def tie_up(
-    layout: Layout, old: tuple[str, ...], new: tuple[str, ...], torque: Callable[[str], Floats]
-) -> float:
-    """The most of it, in a shift between two gears' elements."""
+def rivals(layout: Layout, old: tuple[str, ...], new: tuple[str, ...]) -> Rivals:
+    """In a shift between two gears' elements."""
     staying = [name for name in old if name in new]
     fixed = layout.constraints((*staying, *layout.always_closed))
     offgoing, oncoming = (
@@ -40,26 +35,11 @@ def tie_up(
     )
     selectors = tuple([name for name in (*old, *new) if layout.kinds[name] == "selector"])
     train = Train(fixed, layout.shafts, layout.input, layout.output)
-
-    def at_input(series: list[Levers]) -> Floats:
-        return np.array([sum(lever * torque(n) for n, lever in own.items()) for own in series])
-
-    def through_all(torques: Floats) -> Floats:
-        return np.asarray(torques.min(axis=0).clip(min=0) + torques.max(axis=0).clip(max=0))
-
-    most = 0.0
-    for rivals in _rivals(train, offgoing, oncoming, selectors):
-        paths = [at_input(series) for series in rivals]
-        if (fighting := (through_all(paths[0]) * through_all(paths[1]) < 0).any(axis=1)).any():
-            leaving, coming = (through_all(finely(path[:, fighting])) for path in paths)
-            most = max(most, peak_of_smaller(leaving, -coming), peak_of_smaller(-leaving, coming))
-    return most
+    return _rivals(train, offgoing, oncoming, selectors)
 
 
 @lru_cache(maxsize=256)
-def _rivals(
-    train: Train, offgoing: Named, oncoming: Named, selectors: tuple[str, ...]
-) -> list[tuple[list[Levers], list[Levers]]]:
+def _rivals(train: Train, offgoing: Named, oncoming: Named, selectors: tuple[str, ...]) -> Rivals:
     """Each two that can take each other's place; and the two gears' paths as wholes."""
     leaving, coming = _groups(train, offgoing), _groups(train, oncoming)
     if not (leaving and coming):

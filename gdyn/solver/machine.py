@@ -1,0 +1,52 @@
+"""What kernel functions need beyond Python, and what stands in for it when nothing is compiled."""
+
+import ctypes
+import operator
+from typing import Any
+
+import numpy as np
+
+from gdyn.solver import numba_internals as internals
+from gdyn.solver.jit import INTERPRETED, jit
+from gdyn.system.kinematics import Floats
+from gdyn.system.tape import LANES
+
+CALLBACK = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_double)
+
+Lanes = Any
+"""LANES numbers on which the processor works at once, with the roundings of single ones."""
+
+
+def _either(compiled: Any, plain: Any) -> Any:
+    return plain if INTERPRETED else compiled
+
+
+call_address = _either(internals.call_address, lambda address, x: CALLBACK(int(address))(x))
+call_routine = _either(internals.call_routine, operator.call)
+lanes = _either(internals.load_lanes, lambda line, first: line[first : first + LANES].copy())
+set_lanes = _either(
+    internals.store_lanes, lambda line, first, x: np.copyto(line[first : first + LANES], x)
+)
+spread = _either(internals.spread_lanes, lambda x: np.full(LANES, x))
+multiply_add = _either(internals.multiply_add_lanes, lambda a, b, c: a * b + c)
+lane = _either(internals.pick_lane, operator.getitem)
+
+
+def padded(count: int) -> int:
+    return -(-count // LANES) * LANES
+
+
+@jit
+def copy(source: Floats, target: Floats) -> None:
+    """As target[:] = source[:len(target)], which takes numba seconds to compile."""
+    for index in range(len(target)):
+        target[index] = source[index]
+
+
+@jit
+def weighted(weights: Floats, rows: Floats, first: int) -> Lanes:
+    """Σ weights[k]·rows[k], in the lanes from the column `first` on."""
+    total = spread(0.0)
+    for k in range(len(weights)):
+        total = multiply_add(spread(weights[k]), lanes(rows[k], first), total)
+    return total

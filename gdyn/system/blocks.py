@@ -1,0 +1,94 @@
+"""The parts of a drivetrain whose accelerations are solved together.
+
+Gears, friction rows and inertias tie shafts into a block. A spring does not, since its torque is
+known beforehand. So a mode costs what the blocks that changed do, however long the driveline is.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+from scipy.cluster.hierarchy import DisjointSet
+
+from gdyn.system.builder import Builder
+from gdyn.system.tape import LANES, Indices
+
+
+class Kind(IntEnum):
+    """What a block has a list of."""
+
+    SHAFTS = 0
+    SPEEDS = 1  # the independent ones
+    ROWS = 2  # of friction
+    LAWS = 3  # a law may act on several blocks
+    MESHES = 4
+    COLUMNS = 5  # of `motion` and `mesh_loads`: those of its speeds, rows and laws
+    BUNDLES = 6
+
+
+Block = list[list[int]]  # by Kind
+
+
+class Blocks(NamedTuple):
+    """A mode gives each block's results, as bundles of LANES that share a list of terms."""
+
+    members: Indices  # the list of a kind is members[spans[block, kind] : spans[block, kind + 1]]
+    spans: Indices
+    bundles: Indices  # the registers of each
+    bundle_starts: Indices  # where the room for its terms begins
+    leading: Indices  # one number: so many bundles come first, and the rates need no others
+
+
+def blocks_of(declared: Builder, independent: Sequence[int]) -> list[Block]:
+    """Each row and mesh is in one block, also if it moves no shaft."""
+    meshes = {mesh.load: number for number, mesh in enumerate(declared.meshes)}
+    tied = DisjointSet((Kind.SHAFTS, shaft) for shaft in range(len(declared.shafts)))
+    for kind, parts in ((Kind.MESHES, declared.meshes), (Kind.ROWS, declared.frictions)):
+        for number, part in enumerate(parts):
+            tied.add((kind, number))
+            for shaft, _ in part.row:
+                tied.merge((kind, number), (Kind.SHAFTS, shaft))
+            if part.load is not None:
+                tied.merge((kind, number), (Kind.MESHES, meshes[part.load]))
+    for row, _ in declared.inertias:
+        for shaft, _ in row[1:]:
+            tied.merge((Kind.SHAFTS, row[0][0]), (Kind.SHAFTS, shaft))
+
+    blocks: dict[object, Block] = defaultdict(lambda: [[] for _ in Kind])
+    for kind, number in tied:
+        blocks[tied[kind, number]][kind].append(number)
+    for number, shaft in enumerate(independent):
+        blocks[tied[Kind.SHAFTS, shaft]][Kind.SPEEDS].append(number)
+    for number, law in enumerate(declared.laws):
+        for root in {tied[Kind.SHAFTS, shaft] for shaft, _ in law.row}:
+            blocks[root][Kind.LAWS].append(number)
+    firsts = 0, len(independent), len(independent) + len(declared.frictions)
+    for block in blocks.values():
+        for first, kind in zip(firsts, (Kind.SPEEDS, Kind.ROWS, Kind.LAWS), strict=True):
+            block[Kind.COLUMNS] += [first + number for number in block[kind]]
+    return list(blocks.values())
+
+
+def bundled(blocks: list[Block], results: list[tuple[list[int], int]], spare: int) -> Blocks:
+    """`results` has each block's registers, and how many of the first the rates need."""
+    bundles: list[list[int]] = []
+    starts, leading = [0], 0
+    for for_rates in (True, False):
+        leading = len(bundles)
+        for block, (registers, needed) in zip(blocks, results, strict=True):
+            for first in range(0, len(registers), LANES):
+                if (first < needed) == for_rates:
+                    block[Kind.BUNDLES].append(len(bundles))
+                    bundles.append([*registers[first : first + LANES], *[spare] * LANES][:LANES])
+                    starts.append(starts[-1] + len(block[Kind.LAWS]) + len(block[Kind.ROWS]) + 1)
+    lists = [members for block in blocks for members in block]
+    ends = np.cumsum([0, *map(len, lists)], dtype=np.uint32)
+    return Blocks(
+        np.array([member for members in lists for member in members], np.uint32),
+        ends[np.add.outer(len(Kind) * np.arange(len(blocks)), np.arange(len(Kind) + 1))],
+        np.array(bundles, np.uint32).reshape(-1, LANES),
+        np.array(starts, np.uint32),
+        np.array([leading], np.uint32),
+    )
