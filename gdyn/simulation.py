@@ -17,8 +17,8 @@ from gdyn.errors import ScenarioWarning, SimulationError, refusal
 from gdyn.results import store
 from gdyn.results.result import Result
 from gdyn.results.sweep import SweepResult
-from gdyn.scenario.build import build, pointing_at
-from gdyn.scenario.load import document, from_tree, read_scenario
+from gdyn.scenario.build import as_json, build, pointing_at
+from gdyn.scenario.load import from_tree, read_scenario
 from gdyn.scenario.merge import LIBRARY
 from gdyn.scenario.model import Run, Scenario, method_named
 from gdyn.solver.loop import Settings, integrate
@@ -104,7 +104,7 @@ def provenance(kind: str, scenario: Scenario, settings: Settings) -> dict[str, o
         "sources": json.dumps([file.name for file in _files(scenario)], ensure_ascii=False),
         "method": settings.method,
         "rtol": settings.rtol,
-        "scenario": json.dumps(document(scenario), ensure_ascii=False, default=float),
+        "scenario": as_json(scenario),
     }
 
 

@@ -1,128 +1,125 @@
 """Power that runs round a closed loop.
 
-Shafts and parts are the nodes of a graph, and the power at each port is the flow on an edge. What
-turns as one body is one node. Circulating power is what flows along that graph's directed cycles,
-taken off one by one, the strongest first.
+It is what flows along the directed cycles of the power flow, taken off one by one, the strongest
+first.
 """
 
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from gdyn.analysis.loops import AT_ONE_SPEED, Loop, cycles, first_ports, has_loop
+from gdyn.solver.jit import entry
 from gdyn.system.kinematics import Floats
 from gdyn.system.primitives import Port
 
 NOISE = 1e-7  # of the largest power or speed
-MOST_CYCLES = 200
 
-Node = str | int  # a part or a shaft
-Edge = tuple[Node, Node]
+Rows = NDArray[np.int64]
 
 
 class Circulation(NamedTuple):
     power: Floats
     loop: NDArray[np.int32]  # the strongest loop at each sample; 0 for none
-    loops: list[tuple[Node, ...]]  # each as the parts and shafts that the power passes in turn
+    loops: list[Loop]
 
 
-def circulation(ports: Sequence[Port], torques: Floats, speeds: Floats) -> Circulation:
-    """Torques and speeds are those at the ports, one row each, with a column for each sample."""
-    samples = torques.shape[1]
+def circulation(ports: Sequence[Port], signals: Floats, rows: Sequence[int]) -> Circulation:
+    """`signals` has a row for each shaft's speed and then others. Those of the ports are `rows`."""
+    ports, samples = tuple(ports), signals.shape[1]
     found = Circulation(np.zeros(samples), np.zeros(samples, np.int32), [()])
-    if not ports or not samples:
+    if not samples or not (wiring := _wiring(ports, tuple(rows))):
         return found
-    ports = tuple(ports)
-    powers = torques * speeds
-    floor = NOISE * abs(powers).max(axis=0) + 1e-12
-    same = abs(speeds - speeds[_firsts(ports)]) <= NOISE * abs(speeds).max(axis=0)
+    signals = np.ascontiguousarray(signals)
+    codes, floor, changed = _codes(signals, *wiring)
     # Samples with the same directions of power and the same locks have the same cycles.
-    patterns = (
-        (powers > floor).view(np.int8) - (powers < -floor).view(np.int8) + 4 * same.view(np.int8)
-    )
-    starts = [0, *(np.flatnonzero((patterns[:, 1:] != patterns[:, :-1]).any(axis=0)) + 1).tolist()]
-    for start, end in zip(starts, [*starts[1:], samples], strict=True):
-        loops, flows, membership = _cycles(ports, patterns[:, start].tobytes())
+    for start, end in pairwise([0, *np.flatnonzero(changed).tolist(), samples]):
+        loops, flows, edges = cycles(ports, codes[:, start].tobytes())
         if loops:
             found.loops.extend(loop for loop in loops if loop not in found.loops)
-            power, strongest = _peel(np.maximum(flows @ powers[:, start:end], 0.0), membership)
-            numbers = np.array([found.loops.index(loop) for loop in loops])[strongest]
-            circulates = power > floor[start:end]
-            found.power[start:end], found.loop[start:end] = power * circulates, numbers * circulates
+            numbers = np.array([found.loops.index(loop) for loop in loops], np.int64)
+            _peel(signals, *wiring, flows, edges, numbers, floor, (start, end), *found[:2])
     return found
 
 
 @lru_cache(maxsize=16)
-def _firsts(ports: tuple[Port, ...]) -> list[int]:
-    """For each port, the first port of the same part."""
-    owners = [port.owner for port in ports]
-    return [owners.index(owner) for owner in owners]
+def _wiring(ports: tuple[Port, ...], rows: tuple[int, ...]) -> tuple[Rows, Floats] | None:
+    """For each port the rows of its signal, its speed and its part's first speed; and its sign."""
+    if not has_loop(ports):
+        return None
+    shafts = np.array([port.shaft for port in ports])
+    signs = np.array([port.sign for port in ports], float)
+    return np.array([rows, shafts, shafts[first_ports(ports)]], np.int64), signs
 
 
-def _peel(flows: Floats, membership: NDArray[np.bool_]) -> tuple[Floats, NDArray[np.intp]]:
-    power, strongest = np.zeros(flows.shape[1]), None
-    for _ in membership:
-        widths = np.array([flows[edges].min(axis=0) for edges in membership])
-        best, width = widths.argmax(axis=0), widths.max(axis=0)
-        strongest = best if strongest is None else strongest
-        if not width.any():
-            break
-        power += width
-        flows = flows - membership[best].T * width
-    assert strongest is not None
-    return power, strongest
+@entry
+def _codes(
+    signals: Floats, rows: Rows, signs: Floats
+) -> tuple[NDArray[np.int8], Floats, NDArray[np.bool_]]:
+    """For each sample: the ports' codes, the power that is noise, and whether a code changed."""
+    count = signals.shape[1]
+    floor, fastest, changed = np.zeros(count), np.zeros(count), np.zeros(count, np.bool_)
+    for port in range(len(signs)):
+        torque, speed, sign = signals[rows[0, port]], signals[rows[1, port]], signs[port]
+        for at in range(count):
+            floor[at] = max(floor[at], NOISE * abs(sign * torque[at] * speed[at]) + 1e-12)
+            fastest[at] = max(fastest[at], abs(speed[at]))
+    codes = np.zeros((len(signs), count), np.int8)
+    for port in range(len(signs)):
+        torque, speed, sign = signals[rows[0, port]], signals[rows[1, port]], signs[port]
+        first, own = signals[rows[2, port]], codes[port]
+        for at in range(count):
+            power, same = sign * torque[at] * speed[at], abs(speed[at] - first[at])
+            direction = int(power > floor[at]) - int(power < -floor[at])
+            own[at] = direction + AT_ONE_SPEED * int(same <= NOISE * fastest[at])
+        for at in range(count - 1):
+            changed[at + 1] |= own[at + 1] != own[at]
+    return codes, floor, changed
 
 
-@lru_cache(maxsize=1024)
-def _cycles(
-    ports: tuple[Port, ...], pattern: bytes
-) -> tuple[list[tuple[Node, ...]], Floats, NDArray[np.bool_]]:
-    """The cycles; each edge's flow as a sum of port powers; and which edges each cycle has."""
-    codes = np.frombuffer(pattern, np.int8).tolist()
-    moving = {port.owner for port, code in zip(ports, codes, strict=True) if code < 2}
-    body = {port.shaft: port.shaft for port in ports}
-    for port, first in zip(ports, _firsts(ports), strict=True):
-        if port.owner not in moving:
-            kept, gone = sorted((body[port.shaft], body[ports[first].shaft]))
-            body = {shaft: kept if at == gone else at for shaft, at in body.items()}
-    members: dict[Edge, list[int]] = defaultdict(list)
-    onward: dict[Node, dict[Node, None]] = defaultdict(dict)
-    for index, (port, code) in enumerate(zip(ports, codes, strict=True)):
-        direction = code - 4 * (code > 1)
-        if port.owner in moving and direction:
-            members[body[port.shaft], port.owner].append(index)
-            source, sink = (body[port.shaft], port.owner)[::direction]
-            onward[source][sink] = None
-    walks = (cycle for cycle in _walk(onward) if len(cycle) > 2)
-    loops = [cycle for cycle, _ in zip(walks, range(MOST_CYCLES), strict=False)]
-    paths = [list(zip(loop, (*loop[1:], loop[0]), strict=True)) for loop in loops]
-    edges = list(dict.fromkeys(edge for path in paths for edge in path))
-    flows = np.zeros((len(edges), len(ports)))
-    for row, (source, sink) in zip(flows, edges, strict=True):
-        row[members[source, sink]], row[members[sink, source]] = 1.0, -1.0
-    return loops, flows, np.array([[edge in path for edge in edges] for path in paths])
-
-
-def _walk(onward: dict[Node, dict[Node, None]]) -> Iterator[tuple[Node, ...]]:
-    """Every simple cycle once, from its lowest shaft."""
-    alive = set(onward)
-    for first in sorted(node for node in onward if isinstance(node, int)):
-        # Only nodes from which the first can be reached are worth entering.
-        leads_back: set[Node] = {first}
-        while more := {n for n in alive - leads_back if not leads_back.isdisjoint(onward[n])}:
-            leads_back |= more
-        paths: list[tuple[Node, ...]] = [(first,)]
-        while paths:
-            path = paths.pop()
-            for node in onward[path[-1]]:
-                if node == first:
-                    yield path
-                elif node in leads_back and node not in path:
-                    paths.append((*path, node))
-        alive.discard(first)
+@entry
+def _peel(
+    signals: Floats,
+    rows: Rows,
+    signs: Floats,
+    sums: Floats,
+    edges: NDArray[np.bool_],
+    numbers: Rows,
+    floor: Floats,
+    span: tuple[int, int],
+    power: Floats,
+    loop: NDArray[np.int32],
+) -> None:
+    """Fill in `power` and `loop` for samples that have the same cycles."""
+    start, end = span
+    flows = np.zeros((len(sums), end - start))
+    for edge in range(len(sums)):
+        for port in range(len(signs)):
+            torque, speed = signals[rows[0, port], start:end], signals[rows[1, port], start:end]
+            factor = sums[edge, port] * signs[port]
+            for at in range(end - start if factor else 0):
+                flows[edge, at] += factor * torque[at] * speed[at]
+    for at in range(end - start):
+        total, strongest = 0.0, 0
+        for turn in range(len(edges)):
+            best, widest = 0, 0.0
+            for cycle in range(len(edges)):
+                width = np.inf
+                for edge in range(len(sums)):
+                    width = min(width, flows[edge, at] if edges[cycle, edge] else np.inf)
+                if width > widest:
+                    best, widest = cycle, width
+            if not widest:
+                break
+            total, strongest = total + widest, strongest if turn else best
+            for edge in range(len(sums)):
+                flows[edge, at] -= widest * edges[best, edge]
+        if total > floor[start + at]:
+            power[start + at], loop[start + at] = total, numbers[strongest]
 
 
 def rolling_circulation(result: Mapping[str, Floats]) -> Floats:
@@ -131,7 +128,7 @@ def rolling_circulation(result: Mapping[str, Floats]) -> Floats:
     return np.minimum(power, result.get("circulation/rolling_power", power))
 
 
-def describe(loop: tuple[Node, ...], shafts: Sequence[str]) -> list[str]:
+def describe(loop: Loop, shafts: Sequence[str]) -> list[str]:
     """The names along a loop, back to the first."""
     names = [shafts[node] if isinstance(node, int) else node for node in loop]
     return [*names, *names[:1]]

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -11,16 +12,18 @@ from gdyn.analysis.circulation import circulation, describe
 from gdyn.analysis.findings import findings
 from gdyn.analysis.history import History
 from gdyn.analysis.shifts.gauge import Gauge, shift_units
-from gdyn.analysis.shifts.plan import PER_ELEMENT, UNITS
+from gdyn.analysis.shifts.plan import PER_ELEMENT, SHIFT, UNITS
 from gdyn.control.layout import Layout
 from gdyn.results.result import ENERGIES, Result
 from gdyn.results.store import Dataset, texts
 from gdyn.scenario.model import Scenario
 from gdyn.solver.loop import Trajectory
-from gdyn.system.primitives import signal_path
 from gdyn.system.system import System
 
 Datasets = Iterator[tuple[str, Dataset]]
+
+TIME = ("time",)
+_GAUGES = WeakKeyDictionary[System, Gauge]()  # for the next run of the same model
 
 
 def collect(
@@ -31,13 +34,15 @@ def collect(
     attributes: dict[str, Any],
 ) -> Result:
     history = History(system.declared, run)
-    datasets = dict(signals(scenario, system, run))
+    datasets = signals(scenario, system, run)
     datasets.update(_circulation(system, run, datasets))
     events = [event._asdict() for event in history.events()]
     datasets.update(_table("events/event", events, {"at": "s"}, ("component", "state")))
     phases = [change._asdict() for change in history.phases()]
     datasets.update(_table("phases/change", phases, {"at": "s"}, ("machine", "phase")))
-    datasets.update(_shifts(Gauge(layout, system.declared), run))
+    if system not in _GAUGES:
+        _GAUGES[system] = Gauge(layout, system.declared)
+    datasets.update(_shifts(_GAUGES[system], run))
     totals = elements.measure_elements(scenario, history, run.trace)
     datasets.update(
         _table("elements/element", list(totals.values()), elements.UNITS, index=list(totals))
@@ -57,21 +62,18 @@ def collect(
     return result
 
 
-def signals(scenario: Scenario, system: System, run: Trajectory) -> Datasets:
+def signals(scenario: Scenario, system: System, run: Trajectory) -> dict[str, Dataset]:
     """Everything that is sampled over time."""
-    declared, columns = system.declared, run.samples
-    yield "time", Dataset(run.time, "s")
-    yield "dof", Dataset(run.dof, "1")
-    speeds = columns[: len(declared.shafts)]
-    for name, speed in zip(scenario.shafts, speeds, strict=False):
-        yield f"shafts/{name}/speed", Dataset(speed, "rad/s")
-    for name, values in zip(system.outputs, columns[len(speeds) + 3 :], strict=True):
-        states = tuple(state.replace(" ", "_") for state in declared.outputs[name].states)
-        coded = values.astype(np.int16) if states else values
-        yield signal_path(name), Dataset(coded, declared.outputs[name].unit, states=states)
-    yield "energy/kinetic", Dataset(np.einsum("it,it->t", system.mass @ speeds, speeds) / 2, "J")
-    for name, values in zip(ENERGIES[1:], columns[len(speeds) :], strict=False):
-        yield f"energy/{name}", Dataset(values, "J")
+    speeds, rows = run.samples[: len(system.mass)], list(run.samples)
+    found = {"time": Dataset(run.time, "s"), "dof": Dataset(run.dof, "1")}
+    for name, speed in zip(scenario.shafts, rows, strict=False):
+        found[f"shafts/{name}/speed"] = Dataset(speed, "rad/s")
+    for (path, unit, states), values in zip(system.signals, rows[len(speeds) + 3 :], strict=True):
+        found[path] = Dataset(values.astype(np.int16) if states else values, unit, TIME, states)
+    found["energy/kinetic"] = Dataset(np.einsum("it,it->t", system.mass @ speeds, speeds) / 2, "J")
+    for name, values in zip(ENERGIES[1:], rows[len(speeds) :], strict=False):
+        found[f"energy/{name}"] = Dataset(values, "J")
+    return found
 
 
 def _shifts(gauge: Gauge, run: Trajectory) -> Datasets:
@@ -79,21 +81,19 @@ def _shifts(gauge: Gauge, run: Trajectory) -> Datasets:
     yield from _table(axes[0], [{}] * len(shifts), {})
     for key in ("from_gear", "to_gear"):
         yield f"shifts/{key}", Dataset(texts(gauge.gears[int(i)] for i in shifts[key]), "1", axes)
-    for key, unit in shift_units(run.trace.names).items():
-        yield f"shifts/{key}", Dataset(shifts[key].copy(), unit, axes)
-    for name, share in zip(gauge.elements, shares.T, strict=True) if len(shifts) else ():
-        for key in PER_ELEMENT:
-            yield f"shifts/elements/{name}/{key}", Dataset(share[key].copy(), UNITS[key], axes)
+    columns = shifts.view(float).reshape(-1, len(SHIFT)).T[-len(UNITS) :].copy()
+    for (key, unit), column in zip(shift_units(run.trace.names).items(), columns, strict=True):
+        yield f"shifts/{key}", Dataset(column, unit, axes)
+    if len(shifts):
+        keys = product(gauge.elements, PER_ELEMENT)
+        for (name, key), column in zip(keys, shares.view(float).T.copy(), strict=True):
+            yield f"shifts/elements/{name}/{key}", Dataset(column, UNITS[key], axes)
 
 
 def _circulation(
     system: System, run: Trajectory, known: Mapping[str, Dataset]
 ) -> list[tuple[str, Dataset]]:
-    ports = system.declared.ports
-    torques = np.empty((len(ports), len(run.time)))
-    for row, port in zip(torques, ports, strict=True):
-        np.multiply(known[f"components/{port.owner}/{port.signal}"].values, port.sign, out=row)
-    found = circulation(ports, torques, run.samples[[port.shaft for port in ports]])
+    found = circulation(system.declared.ports, run.samples, system.port_rows)
     paths = [
         {"path": " → ".join(describe(loop, list(system.declared.shafts)))} for loop in found.loops
     ]
@@ -103,7 +103,7 @@ def _circulation(
         inside = found.loop == number
         for name, key in product([node for node in loop if node in gears], sums):
             if (path := f"components/{name}/{key}") in known:
-                sums[key][inside] += known[path].values[inside]
+                np.add(sums[key], known[path].values, sums[key], where=inside)
     return [
         ("circulation/power", Dataset(found.power, "W")),
         *((f"circulation/{key}", Dataset(power, "W")) for key, power in sums.items()),

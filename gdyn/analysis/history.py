@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from gdyn.results.result import Event, PhaseChange
 from gdyn.solver.loop import Trajectory
 from gdyn.system.builder import Builder
@@ -16,6 +18,9 @@ class History:
         self.declared, self.end = declared, trajectory.end
         self.times, self._values = trajectory.log_times, trajectory.logs
         self._columns = {name: index for index, name in enumerate(declared.logs)}
+        codes, self._changed = self._values.round(), np.ones(self._values.shape, bool)
+        self._changed[1:] = codes[1:] != codes[:-1]
+        self._changes: dict[str, list[tuple[float, int]]] = {}
 
     def __getitem__(self, name: str) -> Floats:
         return self._values[:, self._columns[name]]
@@ -25,15 +30,17 @@ class History:
 
     def changes(self, name: str) -> list[tuple[float, int]]:
         """The value at time zero and at each change."""
-        found: list[tuple[float, int]] = []
-        for time, value in zip(self.times.tolist(), self[name].tolist(), strict=True):
-            if found and round(value) == found[-1][1]:
-                continue
-            if found and time - found[-1][0] < INSTANT:
-                time = found.pop()[0]
-            if not found or round(value) != found[-1][1]:
-                found.append((time, round(value)))
-        return found
+        if name not in self._changes:
+            rows = np.flatnonzero(self._changed[:, self._columns[name]])
+            found = self._changes[name] = []
+            for time, value in zip(
+                self.times[rows].tolist(), self[name][rows].tolist(), strict=True
+            ):
+                if found and time - found[-1][0] < INSTANT:
+                    time = found.pop()[0]
+                if not found or round(value) != found[-1][1]:
+                    found.append((time, round(value)))
+        return self._changes[name]
 
     def spells(self, name: str, value: int) -> Iterator[tuple[float, float]]:
         """Each span of time for which the value holds."""

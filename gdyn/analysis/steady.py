@@ -118,8 +118,8 @@ def _unbalanced(rig: Rig, balance: Balance, torque: float) -> Facts:
 def _circulation(rig: Rig, input_power: float) -> Facts:
     carrying = rig.layout.inside - (rig.declared.elements.keys() - set(rig.closed))
     ports = [port for port in rig.declared.ports if port.owner in carrying]
-    torques = np.array([[rig.output(port.owner, port.signal) * port.sign] for port in ports])
-    found = circulation(ports, torques, rig.speeds[[port.shaft for port in ports], None])
+    signals = np.array([*rig.speeds, *(rig.output(port.owner, port.signal) for port in ports)])
+    found = circulation(ports, signals[:, None].copy(), range(rig.count, len(signals)))
     loop = describe(found.loops[found.loop[0]], list(rig.declared.shafts))
     return {"circulating_power": float(found.power[0]) / input_power, "circulating_loop": loop}
 

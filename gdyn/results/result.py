@@ -45,7 +45,7 @@ class Stored(Mapping[str, NDArray[Any]]):
         self._inputs = inputs
 
     def __getitem__(self, path: str) -> NDArray[Any]:
-        return self._dataset(path).values
+        return (self._datasets.get(path) or self._dataset(path)).values
 
     def __contains__(self, path: object) -> bool:
         return path in self._datasets

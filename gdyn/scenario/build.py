@@ -1,5 +1,6 @@
 """From a Scenario to a System."""
 
+import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import cast
@@ -10,7 +11,9 @@ from gdyn.control.layout import Layout
 from gdyn.control.parts import Parts
 from gdyn.control.shifting import declare_gearbox
 from gdyn.errors import ScenarioError, refusal, suggestion
+from gdyn.scenario.load import document
 from gdyn.scenario.model import Scenario
+from gdyn.scenario.source import Checked
 from gdyn.system.assemble import assemble
 from gdyn.system.builder import Builder
 from gdyn.system.start import Condition
@@ -58,6 +61,7 @@ def layout_of(scenario: Scenario, system: Builder) -> Layout | None:
 
 
 Built = tuple[System, Layout | None]
+_BUILT_FROM = "parameters", "shafts", "components", "state_machines", "gearbox", "driver"
 
 
 def build(scenario: Scenario) -> Built:
@@ -70,10 +74,23 @@ def build(scenario: Scenario) -> Built:
     return cast(Built, built)
 
 
+def as_json(scenario: Scenario) -> str:
+    """Its document. Writing that takes as long as a short run, so the last one is kept."""
+    checked = scenario._source.checked if scenario._source else Checked()
+    rest = {key: value for key, value in vars(scenario).items() if key not in _BUILT_FROM}
+    made_from = _made_from(scenario), repr(plain(rest)), scenario.given_keys
+    known, text = checked.text
+    if known != made_from:
+        text = json.dumps(document(scenario), ensure_ascii=False, default=float)
+        checked.text = made_from, text
+    return text
+
+
 def _made_from(scenario: Scenario) -> object:
     """Its models are frozen and its dicts are copied here, so this tells any change that counts."""
     named = scenario.parameters, scenario.shafts, scenario.components
-    logic = plain((scenario.state_machines, scenario.gearbox.gears if scenario.gearbox else None))
+    gears = list(scenario.gearbox.gears.items()) if scenario.gearbox else None
+    logic = plain(scenario.state_machines), gears
     return (
         [list(d.items()) for d in named],
         repr(logic),

@@ -16,7 +16,8 @@ from platformdirs import user_cache_path
 UNUSED_DAYS = 30  # after which the folder of another version is removed
 _FOLDER_NAME = re.compile(r"[0-9a-f]{16}-\d+\.\d+\S*")
 _KERNEL = (
-    *("solver/*.py", "analysis/shifts/*.py", "studies/batch.py", "limits.py"),
+    *("solver/*.py", "studies/batch.py", "limits.py"),
+    *("analysis/shifts/*.py", "analysis/circulation.py", "analysis/loops.py"),
     *(f"system/{n}.py" for n in ("blocks", "expression", "kinematics", "primitives", "system")),
     "system/tape.py",
 )

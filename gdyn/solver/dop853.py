@@ -96,6 +96,8 @@ def advance(run: Run) -> int:
         rejected = False
         _write_dense(run, step, slopes)
         outcome = accept_step(run, start, end)
+        if outcome == Outcome.RETRY:
+            continue
         if outcome != Outcome.GOING:
             return outcome
         progress.step = min(progress.step, progress.ceiling)

@@ -9,7 +9,7 @@ from gdyn.solver.impact import follow_gears, impact, jam, stop_resting_rows, str
 from gdyn.solver.jit import jit
 from gdyn.solver.machine import copy
 from gdyn.solver.run import FREE, HOLDING, Outcome, Run
-from gdyn.solver.steps import take_sample, take_trace
+from gdyn.solver.steps import stage_sample, take_samples, take_trace
 from gdyn.system.tape import CALM, NOW, RESOLVED, STARTING, STATE, TIME, Section
 
 PASSES = 100
@@ -127,7 +127,8 @@ def _sample_before_impact(run: Run) -> None:
         for shaft in range(len(run.accelerations)):
             values[STATE + shaft] = run.state[shaft]
         evaluate(run, Section.OUTPUTS)
-        take_sample(run)
+        stage_sample(run, 0)
+        take_samples(run, 1)
     copy(after, values)
 
 

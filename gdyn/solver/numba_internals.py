@@ -72,7 +72,7 @@ def _plain(kind: Any) -> Any:
 
 def cached_dispatcher(function: Callable[..., Any]) -> Any:
     dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
-    dispatcher._cache = _Cache(function.__name__)
+    dispatcher._cache = _Cache(f"{function.__module__}.{function.__name__}")
     return dispatcher
 
 

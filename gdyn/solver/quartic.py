@@ -13,7 +13,7 @@ def quartic(points: Floats, fraction: float) -> float:
     fourth = de - 3 * cd + 3 * bc - ab
     x = 4 * fraction
     return float(
-        a + x * (ab + (x - 1) / 2 * (second + (x - 2) / 3 * (third + (x - 3) / 4 * fourth)))
+        a + x * (ab + (x - 1) / 2 * (second + (x - 2) * (1 / 3) * (third + (x - 3) / 4 * fourth)))
     )
 
 

@@ -50,7 +50,8 @@ def _factor(run: Run, jacobian: Floats, shift: complex, lu: Complex, pivots: Piv
     for column in range(size):
         best, largest = column, 0.0
         for i in range(column, size):
-            if (magnitude := abs(lu[i, column].real) + abs(lu[i, column].imag)) > largest:
+            magnitude = abs(lu[i, column].real) + abs(lu[i, column].imag)
+            if magnitude > largest:
                 best, largest = i, magnitude
         pivots[column] = best
         for j in range(column, size if best != column else 0):
@@ -201,7 +202,8 @@ def advance(run: Run) -> int:
     outdated, fresh, rejected = True, False, False
     while True:
         start, (wanted, end) = progress.time, next_step(run)
-        if (step := end - start) <= 0:
+        step = end - start
+        if step <= 0:
             return Outcome.STEP_TOO_SMALL.value
         if outdated:
             if not find_jacobian(run, start, run.state, jacobian):
@@ -221,12 +223,14 @@ def advance(run: Run) -> int:
         origin, length = start, step
         error = _error(run, step, lus[0], pivots[0], changes[STAGES - 1])
         factor = min(max(0.85 * error ** (-1 / (STAGES + 1)), 0.1), 1.0 if rejected else 6.0)
-        if rejected := error > 1:
+        rejected = error > 1
+        if rejected:
             progress.step = step * factor
             continue
         outdated, fresh = contraction > SLOW, False
         progress.step = step if 1 <= factor < 1.3 and not outdated else step * factor
         if step < 0.9 * wanted:  # cut short by the stop, it says little about the next step
             progress.step = max(progress.step, wanted)
-        if (outcome := accept_step(run, start, end)) != Outcome.GOING:
+        outcome = accept_step(run, start, end)
+        if outcome != Outcome.GOING:
             return outcome

@@ -71,12 +71,22 @@ def take_trace(run: Run, point: int) -> None:
 
 
 @jit
-def take_sample(run: Run) -> None:
-    progress, values, sampled = run.progress[0], run.values, run.sampled
-    for index in range(len(sampled)):
-        run.samples[index, progress.samples] = values[sampled[index]]
-    run.sample_dofs[progress.samples] = progress.dof
-    progress.samples += 1
+def stage_sample(run: Run, place: int) -> None:
+    for index in range(len(run.sampled)):
+        run.staged[place, index] = run.values[run.sampled[index]]
+
+
+@jit
+def take_samples(run: Run, count: int) -> None:
+    """The staged ones together: each signal lies far from the next in memory."""
+    first = run.progress[0].samples
+    for index in range(len(run.sampled)):
+        signal = run.samples[index, first : first + count]
+        for place in range(count):
+            signal[place] = run.staged[place, index]
+    for place in range(count):
+        run.sample_dofs[first + place] = run.progress[0].dof
+    run.progress[0].samples += count
 
 
 @jit
@@ -182,10 +192,17 @@ def _record(run: Run, span: Span) -> None:
     """Take the samples that fall in the step, and close its trace."""
     progress, times = run.progress[0], run.sample_times
     done = progress.time >= progress.end
-    while progress.samples < len(times) and (done or times[progress.samples] < progress.time):
-        sample = progress.samples
+    staged = 0
+    for sample in range(progress.samples, len(times)):
+        if not done and times[sample] >= progress.time:
+            break
         _visit(run, span, (times[sample] - span[0]) / (span[1] - span[0]), Section.OUTPUTS)
-        take_sample(run)
+        stage_sample(run, staged)
+        staged = (staged + 1) % len(run.staged)
+        if not staged:
+            take_samples(run, len(run.staged))
+    if staged:
+        take_samples(run, staged)
     step, trace = progress.traced, run.trace
     run.trace_times[step, 0], run.trace_times[step, 1] = span[0], progress.time
     progress.traced += 1

@@ -148,13 +148,13 @@ class Runner:
         return failures
 
     def _in_kernel(self, first: int) -> tuple[int, int]:
-        kernel, outcomes, plan = self.kernel, self.outcomes, self.gauge.plan
+        kernel, outcomes, plan = self.kernel, self.outcomes, self.gauge.plan()
         kernel.work.routines[Routine.DRIVE] = address(drive)
         traced = list(kernel.system.declared.traces)
         peaked = np.array([traced.index(name) for name in outcomes.peaked], np.int64)
         found = outcomes.peaks, outcomes.last, outcomes.shifts, outcomes.counts, outcomes.stiff
         shares = np.zeros((outcomes.shifts.shape[1], len(self.gauge.elements)), SHARE)
         row, outcome = _compiled()(
-            kernel.run, plan, self.numbers, self.changes, peaked, found, shares, first
+            kernel.run, plan.address, self.numbers, self.changes, peaked, found, shares, first
         )
         return row, outcome

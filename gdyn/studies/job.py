@@ -118,7 +118,7 @@ class Job:
                 raise refusal("traces need the same duration and sample interval in every run.")
 
         def keep_traces(row: int, run: Trajectory) -> None:
-            found = dict(signals(scenario, (group.ready(row) if row else ready)[1][0], run))
+            found = signals(scenario, (group.ready(row) if row else ready)[1][0], run)
             traces = [found[name].values for name in self.traces]
             batch.numbers[row, len(self.units) :] = np.concatenate(traces)
 

@@ -8,12 +8,14 @@ from pathlib import Path
 from typing import Any
 
 from gdyn.errors import ScenarioWarning, SimulationError
+from gdyn.results import store
 from gdyn.results.outputs import beside, checked_output, locked, place_for_failure, remove_parts
+from gdyn.results.sweep import SweepResult
 from gdyn.scenario.model import Scenario
 from gdyn.studies.job import Job
 from gdyn.studies.journal import Journal
 from gdyn.studies.resuming import ValuesOf, fingerprint, repeats
-from gdyn.studies.table import Rows, write_table
+from gdyn.studies.table import Rows, as_result, write_table
 
 
 class Output:
@@ -23,6 +25,7 @@ class Output:
         self.path, self._inputs, self._lasting = path, inputs, lasting
         self.saved: Path | None = None
         self._finished = False
+        self._unsaved: SweepResult | None = None
 
     def begin(self, attributes: dict[str, Any], job: Job, values: ValuesOf) -> Journal:
         """The journal, with what this very study did before it was stopped."""
@@ -45,6 +48,13 @@ class Output:
             warnings.warn(message, ScenarioWarning, stacklevel=4)
         return path
 
+    def result(self, leave_out: str = "") -> SweepResult:
+        """Once it has finished."""
+        if self._unsaved is not None:
+            return self._unsaved
+        assert self.saved
+        return SweepResult(*store.read(self.saved, leave_out))
+
     def stop(self, rows: Rows, cause: SimulationError | KeyboardInterrupt) -> None:
         """Save the runs so far. The journal stays, to go on from."""
         if self._lasting:
@@ -59,8 +69,11 @@ class Output:
             self._journal.remove()
 
     def _write(self, path: Path, rows: Rows, **outcome: object) -> None:
-        write_table(path, self._attributes | outcome, self._job, rows)
-        self.saved = path
+        if self._lasting:
+            write_table(path, self._attributes | outcome, self._job, rows)
+            self.saved = path
+        else:
+            self._unsaved = as_result(self._attributes | outcome, self._job, rows)
 
 
 @contextmanager

@@ -7,7 +7,6 @@ from typing import Literal
 import numpy as np
 
 from gdyn.errors import SimulationError
-from gdyn.results import store
 from gdyn.results.sweep import SweepResult
 from gdyn.scenario.model import Scenario
 from gdyn.scenario.studies import Sweep
@@ -45,8 +44,8 @@ def sweep(
     given = {"samples": samples, "sampling": sampling, "seed": seed, "traces": traces}
     study = section(Sweep, scenario.sweep, vary, given)
     with claiming(scenario, output) as claimed:
-        saved = run_sweep(scenario, study, claimed, jobs, scheduler, progress or (lambda *_: None))
-        return SweepResult(*store.read(saved))
+        run_sweep(scenario, study, claimed, jobs, scheduler, progress or (lambda *_: None))
+        return claimed.result()
 
 
 def run_sweep(

@@ -8,7 +8,6 @@ import numpy as np
 
 from gdyn import limits as bounds
 from gdyn.errors import SimulationError, refusal
-from gdyn.results import store
 from gdyn.results.sweep import SweepResult
 from gdyn.scenario.model import Scenario
 from gdyn.scenario.studies import Tune
@@ -49,8 +48,8 @@ def tune(
     given = {"limits": limits, "runs": runs, "seed": seed} | goals_given(minimize, maximize)
     study = section(Tune, scenario.tune, vary, given)
     with claiming(scenario, output) as claimed:
-        saved = run_tune(scenario, study, claimed, jobs, scheduler, progress or (lambda *_: None))
-        return SweepResult(*store.read(saved))
+        run_tune(scenario, study, claimed, jobs, scheduler, progress or (lambda *_: None))
+        return claimed.result()
 
 
 def goals_given(minimize: Goals, maximize: Goals) -> dict[str, object]:

@@ -55,6 +55,7 @@ def blocks_of(declared: Builder, independent: Sequence[int]) -> list[Block]:
     for row, _ in declared.inertias:
         for shaft, _ in row[1:]:
             tied.merge((Kind.SHAFTS, row[0][0]), (Kind.SHAFTS, shaft))
+    _join_small(tied)
 
     blocks: dict[object, Block] = defaultdict(lambda: [[] for _ in Kind])
     for kind, number in tied:
@@ -69,6 +70,15 @@ def blocks_of(declared: Builder, independent: Sequence[int]) -> list[Block]:
         for first, kind in zip(firsts, (Kind.SPEEDS, Kind.ROWS, Kind.LAWS), strict=True):
             block[Kind.COLUMNS] += [first + number for number in block[kind]]
     return list(blocks.values())
+
+
+def _join_small(tied: DisjointSet) -> None:
+    """Neighbours that fit into one bundle together cost no more than one of them does."""
+    last = None
+    for root in dict.fromkeys([tied[member] for member in tied]):
+        if last is not None and tied.subset_size(last) + tied.subset_size(root) <= LANES:
+            tied.merge(last, root)
+        last = root
 
 
 def bundled(blocks: list[Block], results: list[tuple[list[int], int]], spare: int) -> Blocks:

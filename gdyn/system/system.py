@@ -1,6 +1,7 @@
 """A drivetrain as flat arrays: all that the solver gets to see."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 from gdyn.system.builder import Builder
 from gdyn.system.expression import Expr
 from gdyn.system.kinematics import Floats
-from gdyn.system.primitives import LossPiece
+from gdyn.system.primitives import LossPiece, signal_path
 from gdyn.system.tape import STATE, Indices
 
 Records = NDArray[Any]
@@ -68,7 +69,7 @@ class Arrays(NamedTuple):
     sampled: Indices
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class System:
     """The arrays, and the declarations that give their rows and registers names.
 
@@ -81,6 +82,18 @@ class System:
     outputs: tuple[str, ...]  # sampled after the shaft speeds
     calls: list[tuple[Any, list[int]]]
     registers: dict[Expr, int]
+
+    @cached_property
+    def signals(self) -> list[tuple[str, str, tuple[str, ...]]]:
+        """Each output's path in a result, its unit, and the names of its states."""
+        outputs = ((signal_path(name), self.declared.outputs[name]) for name in self.outputs)
+        return [(path, o.unit, tuple(s.replace(" ", "_") for s in o.states)) for path, o in outputs]
+
+    @cached_property
+    def port_rows(self) -> tuple[int, ...]:
+        """Where each port's signal is among the samples."""
+        rows = dict(zip(self.outputs[::-1], range(len(self.arrays.sampled))[::-1], strict=False))
+        return tuple(rows[f"{port.owner}/{port.signal}"] for port in self.declared.ports)
 
     @property
     def initial_state(self) -> Floats:

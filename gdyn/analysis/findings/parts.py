@@ -56,7 +56,7 @@ def source_torques(result: Result) -> list[Floats]:
 
 
 def _synchronizers(result: Result, history: History) -> Iterator[str]:
-    for row in result._rows("synchronizations"):
+    for row in result._rows("synchronizations") if len(result["synchronizations/start"]) else ():
         if math.isnan(row["duration"]):
             name = row["component"]
             spells = history.spells(f"{name}/state", Engagement.SLIPPING)
@@ -161,6 +161,8 @@ def _holds_back(name: str, history: History, time: float) -> bool:
 
 def circulation(result: Result) -> Iterator[str]:
     power = rolling_circulation(result)
+    if np.count_nonzero(power) <= LASTING * len(power):
+        return
     sources = (p for p in result if p.endswith("/power") and p.startswith("components/"))
     supplied = max((abs(result[path]).max() for path in sources), default=0.0)
     if (power > NOTABLE_CIRCULATION * supplied).mean() > LASTING:

@@ -76,21 +76,21 @@ def _notable_hole(layout: Layout, result: Result, shift: Shift, driving: float) 
 
 
 def _slipping_in_gear(layout: Layout, result: Result, history: History) -> Iterator[str]:
-    gears, lengths = layout.gearbox.gears, np.diff(history.times, append=history.end)
-    gear, engaged = history[f"{GEARBOX}/gear"].round(), history[f"{GEARBOX}/shifting"] == 0
-    for name in layout.gearbox.elements:
-        slipping = engaged & (history[f"{name}/state"] == Engagement.SLIPPING)
-        if not slipping.any():
-            continue
+    gears, names = layout.gearbox.gears, list(layout.gearbox.elements)
+    states = np.array([history[f"{name}/state"] for name in names]).reshape(-1, len(history.times))
+    in_gear = (states == float(Engagement.SLIPPING)) & (history[f"{GEARBOX}/shifting"] == 0)
+    for element in np.flatnonzero(in_gear.any(axis=1)):
+        name, slipping, gear = names[element], in_gear[element], history[f"{GEARBOX}/gear"].round()
+        lengths = np.diff(history.times, append=history.end)
         slipping &= np.isin(gear, [i for i, closed in enumerate(gears.values()) if name in closed])
         if history.declared.has_own(name, "command"):
             slipping &= ~_commanded(name, result, history)
         if (seconds := lengths[slipping].sum()) > NOTABLE_SLIP:
-            names = [list(gears)[round(index)] for index in dict.fromkeys(gear[slipping])]
+            where = [list(gears)[round(index)] for index in dict.fromkeys(gear[slipping])]
             sampled = slipping[history.times.searchsorted(result.time, "right") - 1]
             slip = abs(result[f"components/{name}/slip"][sampled]).max(initial=0.0)
             yield (
-                f"{name} slips in gear {', '.join(names)}, where it should hold: for "
+                f"{name} slips in gear {', '.join(where)}, where it should hold: for "
                 f"{seconds:.3g} s from {history.times[slipping.argmax()]:.3f} s"
                 f"{', at up to ' + show(slip, 'rad/s') if slip else ''}."
             )

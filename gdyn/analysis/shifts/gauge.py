@@ -57,27 +57,25 @@ class Gauge:
             )
             for name in self.elements
         ]
-        self._pairs: set[tuple[int, int]] = set()
-        self._handle: PlanHandle | None = None
+        self._known: tuple[frozenset[tuple[int, int]], PlanHandle | None] = frozenset(), None
 
-    @property
-    def plan(self) -> Plan:
-        self._handle = self._handle or PlanHandle(self._arrays())
-        return self._handle.address
+    def plan(self, pairs: Iterable[tuple[int, int]] = ()) -> PlanHandle:
+        """For these pairs of gears, and those that it has met before."""
+        known, handle = self._known
+        if not handle or not known.issuperset(pairs):
+            known = known.union(pairs)
+            self._known = _, handle = known, PlanHandle(self._arrays(known))
+        return handle
 
     def measure(self, run: Trajectory) -> tuple[Records, Records]:
         """A record for each shift, and for each shift each element's share."""
         pairs = self._pairs_in(run) if run.steps else []
-        if not self._pairs.issuperset(pairs):
-            self._pairs, self._handle = self._pairs.union(pairs), None
-        shifts, shares = (
-            np.zeros(len(pairs), SHIFT),
-            np.zeros((len(pairs), len(self.elements)), SHARE),
-        )
+        shifts = np.zeros(len(pairs), SHIFT)
+        shares = np.zeros((len(pairs), len(self.elements)), SHARE)
         if not pairs:
             return shifts, shares
-        plan, log = self.plan, (run.log_times, run.logs)
-        count = _compiled()(plan, run.trace.steps, log, run.end, shifts, shares)
+        plan, log = self.plan(pairs), (run.log_times, run.logs)
+        count = _compiled()(plan.address, run.trace.steps, log, run.end, shifts, shares)
         assert count >= 0
         return shifts[:count], shares[:count]
 
@@ -93,10 +91,10 @@ class Gauge:
     def _start_gear(self) -> int:
         return self.gears.index(self.layout.gearbox.start_gear) if self.layout else 0
 
-    def _arrays(self) -> PlanArrays:
+    def _arrays(self, shifted: Iterable[tuple[int, int]]) -> PlanArrays:
         known, pairs, oncoming, edges = np.full((len(self.gears),) * 2, -1, np.int64), [], [], []
         groups: list[dict[str, float]] = []
-        for pair in self._pairs:
+        for pair in shifted:
             layout = self.layout
             assert layout
             known[pair], names, first = len(pairs), [self.gears[i] for i in pair], len(edges)
