@@ -4,6 +4,7 @@ import json
 import math
 import warnings
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -101,17 +102,18 @@ def provenance(kind: str, scenario: Scenario, settings: Settings) -> dict[str, o
         "gdyn_version": __version__,
         "kind": kind,
         "title": scenario.title,
-        "sources": json.dumps([file.name for file in _files(scenario)], ensure_ascii=False),
+        "sources": _sources(scenario._files),
         "method": settings.method,
         "rtol": settings.rtol,
         "scenario": as_json(scenario),
     }
 
 
-def _files(scenario: Scenario) -> list[Path]:
-    """Those that the user may keep beside the result."""
-    files = scenario._files
-    return sorted({file for file in files if file.parent != LIBRARY and file.suffix != ".h5"})
+@lru_cache(maxsize=8)
+def _sources(files: tuple[Path, ...]) -> str:
+    """The names of those that the user may keep beside the result."""
+    own = sorted({file for file in files if file.parent != LIBRARY and file.suffix != ".h5"})
+    return json.dumps([file.name for file in own], ensure_ascii=False)
 
 
 def duration_of(run: Run) -> float:

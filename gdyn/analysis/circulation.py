@@ -62,22 +62,25 @@ def _codes(
 ) -> tuple[NDArray[np.int8], Floats, NDArray[np.bool_]]:
     """For each sample: the ports' codes, the power that is noise, and whether a code changed."""
     count = signals.shape[1]
-    floor, fastest, changed = np.zeros(count), np.zeros(count), np.zeros(count, np.bool_)
+    floor, still, changed = np.zeros(count), np.zeros(count), np.zeros(count, np.bool_)
     for port in range(len(signs)):
         torque, speed, sign = signals[rows[0, port]], signals[rows[1, port]], signs[port]
         for at in range(count):
-            floor[at] = max(floor[at], NOISE * abs(sign * torque[at] * speed[at]) + 1e-12)
-            fastest[at] = max(fastest[at], abs(speed[at]))
-    codes = np.zeros((len(signs), count), np.int8)
+            power, fast = NOISE * abs(sign * torque[at] * speed[at]) + 1e-12, NOISE * abs(speed[at])
+            floor[at] = power if power > floor[at] else floor[at]
+            still[at] = fast if fast > still[at] else still[at]
+    codes, own = np.zeros((len(signs), count), np.int8), np.zeros(count)
     for port in range(len(signs)):
         torque, speed, sign = signals[rows[0, port]], signals[rows[1, port]], signs[port]
-        first, own = signals[rows[2, port]], codes[port]
+        first, code, later = signals[rows[2, port]], codes[port], changed[1:]
+        for at in range(count):  # as floats, of which the processor takes several at once
+            power = sign * torque[at] * speed[at]
+            direction = (1.0 if power > floor[at] else 0.0) - (1.0 if power < -floor[at] else 0.0)
+            own[at] = direction + (AT_ONE_SPEED if abs(speed[at] - first[at]) <= still[at] else 0.0)
         for at in range(count):
-            power, same = sign * torque[at] * speed[at], abs(speed[at] - first[at])
-            direction = int(power > floor[at]) - int(power < -floor[at])
-            own[at] = direction + AT_ONE_SPEED * int(same <= NOISE * fastest[at])
-        for at in range(count - 1):
-            changed[at + 1] |= own[at + 1] != own[at]
+            code[at] = np.int32(own[at])
+        for at in range(len(later)):
+            later[at] |= code[at + 1] != code[at]
     return codes, floor, changed
 
 

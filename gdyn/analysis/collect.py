@@ -69,7 +69,8 @@ def signals(scenario: Scenario, system: System, run: Trajectory) -> dict[str, Da
     for name, speed in zip(scenario.shafts, rows, strict=False):
         found[f"shafts/{name}/speed"] = Dataset(speed, "rad/s")
     for (path, unit, states), values in zip(system.signals, rows[len(speeds) + 3 :], strict=True):
-        found[path] = Dataset(values.astype(np.int16) if states else values, unit, TIME, states)
+        coded = values.astype(np.int16) if states else values
+        found[path] = tuple.__new__(Dataset, (coded, unit, TIME, states))  # twice as fast as a call
     found["energy/kinetic"] = Dataset(np.einsum("it,it->t", system.mass @ speeds, speeds) / 2, "J")
     for name, values in zip(ENERGIES[1:], rows[len(speeds) :], strict=False):
         found[f"energy/{name}"] = Dataset(values, "J")
@@ -99,7 +100,7 @@ def _circulation(
     ]
     gears = {mesh.owner for mesh in system.declared.meshes}
     sums = {key: np.zeros(len(run.time)) for key in ("rolling_power", "loss_power")}
-    for number, loop in enumerate(found.loops):
+    for number, loop in enumerate(found.loops[1:], 1):
         inside = found.loop == number
         for name, key in product([node for node in loop if node in gears], sums):
             if (path := f"components/{name}/{key}") in known:
@@ -127,6 +128,7 @@ def _table(
         Dataset(np.arange(first, first + len(rows)) if index is None else texts(index), "1", axes),
     )
     for key in words:
-        yield f"{group}/{key}", Dataset(texts(row[key] for row in rows), "1", axes)
-    for key, unit in units.items():
-        yield f"{group}/{key}", Dataset(np.array([row[key] for row in rows], float), unit, axes)
+        yield f"{group}/{key}", Dataset(texts([row[key] for row in rows]), "1", axes)
+    columns = np.array([[row[key] for row in rows] for key in units], float)
+    for (key, unit), column in zip(units.items(), columns, strict=True):
+        yield f"{group}/{key}", Dataset(column, unit, axes)

@@ -18,8 +18,13 @@ class History:
         self.declared, self.end = declared, trajectory.end
         self.times, self._values = trajectory.log_times, trajectory.logs
         self._columns = {name: index for index, name in enumerate(declared.logs)}
-        codes, self._changed = self._values.round(), np.ones(self._values.shape, bool)
-        self._changed[1:] = codes[1:] != codes[:-1]
+        codes, changed = self._values.round(), np.ones(self._values.shape, bool)
+        changed[1:] = codes[1:] != codes[:-1]
+        rows, columns = changed.nonzero()
+        self._steps: list[list[tuple[float, float]]] = [[] for _ in self._columns]
+        steps = zip(self.times[rows].tolist(), codes[changed].tolist(), strict=True)
+        for column, step in zip(columns.tolist(), steps, strict=True):
+            self._steps[column].append(step)
         self._changes: dict[str, list[tuple[float, int]]] = {}
 
     def __getitem__(self, name: str) -> Floats:
@@ -31,11 +36,8 @@ class History:
     def changes(self, name: str) -> list[tuple[float, int]]:
         """The value at time zero and at each change."""
         if name not in self._changes:
-            rows = np.flatnonzero(self._changed[:, self._columns[name]])
             found = self._changes[name] = []
-            for time, value in zip(
-                self.times[rows].tolist(), self[name][rows].tolist(), strict=True
-            ):
+            for time, value in self._steps[self._columns[name]]:
                 if found and time - found[-1][0] < INSTANT:
                     time = found.pop()[0]
                 if not found or round(value) != found[-1][1]:

@@ -70,7 +70,7 @@ def tune(
                 saved = run_tune(
                     with_method(scenario, method), study, claimed, jobs, scheduler, show
                 )
-            result = SweepResult(*store.read(saved))
+            result = claimed.result()
             if not (failure := result.attributes["failure"]):
                 row = _write_best(result, file, changes, tuned)
         except KeyboardInterrupt as interrupt:

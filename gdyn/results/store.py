@@ -29,7 +29,7 @@ class Dataset(NamedTuple):
 
 
 def texts(values: Any) -> NDArray[Any]:
-    return np.array([str(value) for value in values], dtype=object)
+    return np.fromiter(map(str, values), object)
 
 
 def is_hdf5(path: Path) -> bool:

@@ -75,14 +75,15 @@ def build(scenario: Scenario) -> Built:
 
 
 def as_json(scenario: Scenario) -> str:
-    """Its document. Writing that takes as long as a short run, so the last one is kept."""
+    """Its document. Writing that takes half as long as a short run, so the last few are kept."""
     checked = scenario._source.checked if scenario._source else Checked()
-    rest = {key: value for key, value in vars(scenario).items() if key not in _BUILT_FROM}
-    made_from = _made_from(scenario), repr(plain(rest)), scenario.given_keys
-    known, text = checked.text
-    if known != made_from:
-        text = json.dumps(document(scenario), ensure_ascii=False, default=float)
-        checked.text = made_from, text
+    rest = {key: plain(v) for key, v in vars(scenario).items() if v and key not in _BUILT_FROM}
+    made_from = rest, _made_from(scenario), scenario.given_keys
+    for known, text in checked.texts:
+        if known == made_from:
+            return text
+    text = json.dumps(document(scenario), ensure_ascii=False, default=float)
+    checked.texts = ((made_from, text), *checked.texts[:3])
     return text
 
 

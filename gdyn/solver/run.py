@@ -18,7 +18,7 @@ from gdyn.system.tape import LANES, Indices
 DENSE = 8  # coefficients of a step's polynomial
 SCAN = 5  # evenly spaced points of a step at which guards are checked and traces are taken
 BUFFERED = 1024  # steps, and rows of the log, that the kernel keeps before Python collects them
-STAGED = 32
+STAGED = 64
 GUARDS_PER_ROW = 3
 EFFORT = 4_000_000  # about 0.1 s of work, after which Python gets its turn and sees a Ctrl-C
 
@@ -115,7 +115,7 @@ class Work:
     guard_offsets: Floats
     firings: Floats  # how often each guard has ended a leg of late
     sample_times: Floats
-    staged: Floats  # a few samples, a row each
+    staged: Floats  # a few samples of the moving signals, a row each
     samples: Floats
     sample_dofs: NDArray[np.int64]
     trace_times: Floats
@@ -156,7 +156,7 @@ class Work:
             guard_offsets=np.zeros(guards),
             firings=np.zeros(guards),
             sample_times=sample_times,
-            staged=np.empty((STAGED, len(arrays.sampled))),
+            staged=np.empty((STAGED, len(arrays.moving))),
             samples=np.empty((len(arrays.sampled), len(sample_times))),
             sample_dofs=np.empty(len(sample_times), np.int64),
             trace_times=np.empty((BUFFERED, 2)),

@@ -72,18 +72,24 @@ def take_trace(run: Run, point: int) -> None:
 
 @jit
 def stage_sample(run: Run, place: int) -> None:
-    for index in range(len(run.sampled)):
-        run.staged[place, index] = run.values[run.sampled[index]]
+    staged, values, moving = run.staged[place], run.values, run.moving
+    for column in range(len(moving)):
+        staged[column] = values[moving[column]]
 
 
 @jit
 def take_samples(run: Run, count: int) -> None:
     """The staged ones together: each signal lies far from the next in memory."""
-    first = run.progress[0].samples
+    first, column = run.progress[0].samples, 0
     for index in range(len(run.sampled)):
-        signal = run.samples[index, first : first + count]
-        for place in range(count):
-            signal[place] = run.staged[place, index]
+        signal, held = run.samples[index, first : first + count], run.values[run.sampled[index]]
+        if column < len(run.moving) and run.moving[column] == run.sampled[index]:
+            for place in range(count):
+                signal[place] = run.staged[place, np.uint64(column)]
+            column += 1
+        else:
+            for place in range(count):
+                signal[place] = held
     for place in range(count):
         run.sample_dofs[first + place] = run.progress[0].dof
     run.progress[0].samples += count

@@ -83,6 +83,7 @@ def _compile(declared: Builder, tape: Tape, outputs: tuple[str, ...]) -> dict[st
 
     tape.begin(Section.OUTPUTS)
     found["sampled"] = tape.all(sampled)
+    found["moving"] = list(filter(tape.moves, found["sampled"]))
     tape.begin(Section.UPDATES)
     found["updated"] = tape.all(declared.updates)
     found["updates"] = tape.all(declared.updates.values())

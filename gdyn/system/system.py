@@ -67,6 +67,7 @@ class Arrays(NamedTuple):
     traced: Indices
     logged: Indices
     sampled: Indices
+    moving: Indices  # those of them that change between events
 
 
 @dataclass(frozen=True, eq=False)

@@ -72,6 +72,9 @@ class Tape:
     def all(self, nodes: Iterable[Expr]) -> list[int]:
         return list(map(self.register, nodes))
 
+    def moves(self, register: int) -> bool:
+        return self.levels[register] != _HELD
+
     def known_beforehand(self, node: Expr, owner: str) -> int:
         """The register of something that the torques depend on, so it must not depend on them."""
         if self.levels[self.register(node)] == _SOLVED:

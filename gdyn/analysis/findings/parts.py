@@ -50,8 +50,9 @@ def findings(scenario: Scenario, result: Result, history: History) -> Iterator[s
                 yield f"The tyres of {name} slid for {seconds:.3g} s, first at {first:.3f} s."
 
 
-def source_torques(result: Result) -> list[Floats]:
-    paths = (path.removesuffix("work") + "torque" for path in result if path.endswith("/work"))
+def source_torques(result: Result, history: History) -> list[Floats]:
+    declared = history.declared
+    paths = (f"components/{declared.owners[work]}/torque" for work in declared.supplied)
     return [result[path] for path in paths if path in result]
 
 
@@ -129,7 +130,7 @@ def _gear(
             spells.append((end - start, start, end))
     if spells:
         _, start, end = max(spells)
-        acting = sum(torque != 0 for torque in source_torques(result))
+        acting = sum(torque != 0 for torque in source_torques(result, history))
         alone = holding & (acting == 1) & (result["dof"] == 0)
         cause = "the friction of its loaded teeth is more than the torque left over to turn it"
         if part.spin_loss.y[0]:

@@ -22,22 +22,34 @@ BEYOND_STEP = 0.1  # and so much more than the step in ratio takes anyway,
 UNDER_POWER = 0.15  # if it came from so much of the largest driving torque
 NOTABLE_SLIP = 1e-3  # s
 
+JUDGED = (
+    "from_gear",
+    "to_gear",
+    "start",
+    "duration",
+    "flare",
+    "tie_up",
+    "torque_before",
+    "torque_hole",
+)
+
 Shift = dict[str, Any]
 
 
 def findings(layout: Layout, result: Result, history: History) -> Iterator[str]:
     yield from _slipping_in_gear(layout, result, history)
-    if not (shifts := result.shifts):
+    columns = [result[f"shifts/{key}"].tolist() for key in JUDGED]
+    if not (shifts := [dict(zip(JUDGED, row, strict=True)) for row in zip(*columns, strict=True)]):
         return
     for shift, following in zip(shifts, [*shifts[1:], None], strict=False):
         if math.isnan(shift["duration"]):
             cause = "the next one began" if following else "the run ended"
             yield f"Shift {_label(shift)} never completed: {cause} first."
-    driving = max((abs(torque).max() for torque in source_torques(result)), default=0.0)
+    driving = max((abs(torque).max() for torque in source_torques(result, history)), default=0.0)
     # Between forwards and reverse the input has no speed to keep, and the torque is meant to turn.
-    onward = [
-        s for s in shifts if not layout.ratio(s["from_gear"]) * layout.ratio(s["to_gear"]) < 0
-    ]
+    for shift in shifts:
+        shift["ratios"] = layout.ratio(shift["from_gear"]), layout.ratio(shift["to_gear"])
+    onward = [shift for shift in shifts if not math.prod(shift["ratios"]) < 0]
     for key, words, unit, least, among in (
         ("flare", "Flare", "rad/s", NOTABLE_FLARE, onward),
         ("tie_up", "Tie-up", "N m", NOTABLE_TIE_UP * driving, shifts),
@@ -64,8 +76,8 @@ def _worst(sized: list[tuple[float, Shift]]) -> tuple[float, str]:
 def _notable_hole(layout: Layout, result: Result, shift: Shift, driving: float) -> float:
     """Its share of the torque; 0 where a hole is what the shift is meant to give."""
     gears = shift["from_gear"], shift["to_gear"]
-    old, new = map(layout.ratio, gears)
-    shared = set(layout.closed(gears[0])) & set(layout.closed(gears[1]))
+    old, new = shift["ratios"]
+    shared = set.intersection(*(set(layout.gearbox.gears[gear]) for gear in gears))
     kinds = {layout.kinds[name] for name in shared}
     if not 0 < old * new < math.inf or (layout.gearbox.sequenced and "clutch" in kinds):
         return 0.0
