@@ -2,6 +2,7 @@
 
 import sys
 from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
 
 import gdyn
 from tests.random_trains import (
@@ -30,22 +31,26 @@ def faults(keys, seed):
     ]
 
 
+def judge(seed):
+    family = list(FAMILIES)[seed % 3]
+    keys = random_train(seed, FAMILIES[family])
+    try:
+        if not faults(keys, seed):
+            return family, "sound"
+        keys["run"]["rtol"] = (
+            1e-12  # integration error shrinks with the tolerance; a fault does not
+        )
+        left = faults(keys, seed)
+        print(seed, family, left or "needs a tighter tolerance", flush=True)
+        return family, "FAULTY" if left else "sound at rtol 1e-12"
+    except gdyn.SimulationError as error:
+        print(seed, family, error, flush=True)
+        return family, "FAILED"
+
+
 def main(count):
-    tally = Counter()
-    for seed in range(count):
-        family = list(FAMILIES)[seed % 3]
-        keys = random_train(seed, FAMILIES[family])
-        try:
-            verdict = "sound"
-            if faults(keys, seed):  # integration error shrinks with the tolerance; a fault does not
-                keys["run"]["rtol"] = 1e-12
-                left = faults(keys, seed)
-                verdict = "FAULTY" if left else "sound at rtol 1e-12"
-                print(seed, family, left or "needs a tighter tolerance")
-        except gdyn.SimulationError as error:
-            verdict = "FAILED"
-            print(seed, family, error)
-        tally[family, verdict] += 1
+    with ProcessPoolExecutor() as pool:
+        tally = Counter(pool.map(judge, range(count), chunksize=100))
     for (family, verdict), trains in sorted(tally.items()):
         print(f"{family}: {trains} {verdict}")
 

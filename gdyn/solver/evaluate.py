@@ -49,14 +49,14 @@ def execute(run: Run, first: int, last: int) -> None:
         if run.stretches[line]:
             line = np.uint64(call_address(run.stretches[line], values.ctypes.data))
             continue
+        while line < end and code[line, 0] == Op.MULTIPLY_ADD:
+            product = values[code[line, 2]] * values[code[line, 3]]
+            values[code[line, 1]] = product + values[code[line, 4]]
+            line += np.uint64(1)
+        if line == end:
+            break
         op, a, b = code[line, 0], values[code[line, 2]], values[code[line, 3]]
-        if op <= Op.MULTIPLY:
-            result = a * b + (values[code[line, 4]] if op == Op.MULTIPLY_ADD else 0.0)
-        elif op == Op.ADD:
-            result = a + b
-        elif op == Op.SUBTRACT:
-            result = a - b
-        elif op == Op.DIVIDE:
+        if op == Op.DIVIDE:
             result = a / b
         elif op == Op.MINIMUM:
             result = b if b < a else a

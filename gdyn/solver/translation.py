@@ -15,6 +15,7 @@ from llvmlite import binding as llvm
 from gdyn.solver.jit import INTERPRETED
 from gdyn.system.expression import Op
 from gdyn.system.system import Arrays
+from gdyn.system.tape import MINUS_ONE, ONE
 
 WORTHWHILE = 100_000  # evaluations, on which the translation would save about what it costs
 LONGEST_STRETCH = 100  # lines: LLVM's time grows faster than a function's length
@@ -23,9 +24,6 @@ LONGEST_STRETCH = 100  # lines: LLVM's time grows faster than a function's lengt
 _WHERE = "{r}t = fcmp %s double %s\n{r} = select i1 {r}t, double %s, double %s"
 _ARITHMETIC = {
     Op.MULTIPLY_ADD: "{r}t = fmul double {a}, {b}\n{r} = fadd double {r}t, {c}",
-    Op.MULTIPLY: "{r}t = fmul double {a}, {b}\n{r} = fadd double {r}t, 0.0",
-    Op.ADD: "{r} = fadd double {a}, {b}",
-    Op.SUBTRACT: "{r} = fsub double {a}, {b}",
     Op.DIVIDE: "{r} = fdiv double {a}, {b}",
     Op.MINIMUM: _WHERE % ("olt", "{b}, {a}", "{b}", "{a}"),
     Op.MAXIMUM: _WHERE % ("ogt", "{b}, {a}", "{b}", "{a}"),
@@ -34,6 +32,7 @@ _ARITHMETIC = {
     Op.GREATER: _WHERE % ("ogt", "{a}, {b}", "1.0", "0.0"),
     Op.SQRT: "{r} = call double @llvm.sqrt.f64(double {a})",
 }
+_BY_FACTOR = {ONE: "{r} = fadd double {c}, {a}", MINUS_ONE: "{r} = fsub double {c}, {a}"}
 _DECLARED = "declare double @llvm.fabs.f64(double)\ndeclare double @llvm.sqrt.f64(double)\n"
 
 
@@ -106,6 +105,7 @@ def _function(code: list[list[int]], first: int, end: int) -> str:
                 if register != result:
                     lines.append(f"%r{register} = load double, double* %p{register}")
         a, b, c = (f"%r{register}" for register in operands)
-        lines.append(_ARITHMETIC[Op(op)].format(r=f"%r{result}", a=a, b=b, c=c))
+        shorter = _BY_FACTOR.get(operands[1]) if op == Op.MULTIPLY_ADD else None
+        lines.append((shorter or _ARITHMETIC[Op(op)]).format(r=f"%r{result}", a=a, b=b, c=c))
         lines.append(f"store double %r{result}, double* %p{result}")
     return "\n".join([*lines, f"ret i64 {end}", "}\n"])

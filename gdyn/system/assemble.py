@@ -143,7 +143,9 @@ def _loose_shafts(rows: tuple[Row, ...], shafts: int) -> list[int]:
 def _require_inertia(declared: Builder) -> None:
     rows = [row for row, _ in declared.inertias] + [mesh.row for mesh in declared.meshes]
     rows += [f.row for f in declared.frictions if f.imposed]
-    if loose := _loose_shafts(tuple(rows), len(declared.shafts)):
+    heavy = {row[0][0] for row, _ in declared.inertias if len(row) == 1}
+    count = len(declared.shafts)
+    if len(heavy) < count and (loose := _loose_shafts(tuple(rows), count)):
         moving = [name for name, shaft in declared.shafts.items() if shaft in loose]
         names = ", ".join(f'"{name}"' for name in moving)
         raise refusal(

@@ -19,7 +19,7 @@ NEGATIVE = -1e-9  # under a root: past the event at which a `where` or a phase w
 
 
 class Op(IntEnum):
-    """The kernel's instructions, on operands a, b and c."""
+    """The kernel's instructions, on a, b and c. On the tape the first serves for the next three."""
 
     MULTIPLY_ADD = 0  # a·b + c
     MULTIPLY = 1

@@ -28,7 +28,7 @@ from gdyn.values.steps import array, stacked
 Indices = NDArray[np.uint32]
 
 # Fixed registers. The ODE's state, shaft speeds first, follows them.
-ZERO, ONE, TIME, NOW, STARTING, RESOLVED, CALM, STATE = range(8)
+ZERO, ONE, MINUS_ONE, TIME, NOW, STARTING, RESOLVED, CALM, STATE = range(9)
 LANES = 8  # numbers that the kernel works on at once. As many spare registers follow the state.
 
 
@@ -50,8 +50,8 @@ class Tape:
     """Gives each node a register, and emits it into the section that first needs it."""
 
     def __init__(self) -> None:
-        self.values: list[float] = [0.0, 1.0]
-        self.levels: list[int] = [_HELD, _HELD]
+        self.values: list[float] = [0.0, 1.0, -1.0]
+        self.levels: list[int] = [_HELD] * 3
         self.registers: dict[Expr, int] = {FALSE: ZERO, TRUE: ONE}
         self.crossings: list[tuple[int, Expr]] = []
         self.tables: list[Tables] = []
@@ -96,7 +96,7 @@ class Tape:
             level, register = max(levels[a], levels[b], levels[c]), len(levels)
             levels.append(level)
             self.values.append(0.0)
-            (self._code if level else self._held).extend((node.op, register, a, b, c))
+            (self._code if level else self._held).extend(_line(node.op, register, a, b, c))
         elif type(node) is Constant:
             register = self.new(node.value, _HELD)
         elif type(node) is Variable:
@@ -149,6 +149,15 @@ class Tape:
             words += section
             starts.append(len(words) // 5)
         return np.array(words, np.uint32).reshape(-1, 5), np.array(starts, np.uint32)
+
+
+def _line(op: Op, result: int, a: int, b: int, c: int) -> tuple[int, ...]:
+    """Four in five lines are a·b + c, if those that round alike are written so. That is quicker."""
+    if op > Op.SUBTRACT or op is Op.MULTIPLY_ADD:
+        return op, result, a, b, c
+    if op is Op.MULTIPLY:
+        return Op.MULTIPLY_ADD, result, a, b, ZERO
+    return Op.MULTIPLY_ADD, result, b, ONE if op is Op.ADD else MINUS_ONE, a
 
 
 def flatten(tables: Iterable[Sequence[Curve]]) -> tuple[NDArray[np.float64], NDArray[np.int64]]:

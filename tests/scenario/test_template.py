@@ -98,9 +98,9 @@ def test_each_number_of_a_starter_is_varied_without_building_again(file):
         if isinstance(numbers_of(last_of, model, first), list):  # a count, or a bound
             first, second = value, value + 1 if type(value) is float else second
             last_of(model, first)
-        assert numbers_of(last_of, model, first, second) == numbers_of(fresh, tree, {name: second}), (
-            name
-        )
+        assert numbers_of(last_of, model, first, second) == numbers_of(
+            fresh, tree, {name: second}
+        ), name
         # One more tooth may not fit its planets' number, which is another warning.
         assert len(model.structures) == 1 or (type(value) is float and second == value + 1), name
 
