@@ -114,3 +114,26 @@ def broken_laws(result, keys):
             own["slip"].max() > 1e-7 * top_speed or own["torque"].min() < -1e-4
         ):
             yield f"{name} works the wrong way"
+
+
+def stiffened(keys, seed):
+    """With a hard contact between a light shaft and the axle: too fast for explicit steps."""
+    draw, axle = random.Random(seed), keys["components"]["axle"]
+    stiffness, inertia = 10 ** draw.uniform(7, 9), 10 ** draw.uniform(-3, -2)
+    contact = {
+        "type": "spring",
+        "between": [axle["between"][0], "pinion"],
+        "stiffness": stiffness,
+        "damping": draw.uniform(1, 10) * (stiffness * inertia) ** 0.5,
+        "backlash": draw.choice([0.0, 0.003]),
+    }
+    parts = {
+        **keys["components"],
+        "contact": contact,
+        "axle": {**axle, "between": ["pinion", "car"]},
+    }
+    return {
+        **keys,
+        "shafts": {**keys["shafts"], "pinion": {"inertia": inertia}},
+        "components": parts,
+    }

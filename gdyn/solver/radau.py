@@ -198,7 +198,7 @@ def advance(run: Run) -> int:
         np.empty((systems, size, size), np.complex128),
         np.empty((systems, size), np.int64),
     )
-    origin = length = factored = 0.0
+    began, origin, length, factored = progress.time, 0.0, 0.0, 0.0
     outdated, fresh, rejected = True, False, False
     while True:
         start, (wanted, end) = progress.time, next_step(run)
@@ -232,5 +232,8 @@ def advance(run: Run) -> int:
         if step < 0.9 * wanted:  # cut short by the stop, it says little about the next step
             progress.step = max(progress.step, wanted)
         outcome = accept_step(run, start, end)
+        # The polynomial's first slope is only near the true one, and may undo an event at once.
+        if outcome == Outcome.EVENT and progress.time - began < 0.01 * step:
+            progress.step = step / 10
         if outcome != Outcome.GOING:
             return outcome
