@@ -82,7 +82,7 @@ def _shifts(gauge: Gauge, run: Trajectory) -> Datasets:
     yield from _table(axes[0], [{}] * len(shifts), {})
     for key in ("from_gear", "to_gear"):
         yield f"shifts/{key}", Dataset(texts(gauge.gears[int(i)] for i in shifts[key]), "1", axes)
-    columns = shifts.view(float).reshape(-1, len(SHIFT)).T[-len(UNITS) :].copy()
+    columns = shifts.view(float).reshape(-1, len(SHIFT.names or ())).T[-len(UNITS) :].copy()
     for (key, unit), column in zip(shift_units(run.trace.names).items(), columns, strict=True):
         yield f"shifts/{key}", Dataset(column, unit, axes)
     if len(shifts):

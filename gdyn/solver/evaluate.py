@@ -11,7 +11,7 @@ from gdyn.system.tape import LANES, STATE, TIME, Section
 
 
 @jit
-def _read_table(run: Run, line: int, op: int, table: int, x: float, origin: float) -> float:
+def _read_table(run: Run, line: np.uint64, op: int, table: int, x: float, origin: float) -> float:
     """A table's value, slope or neighbouring point at x, with its points shifted by `origin`."""
     points = run.tables
     first, end = int(run.table_starts[table]), int(run.table_starts[table + 1])

@@ -98,13 +98,18 @@ class Integration:
         count, end = int(progress["samples"]), float(progress["time"])
         log_times, logs = (np.concatenate(part) for part in zip(*self._logs, strict=True))
         return Trajectory(
-            *(work.sample_times[:count], work.samples[:, :count], work.sample_dofs[:count]),
-            *(log_times, logs, self.trace, end),
-            self.steppers[: 1 + int(progress["stiff"])],
-            int(progress["steps"]),
-            float(progress["jammed_at"]),
-            failure and f"The run stopped at {end:.9g} s: {failure}",
-            cause or kernel.error,
+            time=work.sample_times[:count],
+            samples=work.samples[:, :count],
+            dof=work.sample_dofs[:count],
+            log_times=log_times,
+            logs=logs,
+            trace=self.trace,
+            end=end,
+            methods=self.steppers[: 1 + int(progress["stiff"])],
+            steps=int(progress["steps"]),
+            jammed_at=float(progress["jammed_at"]),
+            failure=failure and f"The run stopped at {end:.9g} s: {failure}",
+            cause=cause or kernel.error,
         )
 
     def _run(self, outcome: int) -> str:

@@ -42,9 +42,9 @@ class Outcomes:
     @staticmethod
     def of(system: System, runs: int) -> "Outcomes":
         peaked = [name for name in system.declared.traces if name.endswith(PEAKED)]
-        numbers = (np.full((runs, len(row)), np.nan) for row in (peaked, system.arrays.sampled))
-        counts = np.zeros((2, runs), np.int64)
-        return Outcomes(peaked, *numbers, np.full((runs, 1), np.nan, SHIFT), *counts)
+        peaks, last = (np.full((runs, len(row)), np.nan) for row in (peaked, system.arrays.sampled))
+        counts, stiff = np.zeros((2, runs), np.int64)
+        return Outcomes(peaked, peaks, last, np.full((runs, 1), np.nan, SHIFT), counts, stiff)
 
     def add(self, row: int, run: Trajectory, shifts: Records) -> None:
         if (more := len(shifts) - self.shifts.shape[1]) > 0:

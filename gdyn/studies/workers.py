@@ -155,7 +155,7 @@ class Workers:
 
     def _submit(self, rows: Floats) -> "Future[tuple[Batch, float]]":
         try:
-            pool = self._pool or self._threads
+            pool: Any = self._pool or self._threads
             future: Future[tuple[Batch, float]] = pool.submit(_timed, self.job, rows)
         except BrokenExecutor:
             self._pool.shutdown(kill_workers=True)

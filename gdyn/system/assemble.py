@@ -34,9 +34,12 @@ def assemble(declared: Builder, *, outputs: bool = True) -> System:
     gears = [Condition(mesh.row, 0.0, mesh.owner) for mesh in declared.meshes]
     speeds = declared.start.speeds(gears, declared.inertias, shafts)
     tape.values[STATE : STATE + shafts] = entries(speeds)
+    (code, sections), (tables, table_starts) = tape.code(), flatten(t.curves for t in tape.tables)
     arrays = Arrays(
-        *tape.code(),
-        *flatten(table.curves for table in tape.tables),
+        code=code,
+        sections=sections,
+        tables=tables,
+        table_starts=table_starts,
         initial=array(tape.values),
         scales=array([1.0] * shafts + list(declared.scales.values())),
         step_limit=array([declared.longest_step]),

@@ -45,13 +45,15 @@ def blocks_of(declared: Builder, independent: Sequence[int]) -> list[Block]:
     """Each row and mesh is in one block, also if it moves no shaft."""
     meshes = {mesh.load: number for number, mesh in enumerate(declared.meshes)}
     tied = DisjointSet((Kind.SHAFTS, shaft) for shaft in range(len(declared.shafts)))
-    for kind, parts in ((Kind.MESHES, declared.meshes), (Kind.ROWS, declared.frictions)):
-        for number, part in enumerate(parts):
+    gears = [(mesh.row, mesh.load) for mesh in declared.meshes]
+    frictions = [(friction.row, friction.load) for friction in declared.frictions]
+    for kind, parts in ((Kind.MESHES, gears), (Kind.ROWS, frictions)):
+        for number, (row, load) in enumerate(parts):
             tied.add((kind, number))
-            for shaft, _ in part.row:
+            for shaft, _ in row:
                 tied.merge((kind, number), (Kind.SHAFTS, shaft))
-            if part.load is not None:
-                tied.merge((kind, number), (Kind.MESHES, meshes[part.load]))
+            if load is not None:
+                tied.merge((kind, number), (Kind.MESHES, meshes[load]))
     for row, _ in declared.inertias:
         for shaft, _ in row[1:]:
             tied.merge((Kind.SHAFTS, row[0][0]), (Kind.SHAFTS, shaft))

@@ -76,10 +76,16 @@ def _geometry(
     free, spinning = freedom(meshes, shafts), matrix(inertias, shafts)
     torques = np.vstack([matrix(frictions, shafts), -matrix(laws, shafts)])
     forces = free.along(torques)
-    loading = -np.linalg.pinv(matrix(meshes, shafts).T, rcond=1e-10)
+    loading = np.asarray(-np.linalg.pinv(matrix(meshes, shafts).T, rcond=1e-10), float)
     return _Geometry(
-        *(free.basis, free.independent.tolist(), spinning, free.along(spinning)),
-        *(forces[: len(frictions)], forces.T, loading, loading @ torques.T),
+        basis=free.basis,
+        independent=free.independent.tolist(),
+        spinning=spinning,
+        spins=free.along(spinning),
+        slips=forces[: len(frictions)],
+        forces=forces.T,
+        loading=loading,
+        loads=loading @ torques.T,
     )
 
 

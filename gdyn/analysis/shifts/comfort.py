@@ -19,7 +19,7 @@ def butterworth(cutoff: float, high_pass: bool = False) -> Floats:
     k = math.tan(math.pi * cutoff / RATE)
     a = np.array([1 + math.sqrt(2) * k + k * k, 2 * (k * k - 1), 1 - math.sqrt(2) * k + k * k])
     b = np.array([1.0, -2.0, 1.0]) if high_pass else k * k * np.array([1.0, 2.0, 1.0])
-    return np.array([b, a]) / a[0]
+    return np.array([b / a[0], a / a[0]])
 
 
 FOR_JERK = butterworth(10.0)

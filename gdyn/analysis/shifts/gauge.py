@@ -92,7 +92,9 @@ class Gauge:
         return self.gears.index(self.layout.gearbox.start_gear) if self.layout else 0
 
     def _arrays(self, shifted: Iterable[tuple[int, int]]) -> PlanArrays:
-        known, pairs, oncoming, edges = np.full((len(self.gears),) * 2, -1, np.int64), [], [], []
+        known, oncoming = np.full((len(self.gears),) * 2, -1, np.int64), []
+        pairs: list[tuple[float, ...]] = []
+        edges: list[tuple[int, int, int]] = []
         groups: list[dict[str, float]] = []
         for pair in shifted:
             layout = self.layout
