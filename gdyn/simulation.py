@@ -18,8 +18,8 @@ from gdyn.errors import ScenarioWarning, SimulationError, refusal
 from gdyn.results import store
 from gdyn.results.result import Result
 from gdyn.results.sweep import SweepResult
-from gdyn.scenario.build import as_json, build, pointing_at
-from gdyn.scenario.load import from_tree, read_scenario
+from gdyn.scenario.build import build, pointing_at
+from gdyn.scenario.load import from_tree, json_later, read_scenario
 from gdyn.scenario.merge import LIBRARY
 from gdyn.scenario.model import Run, Scenario, method_named
 from gdyn.solver.loop import Settings, integrate
@@ -69,6 +69,7 @@ def simulate(scenario: Scenario, method: str | None = None) -> Result:
     trajectory = integrate(system, times, settings)
     attributes = {
         **provenance("run", scenario, settings),
+        "scenario": json_later(scenario),
         "methods_used": " ".join(trajectory.methods),
         "steps": trajectory.steps,
         "complete": int(not trajectory.failure),
@@ -97,6 +98,7 @@ def settings_of(run: Run, default_method: str = "auto") -> Settings:
 
 
 def provenance(kind: str, scenario: Scenario, settings: Settings) -> dict[str, object]:
+    """Besides the scenario itself."""
     return {
         "format_version": store.FORMAT_VERSION,
         "gdyn_version": __version__,
@@ -105,7 +107,6 @@ def provenance(kind: str, scenario: Scenario, settings: Settings) -> dict[str, o
         "sources": _sources(scenario._files),
         "method": settings.method,
         "rtol": settings.rtol,
-        "scenario": as_json(scenario),
     }
 
 

@@ -4,15 +4,15 @@ It is what flows along the directed cycles of the power flow, taken off one by o
 first.
 """
 
-from collections.abc import Mapping, Sequence
-from functools import lru_cache
+from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache, partial
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gdyn.analysis.loops import AT_ONE_SPEED, Loop, cycles, first_ports, has_loop
+from gdyn.analysis.loops import AT_ONE_SPEED, Cycles, Loop, cycles, first_ports, has_loop
 from gdyn.solver.jit import entry
 from gdyn.system.kinematics import Floats
 from gdyn.system.primitives import Port
@@ -35,25 +35,34 @@ def circulation(ports: Sequence[Port], signals: Floats, rows: Sequence[int]) -> 
     if not samples or not (wiring := _wiring(ports, tuple(rows))):
         return found
     signals = np.ascontiguousarray(signals)
-    codes, floor, changed = _codes(signals, *wiring)
+    known: dict[Loop, int] = {(): 0}
+    codes, floor, changed = _codes(signals, wiring.rows, wiring.signs)
+    starts = [0, *changed.nonzero()[0].tolist()]
     # Samples with the same directions of power and the same locks have the same cycles.
-    for start, end in pairwise([0, *np.flatnonzero(changed).tolist(), samples]):
-        loops, flows, edges = cycles(ports, codes[:, start].tobytes())
+    for span, pattern in zip(pairwise([*starts, samples]), codes.T[starts], strict=True):
+        loops, flows, edges = wiring.cycles(pattern.tobytes())
         if loops:
-            found.loops.extend(loop for loop in loops if loop not in found.loops)
-            numbers = np.array([found.loops.index(loop) for loop in loops], np.int64)
-            _peel(signals, *wiring, flows, edges, numbers, floor, (start, end), *found[:2])
-    return found
+            numbers = np.array([known.setdefault(loop, len(known)) for loop in loops], np.int64)
+            _peel(signals, *wiring[:2], flows, edges, numbers, floor, span, *found[:2])
+    return found._replace(loops=list(known))
+
+
+class _Wiring(NamedTuple):
+    rows: Rows  # for each port, those of its signal, its speed and its part's first speed
+    signs: Floats
+    cycles: Callable[[bytes], Cycles]
 
 
 @lru_cache(maxsize=16)
-def _wiring(ports: tuple[Port, ...], rows: tuple[int, ...]) -> tuple[Rows, Floats] | None:
-    """For each port the rows of its signal, its speed and its part's first speed; and its sign."""
+def _wiring(ports: tuple[Port, ...], rows: tuple[int, ...]) -> _Wiring | None:
     if not has_loop(ports):
         return None
     shafts = np.array([port.shaft for port in ports])
-    signs = np.array([port.sign for port in ports], float)
-    return np.array([rows, shafts, shafts[first_ports(ports)]], np.int64), signs
+    return _Wiring(
+        np.array([rows, shafts, shafts[first_ports(ports)]], np.int64),
+        np.array([port.sign for port in ports], float),
+        lru_cache(maxsize=256)(partial(cycles, ports)),
+    )
 
 
 @entry

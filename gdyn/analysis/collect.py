@@ -129,6 +129,5 @@ def _table(
     )
     for key in words:
         yield f"{group}/{key}", Dataset(texts([row[key] for row in rows]), "1", axes)
-    columns = np.array([[row[key] for row in rows] for key in units], float)
-    for (key, unit), column in zip(units.items(), columns, strict=True):
-        yield f"{group}/{key}", Dataset(column, unit, axes)
+    for key, unit in units.items():
+        yield f"{group}/{key}", Dataset(np.array([row[key] for row in rows], float), unit, axes)

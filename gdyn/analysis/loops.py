@@ -6,7 +6,6 @@ turns as one body is one node.
 
 from collections import defaultdict
 from collections.abc import Iterator
-from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
 
@@ -44,7 +43,6 @@ def first_ports(ports: tuple[Port, ...]) -> list[int]:
     return [firsts.setdefault(port.owner, index) for index, port in enumerate(ports)]
 
 
-@lru_cache(maxsize=1024)
 def cycles(ports: tuple[Port, ...], pattern: bytes) -> Cycles:
     """`pattern` has each port's code, by its power and the speed of its part's first port."""
     codes = np.frombuffer(pattern, np.int8).tolist()

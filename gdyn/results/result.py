@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterator, Mapping
+from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar, NamedTuple
 
@@ -40,9 +41,19 @@ class Stored(Mapping[str, NDArray[Any]]):
         datasets: dict[str, Dataset],
         inputs: tuple[Path, ...] = (),
     ) -> None:
-        self.attributes = attributes
+        self._attributes = attributes
         self._datasets = datasets
         self._inputs = inputs
+
+    @cached_property
+    def attributes(self) -> dict[str, Any]:
+        """Those of the file. One that is given as a function is worked out only now."""
+        given = self._attributes
+        given |= {key: value() for key, value in given.items() if callable(value)}
+        return given
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"attributes": self.attributes, **vars(self)}
 
     def __getitem__(self, path: str) -> NDArray[Any]:
         return (self._datasets.get(path) or self._dataset(path)).values

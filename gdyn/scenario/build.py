@@ -1,6 +1,5 @@
 """From a Scenario to a System."""
 
-import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import cast
@@ -11,9 +10,7 @@ from gdyn.control.layout import Layout
 from gdyn.control.parts import Parts
 from gdyn.control.shifting import declare_gearbox
 from gdyn.errors import ScenarioError, refusal, suggestion
-from gdyn.scenario.load import document
 from gdyn.scenario.model import Scenario
-from gdyn.scenario.source import Checked
 from gdyn.system.assemble import assemble
 from gdyn.system.builder import Builder
 from gdyn.system.start import Condition
@@ -61,7 +58,6 @@ def layout_of(scenario: Scenario, system: Builder) -> Layout | None:
 
 
 Built = tuple[System, Layout | None]
-_BUILT_FROM = "parameters", "shafts", "components", "state_machines", "gearbox", "driver"
 
 
 def build(scenario: Scenario) -> Built:
@@ -72,19 +68,6 @@ def build(scenario: Scenario) -> Built:
     if known != made_from:
         checked.last = _, built = made_from, build_afresh(scenario)
     return cast(Built, built)
-
-
-def as_json(scenario: Scenario) -> str:
-    """Its document. Writing that takes half as long as a short run, so the last few are kept."""
-    checked = scenario._source.checked if scenario._source else Checked()
-    rest = {key: plain(v) for key, v in vars(scenario).items() if v and key not in _BUILT_FROM}
-    made_from = rest, _made_from(scenario), scenario.given_keys
-    for known, text in checked.texts:
-        if known == made_from:
-            return text
-    text = json.dumps(document(scenario), ensure_ascii=False, default=float)
-    checked.texts = ((made_from, text), *checked.texts[:3])
-    return text
 
 
 def _made_from(scenario: Scenario) -> object:

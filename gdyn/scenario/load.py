@@ -1,8 +1,9 @@
 """Reading a scenario file, and writing a scenario down so that it can be read again."""
 
 import io
+import json
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -104,7 +105,25 @@ def document(
 
     A table of which a point is varied stays as typed, so that the point keeps its path and unit.
     """
-    written: dict[str, Any] = plain(scenario, keep_functions)
+    return _with_typed(plain(scenario, keep_functions), scenario, varied)
+
+
+def json_later(scenario: Scenario) -> Callable[[], str]:
+    """Gives its document as it is now. Writing that takes a third of a short run.
+
+    Only gdyn's own parts are frozen through and through, so only they can wait.
+    """
+    waiting = {"shafts"} if scenario._foreign_parts else {"shafts", "components"}
+    parts = {key: dict(getattr(scenario, key)) for key in waiting & scenario.model_fields_set}
+    rest = plain(scenario.model_copy(update={key: {} for key in parts}))
+    return lambda: json.dumps(
+        _with_typed(rest | plain(parts), scenario), ensure_ascii=False, default=float
+    )
+
+
+def _with_typed(
+    written: dict[str, Any], scenario: Scenario, varied: Iterable[str] = ()
+) -> dict[str, Any]:
     if not scenario._source:
         return written
     tree, tables = scenario._source.tree, set()

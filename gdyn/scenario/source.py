@@ -12,7 +12,6 @@ class Checked:
     """`load` checks a scenario by building it, which `simulate` then need not do again."""
 
     last: tuple[object, Any] = None, None  # what it was built from, and the outcome
-    texts: tuple[tuple[object, str], ...] = ()  # likewise for the JSON that results keep
 
     def __reduce__(self) -> tuple[type, tuple[()]]:
         return Checked, ()

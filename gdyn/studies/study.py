@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from gdyn.errors import ScenarioError, ScenarioWarning
+from gdyn.scenario.load import json_later
 from gdyn.scenario.model import Scenario
 from gdyn.simulation import provenance, settings_of
 from gdyn.solver.loop import COMPILED
@@ -30,7 +31,8 @@ def describe(kind: str, scenario: Scenario, job: Job) -> dict[str, Any]:
     if job.calls_python and scenario.run.method is None:
         message = "the model holds Python functions, so its runs fall back to solve_ivp."
         warnings.warn(message, ScenarioWarning, stacklevel=4)
-    return provenance(kind, scenario, settings_of(scenario.run, job.default_method))
+    settings = settings_of(scenario.run, job.default_method)
+    return provenance(kind, scenario, settings) | {"scenario": json_later(scenario)()}
 
 
 def warn_of_stiffness(job: Job, runs: int) -> None:
