@@ -5,6 +5,7 @@ import json
 import re
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -105,7 +106,7 @@ def document(
 
     A table of which a point is varied stays as typed, so that the point keeps its path and unit.
     """
-    return _with_typed(plain(scenario, keep_functions), scenario, varied)
+    return _retyping(scenario, varied)(plain(scenario, keep_functions))
 
 
 def json_later(scenario: Scenario) -> Callable[[], str]:
@@ -116,23 +117,22 @@ def json_later(scenario: Scenario) -> Callable[[], str]:
     waiting = {"shafts"} if scenario._foreign_parts else {"shafts", "components"}
     parts = {key: dict(getattr(scenario, key)) for key in waiting & scenario.model_fields_set}
     rest = plain(scenario.model_copy(update={key: {} for key in parts}))
-    return lambda: json.dumps(
-        _with_typed(rest | plain(parts), scenario), ensure_ascii=False, default=float
-    )
+    retyped = _retyping(scenario)
+    return lambda: json.dumps(retyped(rest | plain(parts)), ensure_ascii=False, default=float)
 
 
-def _with_typed(
-    written: dict[str, Any], scenario: Scenario, varied: Iterable[str] = ()
-) -> dict[str, Any]:
+def _retyping(scenario: Scenario, varied: Iterable[str] = ()) -> Callable[[Any], dict[str, Any]]:
     if not scenario._source:
-        return written
+        return dict
     tree, tables = scenario._source.tree, set()
     studies = (study for study in (scenario.sweep, scenario.tune) if study)
     for name in (*varied, *(name for study in studies for name in study.vary)):
         with suppress(ScenarioError):
             path = resolve(tree, name, Scenario.model_fields)
             tables |= {path[:depth] for depth, key in enumerate(path[:-1]) if key in FORMS}
-    return _as_typed(written, tree, (), tables) if scenario.parameters or tables else written
+    if not (scenario.parameters or tables):
+        return dict
+    return partial(_as_typed, typed_in=tree, path=(), tables=tables)
 
 
 def as_yaml(scenario: Scenario) -> str:

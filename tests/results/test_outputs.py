@@ -155,9 +155,9 @@ def test_ctrl_c_saves_a_tuning_so_far_and_the_same_command_resumes(tmp_path):
 
 
 def test_a_resumed_tuning_is_the_same_search_and_repeats_no_run(tmp_path, monkeypatch):
-    def counting(job, rows):
+    def counting(job, rows, cancel):
         ran.extend(rows.tolist())
-        return run(job, rows)
+        return run(job, rows, cancel)
 
     ran, run = [], Job.run
     monkeypatch.setattr(Job, "run", counting)

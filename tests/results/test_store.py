@@ -1,5 +1,7 @@
 import errno
+import json
 import os
+import pickle
 
 import h5py
 import numpy as np
@@ -175,3 +177,13 @@ def test_a_stored_replay_of_format_1_still_repeats():
     (shift,) = gdyn.simulate(gdyn.load(file, set={"start": "91.1 s"})).shifts
     # 300 − 2·50 N·m take 100 rad/s off 1 kg·m².
     assert (shift["start"], shift["duration"]) == approx((0.3, 0.5))
+
+
+def test_a_result_keeps_the_scenario_as_it_was_when_it_ran(tmp_path):
+    model = gdyn.load(SCENARIOS / "8hp_upshift.yaml")
+    early, late = (gdyn.simulate(model, "compiled") for _ in range(2))
+    text = early.attributes["scenario"]
+    del model.components["E"], model.shafts["input"], model.gearbox.gears["2"]
+    model.parameters.clear()
+    assert pickle.loads(pickle.dumps(late)).attributes["scenario"] == text
+    assert {"E", "A"} <= set(json.loads(text)["components"])

@@ -1,6 +1,7 @@
 """Each thing that the kernel assumes of numba's insides, so that a failure names the one."""
 
 import ctypes
+import tracemalloc
 
 import numba
 import numpy as np
@@ -47,3 +48,64 @@ def test_a_c_function_is_called_by_its_address():
     halve = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_double)(lambda x: x / 2)
     call, address = internals.call_address, ctypes.cast(halve, ctypes.c_void_p).value
     assert numba.njit(lambda address: call(address, 5.0))(address) == 2.5
+
+
+def test_an_inner_function_is_left_for_its_caller_to_optimize():
+    square = internals.inner_dispatcher(lambda x: x * x)
+    plus_one = internals.inner_dispatcher(lambda x: square(x) + 1)
+    assert numba.njit(lambda x: plus_one(x))(3.0) == 10
+    (compiled,) = plus_one.overloads.values()
+    assert "call i32" in compiled.library.get_llvm_str(), "_Inner no longer skips the inlining"
+
+
+def test_an_entry_is_called_by_its_address_and_its_exceptions_pass():
+    def first(run):
+        if run.line[0] < 0:
+            raise FloatingPointError
+        return int(run.line[0])
+
+    arrays, table = (np.array([7.0]),), np.zeros(internals.WORDS_PER_ARRAY, np.int64)
+    store, call = internals.store_arrays, internals.call_routine
+    numba.njit(lambda table, arrays: store(table.ctypes.data, arrays))(table, arrays)
+    kind, routine = internals.HandleType(("line",), numba.typeof(arrays)), numba.njit(first)
+    routine.compile((kind,))
+    caller = numba.njit(lambda address, run: call(address, run)).compile((numba.int64, kind))
+    assert caller(internals.routine_address(routine, kind), table.ctypes.data) == 7
+    arrays[0][0] = -1
+    with pytest.raises(FloatingPointError):
+        caller(internals.routine_address(routine, kind), table.ctypes.data)
+
+
+def test_lanes_work_as_single_numbers_do():
+    load, store, pick = internals.load_lanes, internals.store_lanes, internals.pick_lane
+    spread, multiply_add = internals.spread_lanes, internals.multiply_add_lanes
+
+    @numba.njit
+    def work(line):
+        found = multiply_add(spread(0.1), load(line, 1), load(line, 3))
+        store(line, 2, found)
+        return pick(found, 5)
+
+    line = np.sqrt(np.arange(2.0, 14.0))
+    expected = np.r_[line[:2], 0.1 * line[1:9] + line[3:11], line[10:]]
+    assert (work(line), line.tolist()) == (expected[7], expected.tolist())
+
+
+def fresh_line(size: int) -> np.ndarray:
+    return np.zeros(size)
+
+
+def line_length(size):
+    return len(fresh_line(size))
+
+
+def test_an_array_that_one_inner_function_gives_another_is_freed(monkeypatch):
+    monkeypatch.setitem(globals(), "fresh_line", internals.inner_dispatcher(fresh_line))
+    length = internals.inner_dispatcher(line_length)
+    work = numba.njit(lambda size: length(size))
+    work(1)
+    tracemalloc.start()
+    assert work(1_000_000) == 1_000_000
+    kept, most = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert kept < 1_000_000 < 8_000_000 <= most

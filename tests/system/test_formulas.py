@@ -79,23 +79,13 @@ def test_a_pi_loop_is_critically_damped(method):
         ("max(0, 1 - abs(time - 7 s) / 0.1 ms)", 1e-4),
         ("clip(1 - ((time - 7 s) / 0.3 ms)^2, 0, 2)", 4e-4),
         ("exp(-((time - 7 s) / 0.1 ms)^2)", math.sqrt(math.pi) * 1e-4),
+        ("clip(1 - ((time - 7 s) / 1 ms)^2, 0, 2)", 4e-3 / 3),
+        ("exp(-((time - 7 s) / 1 ms)^2)", math.sqrt(math.pi) * 1e-3),
     ],
 )
 def test_no_short_pulse_is_stepped_over(pulse, area, method):
     result = gdyn.simulate(driven(f"2 kN*m * {pulse}", 20), method)
     assert result["shafts/a/speed"][-1] == approx(1000 * area, rel=1e-4)
-
-
-@BOTH
-@pytest.mark.parametrize(
-    ("pulse", "area"),
-    [
-        ("clip(1 - ((time - 7 s) / 1 ms)^2, 0, 2)", 4e-3 / 3),
-        ("exp(-((time - 7 s) / 1 ms)^2)", math.sqrt(math.pi) * 1e-3),
-    ],
-)
-def test_nor_is_one_of_a_millisecond(pulse, area, method):
-    test_no_short_pulse_is_stepped_over(pulse, area, method)
 
 
 def test_a_sharp_sigmoid_takes_few_steps():
