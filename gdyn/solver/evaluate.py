@@ -3,41 +3,32 @@
 import numpy as np
 
 from gdyn.solver.jit import entry, jit
-from gdyn.solver.machine import call_address, copy, lane, lanes, multiply_add, spread
+from gdyn.solver.machine import call_address, copy, lanes, multiply_add, set_lanes, spread
 from gdyn.solver.run import Run
 from gdyn.system.expression import NEVER, Op
 from gdyn.system.kinematics import Floats
-from gdyn.system.tape import LANES, STATE, TIME, Section
+from gdyn.system.tape import LANES, STATE, TIME, Piece, Section
 
 
 @jit
-def _read_table(run: Run, line: np.uint64, op: int, table: int, x: float, origin: float) -> float:
-    """A table's value, slope or neighbouring point at x, with its points shifted by `origin`."""
+def _seek_piece(run: Run, piece: Floats, table: int, x: float, origin: float) -> None:
+    """Of a table whose points are shifted by `origin`."""
     points = run.tables
-    first, end = int(run.table_starts[table]), int(run.table_starts[table + 1])
-    low = high = min(max(run.last_pieces[line], first), end)  # most often it is that piece again
-    if (low > first and not origin + points[0, low - 1] <= x) or (
-        low < end and origin + points[0, low] <= x
-    ):
-        low, high = first, end
+    low, high = first, end = int(run.table_starts[table]), int(run.table_starts[table + 1])
     while low < high:
         middle = (low + high) // 2
         if origin + points[0, middle] <= x:
             low = middle + 1
         else:
             high = middle
-    run.last_pieces[line] = low
-    if op == Op.LAST_POINT:
-        return float(origin + points[0, low - 1]) if low > first else -NEVER
-    if op == Op.NEXT_POINT:
-        return float(origin + points[0, low]) if low < end else NEVER
-    slope = 0.0
+    before, slope = max(low - 1, first), 0.0
     if first < low < end:
-        slope = (points[1, low] - points[1, low - 1]) / (points[0, low] - points[0, low - 1])
-    if op == Op.SLOPE:
-        return slope
-    before = max(low - 1, first)
-    return float(points[1, before] + slope * (x - (origin + points[0, before])))
+        slope = (points[1, low] - points[1, before]) / (points[0, low] - points[0, before])
+    piece[Piece.LAST_POINT.value] = origin + points[0, before] if low > first else -NEVER
+    piece[Piece.NEXT_POINT.value] = origin + points[0, low] if low < end else NEVER
+    piece[Piece.X.value], piece[Piece.Y.value] = origin + points[0, before], points[1, before]
+    piece[Piece.SLOPE.value] = slope
+    piece[Piece.TABLE.value], piece[Piece.ORIGIN.value] = table, origin
 
 
 @jit
@@ -56,7 +47,13 @@ def execute(run: Run, first: int, last: int) -> None:
         if line == end:
             break
         op, a, b = code[line, 0], values[code[line, 2]], values[code[line, 3]]
-        if op == Op.DIVIDE:
+        if op == Op.PIECE:
+            piece, origin = values[code[line, 1] :], values[code[line, 4]]
+            same = piece[Piece.TABLE.value] == a and piece[Piece.ORIGIN.value] == origin
+            if not (same and piece[Piece.LAST_POINT.value] <= b < piece[Piece.NEXT_POINT.value]):
+                _seek_piece(run, piece, int(a), b, origin)
+            result = piece[0]
+        elif op == Op.DIVIDE:
             result = a / b
         elif op == Op.MINIMUM:
             result = b if b < a else a
@@ -76,10 +73,8 @@ def execute(run: Run, first: int, last: int) -> None:
             result = np.exp(a)
         elif op == Op.POWER:
             result = a**b
-        elif op == Op.CALL:
-            result = call_address(run.progress[0].callback, a)
         else:
-            result = _read_table(run, line, op, int(a), b, values[code[line, 4]])
+            result = call_address(run.progress[0].callback, a)
         values[code[line, 1]] = result
         line += np.uint64(1)
 
@@ -91,8 +86,7 @@ def _apply_mode(run: Run, bundles: int) -> None:
         total = spread(0.0)
         for term in range(run.bundle_starts[bundle], run.map_ends[bundle]):
             total = multiply_add(spread(values[sources[term]]), lanes(factors, LANES * term), total)
-        for k in range(LANES):
-            values[run.bundles[bundle, k]] = lane(total, k)
+        set_lanes(values, run.bundles[bundle], total)
 
 
 @jit

@@ -1,6 +1,7 @@
 """What kernel functions need beyond Python, and what stands in for it when nothing is compiled."""
 
 import ctypes
+import math
 import operator
 from typing import Any
 
@@ -29,11 +30,17 @@ set_lanes = _either(
 )
 spread = _either(internals.spread_lanes, lambda x: np.full(LANES, x))
 multiply_add = _either(internals.multiply_add_lanes, lambda a, b, c: a * b + c)
-lane = _either(internals.pick_lane, operator.getitem)
 
 
 def padded(count: int) -> int:
     return -(-count // LANES) * LANES
+
+
+def aligned(*shape: int) -> Floats:
+    """Zeros that begin at a cache line, so that no lanes lie across two."""
+    room = np.zeros(math.prod(shape) + LANES)
+    first = -room.ctypes.data // room.itemsize % LANES
+    return room[first : first - LANES].reshape(shape)
 
 
 @jit

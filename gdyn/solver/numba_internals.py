@@ -236,11 +236,3 @@ def multiply_add_lanes(_: Any, a: Any, b: Any, c: Any) -> Any:
         return builder.fadd(builder.fmul(*arguments[:2]), arguments[2])
 
     return _LANES(_LANES, _LANES, _LANES), generate
-
-
-@extending.intrinsic  # type: ignore[untyped-decorator]
-def pick_lane(_: Any, lanes: Any, lane: Any) -> Any:
-    def generate(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
-        return builder.extract_element(*arguments)
-
-    return types.float64(_LANES, types.intp), generate

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from gdyn.solver.handle import Handle
 from gdyn.solver.jit import INTERPRETED
-from gdyn.solver.machine import padded
+from gdyn.solver.machine import aligned, padded
 from gdyn.system.blocks import Kind
 from gdyn.system.kinematics import Floats
 from gdyn.system.system import Arrays, Records
@@ -93,7 +93,6 @@ class Work:
     progress: Records  # two PROGRESS records: the run's, and the one with which a run begins
     routines: NDArray[Any]
     stretches: NDArray[np.int64]  # for each line of the tape, machine code that begins there, or 0
-    last_pieces: NDArray[np.int64]  # for each line that reads a table, where it last did
     values: Floats  # the registers
     suspect: Floats  # their copy when a derivative was last not finite
     state: Floats
@@ -133,12 +132,13 @@ class Work:
         most = (arrays.spans[:, 1:] - arrays.spans[:, :-1]).max(axis=0, initial=0).tolist()
         unknowns = most[Kind.SPEEDS] + most[Kind.ROWS]
         guards = GUARDS_PER_ROW * rows + len(arrays.flags)
+        values = aligned(len(arrays.initial))
+        values[:] = arrays.initial
         return Work(
             progress=np.zeros(2, PROGRESS),
             routines=np.zeros(len(Routine), object if INTERPRETED else np.int64),
             stretches=np.zeros(len(arrays.code), np.int64),
-            last_pieces=np.zeros(len(arrays.code), np.int64),
-            values=arrays.initial.copy(),
+            values=values,
             suspect=np.zeros(len(arrays.initial)),
             state=np.zeros(states),
             atol=np.zeros(states),
@@ -148,8 +148,8 @@ class Work:
             solution=np.zeros((unknowns, most[Kind.COLUMNS] + most[Kind.ROWS] + 1)),
             map_ends=arrays.bundle_starts[:-1].copy(),
             map_sources=np.empty(terms, np.uint32),
-            map_factors=np.empty(LANES * terms),
-            dense=np.zeros((DENSE, padded(states))),
+            map_factors=aligned(LANES * terms),
+            dense=aligned(DENSE, padded(states)),
             slopes=np.zeros(padded(states)),
             nodes=np.zeros(DENSE),
             guards=np.zeros((SCAN + 3, guards)),

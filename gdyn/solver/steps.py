@@ -147,17 +147,48 @@ def _find_dip(run: Run, span: Span, reach: float) -> float:
 
 
 @jit
-def _scan(run: Run, span: Span, reach: float, ends_in_event: bool) -> Span:
-    """Check the step up to `reach`. Returns two fractions around an event, or (0, −1)."""
-    guards = run.guards
+def _defect(run: Run, span: Span, fraction: float) -> float:
+    """How far the polynomial fails the equations where it was last visited; at most 1 is sound.
+
+    Near its stability limit an explicit method can end a step well and be far off inside it.
+    """
+    values, slopes, rtol, worst = run.values, run.slopes, run.progress[0].rtol, 0.0
+    for first in range(0, len(run.state), LANES):
+        set_lanes(slopes, first, polynomial(run, fraction, first)[1])
+    for index in range(len(run.state)):
+        defect = abs(slopes[index] - (span[1] - span[0]) * values[run.rates[index]])
+        size = max(abs(values[STATE + index]), abs(run.dense[0, index]), abs(slopes[index]))
+        tolerance = run.atol[index] + rtol * size
+        if defect > worst * tolerance:
+            worst = defect / tolerance
+    return worst / DEFECT
+
+
+@jit
+def _scan(run: Run, span: Span, reach: float, doubted: bool) -> tuple[int, float]:
+    """Visit the scan points up to `reach`.
+
+    Returns the first at which a guard is broken, or else SCAN; and a `doubted` step's defect.
+    """
+    broken, defect = SCAN, 0.0
     for point in range(1, SCAN):
         fraction = reach * point / (SCAN - 1)
-        broken = _guards_at(run, span, fraction, point) < 0
-        if broken and not (ends_in_event and point == SCAN - 1):
-            copy(guards[point - 1], guards[LEFT])
-            copy(guards[point], guards[RIGHT])
-            return reach * (point - 1) / (SCAN - 1), fraction
+        if _guards_at(run, span, fraction, point) < 0:
+            broken = min(broken, point)
         take_trace(run, point)
+        if doubted and point < SCAN - 1:
+            defect = max(defect, _defect(run, span, fraction))
+    return broken, defect
+
+
+@jit
+def _bracket(run: Run, span: Span, reach: float, broken: int, ends_in_event: bool) -> Span:
+    """Two fractions around a scanned step's event; or else (0, −1), with the run at `reach`."""
+    guards = run.guards
+    if broken < SCAN - ends_in_event:
+        copy(guards[broken - 1], guards[LEFT])
+        copy(guards[broken], guards[RIGHT])
+        return reach * (broken - 1) / (SCAN - 1), reach * broken / (SCAN - 1)
     for index in range(len(run.state)):
         run.state[index] = run.values[STATE + index]
     run.progress[0].time = run.values[TIME]
@@ -253,29 +284,6 @@ def _is_stiff(run: Run, step: float) -> bool:
 
 
 @jit
-def _defect(run: Run, span: Span) -> float:
-    """How far the step's polynomial fails the equations between its ends; at most 1 is sound.
-
-    Near its stability limit an explicit method can end a step well and be far off inside it.
-    """
-    values, slopes, rtol, worst = run.values, run.slopes, run.progress[0].rtol, 0.0
-    for fraction in (0.3, 0.75):
-        for first in range(0, len(run.state), LANES):
-            value, slope = polynomial(run, fraction, first)
-            set_lanes(values, STATE + first, value)
-            set_lanes(slopes, first, slope)
-        values[TIME] = span[0] + fraction * (span[1] - span[0])
-        evaluate(run, Section.RATES)
-        for index in range(len(run.state)):
-            defect = abs(slopes[index] - (span[1] - span[0]) * values[run.rates[index]])
-            size = max(abs(values[STATE + index]), abs(run.dense[0, index]), abs(slopes[index]))
-            tolerance = run.atol[index] + rtol * size
-            if defect > worst * tolerance:
-                worst = defect / tolerance
-    return worst / DEFECT
-
-
-@jit
 def next_step(run: Run) -> tuple[float, float]:
     """The step that is wanted, and where it ends: where it begins, if it is lost in rounding."""
     progress = run.progress[0]
@@ -295,7 +303,7 @@ def accept_step(run: Run, start: float, end: float) -> int:
     if not finite:
         return Outcome.NON_FINITE.value
     can_shrink = end - start > SHORTEST_RETRY * max(1.0, end)
-    defect = _defect(run, span) if progress.explicit and can_shrink else 0.0
+    broken, defect = _scan(run, span, 1.0, progress.explicit != 0 and can_shrink)
     # The stepper's own estimate does not see this error, and would soon return to such a step.
     progress.ceiling = (end - start) * max(0.5, 0.8 * defect ** (-1 / 8)) if defect else math.inf
     if defect > 1:
@@ -303,11 +311,12 @@ def accept_step(run: Run, start: float, end: float) -> int:
         return Outcome.RETRY.value
     reach, event = 1.0, False
     for _ in range(60):
-        # The part before an event is scanned again, more finely, and may show an earlier one.
-        left, right = _scan(run, span, reach, event)
+        left, right = _bracket(run, span, reach, broken, event)
         if right < 0:
             break
         reach, event = _locate(run, span, left, right), True
+        # The part before an event is scanned again, more finely, and may show an earlier one.
+        broken = _scan(run, span, reach, False)[0]
     copy(run.guards[SCAN - 1], run.guards[0])
     _record(run, span)
     progress.steps += 1

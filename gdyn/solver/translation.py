@@ -15,7 +15,7 @@ from llvmlite import binding as llvm
 from gdyn.solver.jit import INTERPRETED
 from gdyn.system.expression import Op
 from gdyn.system.system import Arrays
-from gdyn.system.tape import MINUS_ONE, ONE
+from gdyn.system.tape import MINUS_ONE, MINUS_ZERO, ONE
 
 WORTHWHILE = 100_000  # evaluations, on which the translation would save about what it costs
 LONGEST_STRETCH = 100  # lines: LLVM's time grows faster than a function's length
@@ -33,6 +33,7 @@ _ARITHMETIC = {
     Op.SQRT: "{r} = call double @llvm.sqrt.f64(double {a})",
 }
 _BY_FACTOR = {ONE: "{r} = fadd double {c}, {a}", MINUS_ONE: "{r} = fsub double {c}, {a}"}
+_BY_TERM = {MINUS_ZERO: "{r} = fmul double {a}, {b}"}
 _DECLARED = "declare double @llvm.fabs.f64(double)\ndeclare double @llvm.sqrt.f64(double)\n"
 
 
@@ -105,7 +106,9 @@ def _function(code: list[list[int]], first: int, end: int) -> str:
                 if register != result:
                     lines.append(f"%r{register} = load double, double* %p{register}")
         a, b, c = (f"%r{register}" for register in operands)
-        shorter = _BY_FACTOR.get(operands[1]) if op == Op.MULTIPLY_ADD else None
-        lines.append((shorter or _ARITHMETIC[Op(op)]).format(r=f"%r{result}", a=a, b=b, c=c))
+        form = _ARITHMETIC[Op(op)]
+        if op == Op.MULTIPLY_ADD:
+            form = _BY_TERM.get(operands[2]) or _BY_FACTOR.get(operands[1]) or form
+        lines.append(form.format(r=f"%r{result}", a=a, b=b, c=c))
         lines.append(f"store double %r{result}, double* %p{result}")
     return "\n".join([*lines, f"ret i64 {end}", "}\n"])

@@ -5,15 +5,15 @@ from typing import Any
 import numpy as np
 
 from gdyn.errors import refusal
-from gdyn.system.blocks import Block, Blocks, Kind, blocks_of, bundled
+from gdyn.system.blocks import Block, Kind, blocks_of, bundled
 from gdyn.system.builder import Builder
-from gdyn.system.expression import FALSE, ancestry, total
+from gdyn.system.expression import FALSE, total
 from gdyn.system.kinematics import Floats, freedom, holds
 from gdyn.system.mechanics import mechanics
 from gdyn.system.primitives import LossPiece, Row
 from gdyn.system.start import Condition
 from gdyn.system.system import FRICTION, PIECE, Arrays, Records, System
-from gdyn.system.tape import LANES, STATE, Indices, Section, Tape, flatten
+from gdyn.system.tape import STATE, Indices, Section, Tape, flatten
 from gdyn.values.steps import array, entries, recomputed, stacked
 
 
@@ -25,11 +25,13 @@ def assemble(declared: Builder, *, outputs: bool = True) -> System:
     mass, independent = matrices.pop("mass"), matrices.pop("independent")
     names = tuple(declared.outputs) if outputs else ()
     tape = Tape()
-    tape.all([declared.time, declared.now, declared.starting, declared.resolved, declared.calm])
-    tape.all([*declared.speeds, *declared.rates])
-    spare, *_ = (tape.new() for _ in range(LANES))
-    registers = _compile(declared, tape, names)
+    tape.in_lanes(
+        [declared.time, declared.now, declared.starting, declared.resolved, declared.calm]
+    )
+    tape.in_lanes([*declared.speeds, *declared.rates])
     blocks = blocks_of(declared, independent)
+    bundles = bundled(declared, blocks, tape)
+    registers = _compile(declared, tape, names)
     frictions, pieces = _friction_records(declared, tape, blocks)
     gears = [Condition(mesh.row, 0.0, mesh.owner) for mesh in declared.meshes]
     speeds = declared.start.speeds(gears, declared.inertias, shafts)
@@ -47,7 +49,7 @@ def assemble(declared: Builder, *, outputs: bool = True) -> System:
         frictions=frictions,
         pieces=pieces,
         **matrices,
-        **_results(declared, blocks, registers, frictions, spare)._asdict(),
+        **bundles._asdict(),
         **registers,
     )
     return System(arrays, declared, mass, names, tape.calls, tape.registers)
@@ -70,7 +72,6 @@ def _compile(declared: Builder, tape: Tape, outputs: tuple[str, ...]) -> dict[st
     tape.begin(Section.RATES)
     found["accelerations"] = tape.all(declared.accelerations)
     found["rates"] = found["accelerations"] + tape.all(declared.rates.values())
-    tape.all(f.torque for f in declared.frictions)
 
     energies = [total(e) for e in (declared.stored, declared.supplied, declared.dissipated)]
     sampled = [*declared.speeds, *energies, *(declared.outputs[name].value for name in outputs)]
@@ -110,7 +111,7 @@ def _friction_records(
         nodes = *bounds, f.slip, f.active, f.torque, f.holding, f.at_rest, load, work, f.per_speed
         mesh = 0 if f.load is None else meshes[f.load]
         span = len(pieces), len(pieces) + len(f.pieces)
-        records.append((*tape.all(nodes), tape.new(), tape.new(), mesh, *span, *homes[row]))
+        records.append((*tape.all((*nodes, f.excess, f.misfit)), mesh, *span, *homes[row]))
         pieces += f.pieces
     return np.array(records, FRICTION), _as_pieces(array([x for piece in pieces for x in piece]))
 
@@ -118,24 +119,6 @@ def _friction_records(
 @stacked
 def _as_pieces(numbers: Floats) -> Records:
     return numbers.view(PIECE) if numbers.size else np.zeros(numbers.shape, PIECE)
-
-
-def _results(
-    declared: Builder, blocks: list[Block], registers: dict[str, Any], rows: Records, spare: int
-) -> Blocks:
-    """What a mode gives, in the order in which `solver/mode.py` works it out."""
-    rates = declared.rates.values()
-    loads_needed = not ancestry(*rates).union(rates).isdisjoint(m.load for m in declared.meshes)
-    accelerations, all_loads = registers["accelerations"].tolist(), registers["loads"].tolist()
-    torques, checks = rows["torque"].tolist(), rows[["excess", "misfit"]].tolist()
-    results = []
-    for block in blocks:
-        solved = [accelerations[shaft] for shaft in block[Kind.SHAFTS]]
-        solved += [torques[row] for row in block[Kind.ROWS]]
-        loads = [all_loads[mesh] for mesh in block[Kind.MESHES]]
-        watched = [register for row in block[Kind.ROWS] for register in checks[row]]
-        results.append((solved + loads + watched, len(solved) + len(loads) * loads_needed))
-    return bundled(blocks, results, spare)
 
 
 @recomputed

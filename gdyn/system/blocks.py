@@ -13,7 +13,8 @@ import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 
 from gdyn.system.builder import Builder
-from gdyn.system.tape import LANES, Indices
+from gdyn.system.expression import Variable, ancestry
+from gdyn.system.tape import LANES, Indices, Tape
 
 
 class Kind(IntEnum):
@@ -36,7 +37,7 @@ class Blocks(NamedTuple):
 
     members: Indices  # the list of a kind is members[spans[block, kind] : spans[block, kind + 1]]
     spans: Indices
-    bundles: Indices  # the registers of each
+    bundles: Indices  # the first of each one's registers, which follow each other
     bundle_starts: Indices  # where the room for its terms begins
     leading: Indices  # one number: so many bundles come first, and the rates need no others
 
@@ -83,24 +84,37 @@ def _join_small(tied: DisjointSet) -> None:
         last = root
 
 
-def bundled(blocks: list[Block], results: list[tuple[list[int], int]], spare: int) -> Blocks:
-    """`results` has each block's registers, and how many of the first the rates need."""
-    bundles: list[list[int]] = []
+def bundled(declared: Builder, blocks: list[Block], tape: Tape) -> Blocks:
+    """Gives the results their registers."""
+    rates = declared.rates.values()
+    needs_loads = not ancestry(*rates).union(rates).isdisjoint(m.load for m in declared.meshes)
+    results = [_results(declared, block, needs_loads) for block in blocks]
+    bundles: list[int] = []
     starts, leading = [0], 0
     for for_rates in (True, False):
         leading = len(bundles)
-        for block, (registers, needed) in zip(blocks, results, strict=True):
-            for first in range(0, len(registers), LANES):
+        for block, (nodes, needed) in zip(blocks, results, strict=True):
+            for first in range(0, len(nodes), LANES):
                 if (first < needed) == for_rates:
                     block[Kind.BUNDLES].append(len(bundles))
-                    bundles.append([*registers[first : first + LANES], *[spare] * LANES][:LANES])
+                    bundles.append(tape.in_lanes(nodes[first : first + LANES]))
                     starts.append(starts[-1] + len(block[Kind.LAWS]) + len(block[Kind.ROWS]) + 1)
     lists = [members for block in blocks for members in block]
     ends = np.cumsum([0, *map(len, lists)], dtype=np.uint32)
     return Blocks(
         np.array([member for members in lists for member in members], np.uint32),
         ends[np.add.outer(len(Kind) * np.arange(len(blocks)), np.arange(len(Kind) + 1))],
-        np.array(bundles, np.uint32).reshape(-1, LANES),
+        np.array(bundles, np.uint32),
         np.array(starts, np.uint32),
         np.array([leading], np.uint32),
     )
+
+
+def _results(declared: Builder, block: Block, needs_loads: bool) -> tuple[list[Variable], int]:
+    """In the order of `solver/mode.py`, and how many of the first the rates need."""
+    rows = [declared.frictions[row] for row in block[Kind.ROWS]]
+    solved = [declared.accelerations[shaft] for shaft in block[Kind.SHAFTS]]
+    solved += [row.torque for row in rows]
+    loads = [declared.meshes[mesh].load for mesh in block[Kind.MESHES]]
+    watched = [node for row in rows for node in (row.excess, row.misfit)]
+    return solved + loads + watched, len(solved) + len(loads) * needs_loads

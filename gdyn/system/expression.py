@@ -40,6 +40,7 @@ class Op(IntEnum):
     NEXT_POINT = 16  # where that slope ends
     LAST_POINT = 17  # where it began
     CALL = 18  # Python function number a
+    PIECE = 19  # on the tape it serves for the four of a table, and fills the registers of `Piece`
 
 
 class Expr:

@@ -103,6 +103,10 @@ class Friction:
     pieces: tuple[LossPiece, ...] = ()
     per_speed: Variable = field(default_factory=lambda: Variable(held=True))  # of the mode's piece
     torque: Variable = field(default_factory=lambda: Variable(solved=True))
+    # How much more than its bound a row at that bound is asked for.
+    excess: Variable = field(default_factory=lambda: Variable(solved=True))
+    # The slip acceleration that imposed speeds force on a redundant row.
+    misfit: Variable = field(default_factory=lambda: Variable(solved=True))
     holding: Variable = field(default_factory=lambda: Variable(held=True))
     at_rest: Variable = field(default_factory=lambda: Variable(held=True))
 

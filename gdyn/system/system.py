@@ -18,8 +18,7 @@ Records = NDArray[Any]
 _REGISTERS = (
     *("lower", "upper", "static_lower", "static_upper", "target", "target_rate"),
     *("slip", "active", "torque", "holding", "at_rest", "load", "work", "per_speed"),
-    "excess",  # how much more than its bound a row at that bound is asked for
-    "misfit",  # the slip acceleration that imposed speeds force on a redundant row
+    *("excess", "misfit"),
 )
 _NUMBERS = "mesh", "first_piece", "end_piece", "block", "place"  # among that block's rows
 FRICTION = np.dtype([*((n, np.uint32) for n in _REGISTERS), *((n, np.int32) for n in _NUMBERS)])

@@ -28,8 +28,9 @@ from gdyn.values.steps import array, stacked
 Indices = NDArray[np.uint32]
 
 # Fixed registers. The ODE's state, shaft speeds first, follows them.
-ZERO, ONE, MINUS_ONE, TIME, NOW, STARTING, RESOLVED, CALM, STATE = range(9)
-LANES = 8  # numbers that the kernel works on at once. As many spare registers follow the state.
+ZERO, MINUS_ZERO, ONE, MINUS_ONE, TIME, NOW, STARTING, RESOLVED, CALM = range(9)
+LANES = 8  # numbers that the kernel works on at once
+STATE = 2 * LANES
 
 
 class Section(IntEnum):
@@ -43,6 +44,18 @@ class Section(IntEnum):
     UPDATES = 5
 
 
+class Piece(IntEnum):
+    """The registers of a table's straight piece. It is sought again only once x has left it."""
+
+    LAST_POINT = 0
+    NEXT_POINT = 1
+    SLOPE = 2
+    X = 3  # a point on it
+    Y = 4
+    TABLE = 5  # what it was sought in
+    ORIGIN = 6
+
+
 _HELD, _MOVING, _SOLVED = range(3)
 
 
@@ -50,12 +63,13 @@ class Tape:
     """Gives each node a register, and emits it into the section that first needs it."""
 
     def __init__(self) -> None:
-        self.values: list[float] = [0.0, 1.0, -1.0]
-        self.levels: list[int] = [_HELD] * 3
+        self.values: list[float] = [0.0, -0.0, 1.0, -1.0]
+        self.levels: list[int] = [_HELD] * len(self.values)
         self.registers: dict[Expr, int] = {FALSE: ZERO, TRUE: ONE}
         self.crossings: list[tuple[int, Expr]] = []
         self.tables: list[Tables] = []
         self._curves = 0
+        self._pieces: dict[tuple[int, int, int], int] = {}
         self.calls: list[tuple[Any, list[int]]] = []
         self._sections: list[list[int]] = [[] for _ in Section]
         self._held = self._code = self._sections[Section.HELD]
@@ -72,6 +86,14 @@ class Tape:
     def all(self, nodes: Iterable[Expr]) -> list[int]:
         return list(map(self.register, nodes))
 
+    def in_lanes(self, variables: Iterable[Variable]) -> int:
+        """New registers side by side, with spare ones up to whole lanes. Returns the first."""
+        first = len(self.values)
+        self.all(variables)
+        while len(self.values) % LANES:
+            self.new()
+        return first
+
     def moves(self, register: int) -> bool:
         return self.levels[register] != _HELD
 
@@ -87,16 +109,14 @@ class Tape:
         if register is not None:
             return register
         if type(node) is Operation:
-            operands, levels = node.operands, self.levels
+            operands = node.operands
             a = b = c = self.register(operands[0])
             if len(operands) > 1:
                 b = c = self.register(operands[1])
                 if len(operands) > 2:
                     c = self.register(operands[2])
-            level, register = max(levels[a], levels[b], levels[c]), len(levels)
-            levels.append(level)
-            self.values.append(0.0)
-            (self._code if level else self._held).extend(_line(node.op, register, a, b, c))
+            of_table = Op.LOOKUP <= node.op <= Op.LAST_POINT
+            register = (self._read_table if of_table else self._emit)(node.op, a, b, c)
         elif type(node) is Constant:
             register = self.new(node.value, _HELD)
         elif type(node) is Variable:
@@ -106,6 +126,24 @@ class Tape:
             register = self._special(node)
         self.registers[node] = register
         return register
+
+    def _emit(self, op: Op, a: int, b: int, c: int) -> int:
+        levels = self.levels
+        level, register = max(levels[a], levels[b], levels[c]), len(levels)
+        levels.append(level)
+        self.values.append(0.0)
+        (self._code if level else self._held).extend(_line(op, register, a, b, c))
+        return register
+
+    def _read_table(self, op: Op, table: int, x: int, origin: int) -> int:
+        if (piece := self._pieces.get((table, x, origin))) is None:
+            piece = self._pieces[table, x, origin] = self._emit(Op.PIECE, table, x, origin)
+            for _ in range(1, len(Piece)):
+                self.new(0.0, self.levels[piece])
+        if op is not Op.LOOKUP:
+            return piece + Piece[op.name]
+        beyond = self._emit(Op.SUBTRACT, x, piece + Piece.X, x)
+        return self._emit(Op.MULTIPLY_ADD, piece + Piece.SLOPE, beyond, piece + Piece.Y)
 
     def find_crossings(self, nodes: Iterable[Expr]) -> None:
         """Register the comparisons inside formulas that are to be emitted later."""
@@ -156,7 +194,7 @@ def _line(op: Op, result: int, a: int, b: int, c: int) -> tuple[int, ...]:
     if op > Op.SUBTRACT or op is Op.MULTIPLY_ADD:
         return op, result, a, b, c
     if op is Op.MULTIPLY:
-        return Op.MULTIPLY_ADD, result, a, b, ZERO
+        return Op.MULTIPLY_ADD, result, a, b, MINUS_ZERO  # the one number that adds nothing
     return Op.MULTIPLY_ADD, result, b, ONE if op is Op.ADD else MINUS_ONE, a
 
 

@@ -77,18 +77,17 @@ def test_an_entry_is_called_by_its_address_and_its_exceptions_pass():
 
 
 def test_lanes_work_as_single_numbers_do():
-    load, store, pick = internals.load_lanes, internals.store_lanes, internals.pick_lane
+    load, store = internals.load_lanes, internals.store_lanes
     spread, multiply_add = internals.spread_lanes, internals.multiply_add_lanes
 
     @numba.njit
     def work(line):
-        found = multiply_add(spread(0.1), load(line, 1), load(line, 3))
-        store(line, 2, found)
-        return pick(found, 5)
+        store(line, 2, multiply_add(spread(0.1), load(line, 1), load(line, 3)))
 
     line = np.sqrt(np.arange(2.0, 14.0))
     expected = np.r_[line[:2], 0.1 * line[1:9] + line[3:11], line[10:]]
-    assert (work(line), line.tolist()) == (expected[7], expected.tolist())
+    work(line)
+    assert line.tolist() == expected.tolist()
 
 
 def fresh_line(size: int) -> np.ndarray:
