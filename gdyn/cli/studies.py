@@ -18,7 +18,7 @@ def _without_dask_logs(address: str | None) -> str | None:
 
 
 Jobs = Annotated[
-    int | None, typer.Option("--jobs", "-j", help="Processes; by default one per core.")
+    int | None, typer.Option("--jobs", "-j", help="How many cores to use; by default all.")
 ]
 Scheduler = Annotated[
     str | None,

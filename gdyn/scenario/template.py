@@ -79,9 +79,8 @@ class Template:
                 yield group
                 for row in group.rows:
                     del left[row]
-            if (
-                is_new and first in left
-            ):  # the plain numbers are the judge: they run, or are refused
+            # The plain numbers are the judge: they run, or are refused.
+            if is_new and first in left:
                 yield self.alone(first, left.pop(first))
 
     def alone(self, row: int, settings: Settings) -> Group:

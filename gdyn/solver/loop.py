@@ -183,8 +183,6 @@ class Integration:
         """The last row may be kept, for the next one to be compared with."""
         work, count = self.kernel.work, int(self.kernel.progress["logged"]) - kept
         self._logs.append((work.log_times[:count].copy(), work.logs[:count].copy()))
-        work.log_times[:kept], work.logs[:kept] = (
-            work.log_times[count:][:kept],
-            work.logs[count:][:kept],
-        )
+        for buffer in (work.log_times, work.logs):
+            buffer[:kept] = buffer[count : count + kept]
         self.kernel.progress["logged"] = kept

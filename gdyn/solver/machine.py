@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from gdyn.solver import numba_internals as internals
+from gdyn.solver import vectors
 from gdyn.solver.jit import INTERPRETED, jit
 from gdyn.system.kinematics import Floats
 from gdyn.system.tape import LANES
@@ -24,12 +25,12 @@ def _either(compiled: Any, plain: Any) -> Any:
 
 call_address = _either(internals.call_address, lambda address, x: CALLBACK(int(address))(x))
 call_routine = _either(internals.call_routine, operator.call)
-lanes = _either(internals.load_lanes, lambda line, first: line[first : first + LANES].copy())
+lanes = _either(vectors.load_lanes, lambda line, first: line[first : first + LANES].copy())
 set_lanes = _either(
-    internals.store_lanes, lambda line, first, x: np.copyto(line[first : first + LANES], x)
+    vectors.store_lanes, lambda line, first, x: np.copyto(line[first : first + LANES], x)
 )
-spread = _either(internals.spread_lanes, lambda x: np.full(LANES, x))
-multiply_add = _either(internals.multiply_add_lanes, lambda a, b, c: a * b + c)
+spread = _either(vectors.spread_lanes, lambda x: np.full(LANES, x))
+multiply_add = _either(vectors.multiply_add_lanes, lambda a, b, c: a * b + c)
 
 
 def padded(count: int) -> int:

@@ -29,9 +29,8 @@ SLOW = 3e-3  # a contraction above which the Jacobian is out of date
 _ROOTS = np.sort(legendre.legroots([0] * (STAGES - 1) + [-1, 1]))
 TIMES = np.append((1 + _ROOTS[:-1]) / 2, 1.0)
 _POWERS = np.arange(1, STAGES + 1)
-SLOPES = (_POWERS * TIMES[:, None] ** (_POWERS - 1)) @ np.linalg.inv(
-    TIMES[:, None] ** _POWERS
-)  # A⁻¹
+_MONOMIALS = TIMES[:, None] ** _POWERS
+SLOPES = (_POWERS * _MONOMIALS / TIMES[:, None]) @ np.linalg.inv(_MONOMIALS)  # A⁻¹
 _VALUES, _VECTORS = np.linalg.eig(SLOPES)
 _KEPT = np.argsort(_VALUES.imag)[STAGES // 2 :]  # the real one, then one of each conjugate pair
 EIGENVALUES = _VALUES[_KEPT]
@@ -194,10 +193,8 @@ def advance(run: Run) -> int:
     """Step until the next stop, or until `accept_step` has something to say."""
     progress, size, systems = run.progress[0], len(run.state), len(EIGENVALUES)
     jacobian, changes = np.empty((size, size)), np.empty((STAGES, run.dense.shape[1]))
-    lus, pivots = (
-        np.empty((systems, size, size), np.complex128),
-        np.empty((systems, size), np.int64),
-    )
+    lus = np.empty((systems, size, size), np.complex128)
+    pivots = np.empty((systems, size), np.int64)
     began, origin, length, factored = progress.time, 0.0, 0.0, 0.0
     outdated, fresh, rejected = True, False, False
     while True:

@@ -124,11 +124,8 @@ class Work:
 
     @staticmethod
     def of(arrays: Arrays, sample_times: Floats) -> "Work":
-        states, rows, terms = (
-            len(arrays.scales),
-            len(arrays.frictions),
-            int(arrays.bundle_starts[-1]),
-        )
+        states, rows = len(arrays.scales), len(arrays.frictions)
+        terms = int(arrays.bundle_starts[-1])
         most = (arrays.spans[:, 1:] - arrays.spans[:, :-1]).max(axis=0, initial=0).tolist()
         unknowns = most[Kind.SPEEDS] + most[Kind.ROWS]
         guards = GUARDS_PER_ROW * rows + len(arrays.flags)

@@ -55,10 +55,8 @@ class Job:
                 sample_times(scenario.run, len(system.arrays.sampled)) if traces else np.zeros(0)
             )
             duration_of(scenario.run)
-        known = {path: output.unit for path, output in system.declared.signals().items()} | {
-            "dof": "1"
-        }
-        known |= {f"energy/{name}": "J" for name in ENERGIES}
+        known = {path: output.unit for path, output in system.declared.signals().items()}
+        known |= {"dof": "1"} | {f"energy/{name}": "J" for name in ENERGIES}
         for name in traces:
             if name not in known:
                 raise refusal(f'there is no signal "{name}" to trace. {suggestion(name, known)}')

@@ -30,11 +30,7 @@ def metrics(ready: Ready, runs: Outcomes) -> Iterator[tuple[str, str, Any]]:
         unfinished = np.isnan(shifts["duration"]).sum(axis=1) > shifts.shape[1] - runs.counts
         for key in WORST_OF_SHIFTS:
             worst = np.fmax.reduce(shifts[key], axis=1)
-            yield (
-                key,
-                units[key],
-                np.where(unfinished, np.nan, worst) if key == "duration" else worst,
-            )
+            yield key, units[key], np.where(unfinished & (key == "duration"), np.nan, worst)
         yield "shifts", "1", runs.counts
         timed = sum(shift.to is not None for shift in layout.gearbox.shifts)
         for number in range(timed if timed > 1 else 0):

@@ -25,9 +25,8 @@ def assemble(declared: Builder, *, outputs: bool = True) -> System:
     mass, independent = matrices.pop("mass"), matrices.pop("independent")
     names = tuple(declared.outputs) if outputs else ()
     tape = Tape()
-    tape.in_lanes(
-        [declared.time, declared.now, declared.starting, declared.resolved, declared.calm]
-    )
+    fixed = declared.time, declared.now, declared.starting, declared.resolved, declared.calm
+    tape.in_lanes(fixed)
     tape.in_lanes([*declared.speeds, *declared.rates])
     blocks = blocks_of(declared, independent)
     bundles = bundled(declared, blocks, tape)

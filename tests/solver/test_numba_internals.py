@@ -7,7 +7,7 @@ import numba
 import numpy as np
 import pytest
 
-from gdyn.solver import cache
+from gdyn.solver import cache, vectors
 from gdyn.solver import numba_internals as internals
 
 pytestmark = pytest.mark.skipif(numba.config.DISABLE_JIT, reason="nothing is compiled")
@@ -77,8 +77,8 @@ def test_an_entry_is_called_by_its_address_and_its_exceptions_pass():
 
 
 def test_lanes_work_as_single_numbers_do():
-    load, store = internals.load_lanes, internals.store_lanes
-    spread, multiply_add = internals.spread_lanes, internals.multiply_add_lanes
+    load, store = vectors.load_lanes, vectors.store_lanes
+    spread, multiply_add = vectors.spread_lanes, vectors.multiply_add_lanes
 
     @numba.njit
     def work(line):
