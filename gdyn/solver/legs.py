@@ -93,7 +93,7 @@ def drive(run: Run) -> int:
                 progress.time = progress.stop
                 continue
             progress.time = progress.stop - rounding
-        stepper = run.routines[Routine.STEPPER.value + progress.stiff]
+        stepper = run.routines[Routine.STEPPER.value + (not progress.explicit)]
         if not stepper:
             return Outcome.GOING.value
         progress.outcome = call_routine(stepper, run)

@@ -128,7 +128,7 @@ class Integration:
         return ""
 
     def _step(self) -> int:
-        kernel, stepper = self.kernel, self.steppers[self.kernel.progress["stiff"]]
+        kernel, stepper = self.kernel, self.steppers[0 if self.kernel.progress["explicit"] else -1]
         if self.steppers[0] == COMPILED:  # the first stiff leg: from now on the kernel calls it
             kernel.work.routines[Routine.STIFF_STEPPER] = address(radau.advance)
             return int(bound(radau.advance)(kernel.run))

@@ -15,6 +15,7 @@ from gdyn.solver.jit import entry, jit
 from gdyn.solver.machine import set_lanes
 from gdyn.solver.run import DENSE, Outcome, Run
 from gdyn.solver.steps import accept_step, next_step, polynomial, to_newton_form
+from gdyn.solver.stiffness import book_step, fastest_rate, hands_back
 from gdyn.system.kinematics import Floats
 from gdyn.system.tape import LANES
 
@@ -197,7 +198,10 @@ def advance(run: Run) -> int:
     pivots = np.empty((systems, size), np.int64)
     began, origin, length, factored = progress.time, 0.0, 0.0, 0.0
     outdated, fresh, rejected = True, False, False
+    fastest, booked = 0.0, progress.effort
     while True:
+        if hands_back(run):
+            return Outcome.RETRY.value
         start, (wanted, end) = progress.time, next_step(run)
         step = end - start
         if step <= 0:
@@ -205,7 +209,7 @@ def advance(run: Run) -> int:
         if outdated:
             if not find_jacobian(run, start, run.state, jacobian):
                 return Outcome.NON_FINITE.value
-            outdated, fresh, factored = False, True, 0.0
+            outdated, fresh, factored, fastest = False, True, 0.0, fastest_rate(run)
         if abs(step - factored) > 1e-6 * step:
             for k in range(systems):
                 _factor(run, jacobian, EIGENVALUES[k] * (1 / step), lus[k], pivots[k])
@@ -229,6 +233,8 @@ def advance(run: Run) -> int:
         if step < 0.9 * wanted:  # cut short by the stop, it says little about the next step
             progress.step = max(progress.step, wanted)
         outcome = accept_step(run, start, end)
+        book_step(run, fastest * (progress.time - start), progress.effort - booked)
+        booked = progress.effort
         # The polynomial's first slope is only near the true one, and may undo an event at once.
         if outcome == Outcome.EVENT and progress.time - began < 0.01 * step:
             progress.step = step / 10

@@ -46,11 +46,14 @@ PROGRESS = np.dtype(
         *((name, np.float64) for name in ("time", "stop", "end", "step", "longest_step", "rtol")),
         *((name, np.float64) for name in ("speed_margin", "torque_margin", "jammed_at")),
         ("stiff_steps", np.float64),  # how many more explicit steps a stiff model may be given
+        ("saved", np.float64),  # by the implicit stepper, in explicit steps
+        ("rested", np.int64),  # the step from which it may take over again
+        ("stiff", np.int64),  # whether it ever has
         ("ceiling", np.float64),  # on the next step, for the sake of its interpolant
         ("burst_began", np.float64),  # the time of the last event whose number was round
         ("outcome", np.int64),  # of the last leg
         ("effort", np.int64),  # since Python's last turn, in rates of single states
-        *((name, np.int64) for name in ("wedged", "explicit", "may_switch", "stiff", "halted")),
+        *((name, np.int64) for name in ("wedged", "explicit", "may_switch", "halted")),
         *((name, np.int64) for name in ("samples", "traced", "logged", "steps", "legs", "events")),
         *((name, np.int64) for name in ("non_finite", "stiff_checks", "culprit", "callback")),
         *((name, np.int64) for name in ("dof", "evaluations")),
@@ -65,7 +68,7 @@ class Outcome(IntEnum):
     FRESH = 1  # the run has not begun
     REACHED = 2  # the next known stop
     EVENT = 3
-    RETRY = 4  # with the shorter step in `progress`
+    RETRY = 4  # with the shorter step, or the other stepper, that `progress` has
     PAUSED = 5  # for Python's turn, or with a full buffer
     FINISHED = 6
     STIFF = 7

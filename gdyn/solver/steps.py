@@ -7,17 +7,17 @@ import math
 
 import numpy as np
 
-from gdyn.solver.evaluate import derivatives, evaluate
+from gdyn.solver.evaluate import evaluate
 from gdyn.solver.guards import FAR, SPEED_MARGIN, read_guards
 from gdyn.solver.jit import jit
 from gdyn.solver.machine import Lanes, copy, lanes, multiply_add, set_lanes, spread
 from gdyn.solver.quartic import lowest, may_reach, quartic
 from gdyn.solver.run import DENSE, EFFORT, SCAN, Outcome, Run, Span
+from gdyn.solver.stiffness import is_stiff
 from gdyn.system.kinematics import Floats
 from gdyn.system.tape import LANES, STATE, TIME, Section
 
 LEFT, RIGHT, PROBE = SCAN, SCAN + 1, SCAN + 2  # the spare rows of run.guards
-STIFFNESS_INTERVAL = 40  # steps
 DEFECT = 100.0  # tolerances by which a polynomial's slope may be off; its value is off by less
 SHORTEST_RETRY = 1e-9  # s: a stepper may ignore a wish for less, and would be asked forever
 JUST_ARMED = 1e3  # margins: a guard that starts a step this low has come from its own event
@@ -249,41 +249,6 @@ def _record(run: Run, span: Span) -> None:
 
 
 @jit
-def _fastest_rate(run: Run) -> float:
-    """The Jacobian's spectral radius, by power iteration on finite differences."""
-    size, time = len(run.state), run.progress[0].time
-    base, rates, moved, direction = np.zeros(size), np.zeros(size), np.zeros(size), np.zeros(size)
-    derivatives(run, time, run.state, base)
-    for index in range(size):
-        direction[index] = math.sin(1.0 + index**2)
-    growth = 1.0
-    for turn in range(10):
-        for index in range(size):
-            moved[index] = run.state[index] + 1e-6 * direction[index]
-        derivatives(run, time, moved, rates)
-        length = 1e-30
-        for index in range(size):
-            direction[index] = (rates[index] - base[index]) / 1e-6
-            length = max(length, abs(direction[index]))
-        for index in range(size):
-            direction[index] /= length
-        growth *= length if turn >= 4 else 1.0
-    return float(growth ** (1 / 6))
-
-
-@jit
-def _is_stiff(run: Run, step: float) -> bool:
-    """Whether stability, not accuracy, keeps limiting the step, with many steps still to go."""
-    progress = run.progress[0]
-    if not progress.explicit or progress.steps % STIFFNESS_INTERVAL:
-        return False
-    many = (progress.end - progress.time) / step > progress.stiff_steps
-    limited = many and step * _fastest_rate(run) > 2.0
-    progress.stiff_checks = progress.stiff_checks + 1 if limited else 0
-    return bool(progress.stiff_checks >= 3)
-
-
-@jit
 def next_step(run: Run) -> tuple[float, float]:
     """The step that is wanted, and where it ends: where it begins, if it is lost in rounding."""
     progress = run.progress[0]
@@ -326,4 +291,4 @@ def accept_step(run: Run, start: float, end: float) -> int:
         return Outcome.REACHED.value
     if progress.traced == len(run.trace) or progress.effort > EFFORT:
         return Outcome.PAUSED.value
-    return Outcome.STIFF.value if _is_stiff(run, end - start) else Outcome.GOING.value
+    return Outcome.STIFF.value if is_stiff(run, end - start) else Outcome.GOING.value

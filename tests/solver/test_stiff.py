@@ -9,6 +9,7 @@ from scipy.linalg import expm
 import gdyn
 from gdyn import Drag, Spring, Torque
 from gdyn.solver import radau
+from gdyn.solver.loop import Integration
 from tests.random_trains import (
     broken_laws,
     motion_difference,
@@ -110,3 +111,29 @@ def test_a_sweep_through_a_contact_stays_compiled_and_marks_its_stiff_runs():
     assert (set(result.errors), set(result["stiff"])) == ({""}, {1})
     exact = gdyn.simulate(gdyn.load(file, set=result.settings(999) | {"run.rtol": 1e-8}), "Radau")
     assert result.metrics["slip_work"][-1] == approx(exact["elements/slip_work"].sum(), rel=1e-5)
+
+
+def test_it_hands_back_where_explicit_steps_are_cheaper_and_returns_when_they_are_not(monkeypatch):
+    """A damper that is stiff only in the first and the last second, beside a fast swing."""
+    damping = "where(time < 1 s or time > 41 s, 1e4, 0) * 1 N*m*s/rad"
+    parts = {
+        "oil": {
+            "type": "torque",
+            "shaft": "a",
+            "torque": {"formula": f"{damping} * (sin(time / 1 s) * 1 rad/s - a.speed)"},
+        },
+        "S": Spring(between=("b", "ground"), stiffness=1e4),
+    }
+    took, take_turn = [], Integration._take_turn
+
+    def noted(self):
+        took.append((self.kernel.progress["time"], self.kernel.progress["explicit"]))
+        return take_turn(self)
+
+    monkeypatch.setattr(Integration, "_take_turn", noted)
+    result = stiff_run({"a": 1e-4, "b": (1, 1)}, parts, 42, {"sample": 0.25, "rtol": 1e-10})
+    assert np.mean([explicit for time, explicit in took if 1 < time < 41]) > 0.6
+    assert result.attributes["steps"] < 40_000  # explicit steps alone would be 4e7
+    held = np.where((result.time > 1) & (result.time <= 41), 1, result.time)
+    assert result["shafts/a/speed"] == approx(np.sin(held), abs=1e-6)
+    assert result["shafts/b/speed"] == approx(np.cos(100 * result.time), abs=1e-6)
