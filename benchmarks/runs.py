@@ -14,7 +14,7 @@ from gdyn.studies import job
 HERE = Path(__file__).parent
 UPSHIFT = HERE / "upshift.yaml"
 SCENARIOS = HERE.parent / "scenarios"
-RUNS = 1000
+RUNS, TURNS = 1000, 200
 
 
 def whole_sweep(scenario, name, values, runs=RUNS, jobs=1, **options):
@@ -57,10 +57,12 @@ def error_of_sweep(file, result):
 def against_mujoco(folder):
     scenario, exact = gdyn.load(UPSHIFT), exactly(UPSHIFT)
     peer, timing = Peer(scenario, exact), ("overlap", "100 ms : 200 ms")
+    unused = iter([gdyn.load(UPSHIFT) for _ in range(TURNS + 2)])
     works = {
         "MuJoCo": peer.run,
         "simulate, solve_ivp": lambda: gdyn.simulate(scenario),
         "simulate, compiled": lambda: gdyn.simulate(scenario, "compiled"),
+        "the same, newly loaded": lambda: gdyn.simulate(next(unused), "compiled"),
     }
     sweeps = {
         "sweep of timing": whole_sweep(scenario, *timing),
@@ -68,12 +70,16 @@ def against_mujoco(folder):
         "sweep of an inertia": whole_sweep(scenario, "shafts.input.inertia", "0.25 : 0.35"),
         "sweep of a stiffness": whole_sweep(scenario, "components.axle.stiffness", "2000 : 3000"),
         "sweep of an initial speed": whole_sweep(scenario, "shafts.output.speed", "70 : 90"),
+        "sweep of a ratio": whole_sweep(scenario, "components.P1.basic_ratio", "-2.1 : -1.9"),
         "sweep of timing, to a file": whole_sweep(scenario, *timing, output=folder / "s.h5"),
     }
     found = [peer.run(), *(speeds(work()) for work in list(works.values())[1:])]
     errors = [error(each, speeds(exact)) for each in found]
     errors += [error_of_sweep(UPSHIFT, sweep()) for sweep in sweeps.values()]
-    times = [*fastest(*works.values(), repeats=200), *fastest(*sweeps.values(), repeats=10) / RUNS]
+    times = [
+        *fastest(*works.values(), repeats=TURNS),
+        *fastest(*sweeps.values(), repeats=10) / RUNS,
+    ]
     for name, seconds, miss in zip([*works, *sweeps], times, errors, strict=True):
         ratio = times[0] / seconds
         print(f"{name:28} {seconds * 1e3:7.2f} ms {ratio:6.1f} x MuJoCo   error {miss:.0e}")
