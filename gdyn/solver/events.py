@@ -116,14 +116,14 @@ def _resolve(run: Run) -> int:
 
 @jit
 def _sample_before_impact(run: Run) -> None:
-    """After an impact at time zero, the first sample shows the speeds as they were given."""
+    """After an impact at time zero, a sample at that time shows the speeds as they were given."""
     values, after, struck = run.values, np.zeros(len(run.values)), False
     copy(values, after)
     for index in range(len(run.frictions)):
         work = run.frictions[index].work
         struck |= values[work] != 0.0
         values[work] = 0.0
-    if struck:
+    if struck and run.sample_times[0] == 0:
         for shaft in range(len(run.accelerations)):
             values[STATE + shaft] = run.state[shaft]
         evaluate(run, Section.OUTPUTS)

@@ -13,7 +13,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from gdyn.solver.jit import INTERPRETED, entry
+from gdyn.solver.jit import INTERPRETED, entry, with_fields
 from gdyn.solver.numba_internals import WORDS_PER_ARRAY, HandleType, store_arrays
 
 
@@ -33,7 +33,7 @@ class Handle:
     def __init__(self, arrays: tuple[NDArray[Any], ...]) -> None:
         self._arrays, self._table = arrays, np.zeros(WORDS_PER_ARRAY * len(arrays), np.int64)
         if INTERPRETED:
-            views = (array.view(np.recarray) if array.dtype.names else array for array in arrays)
+            views = with_fields(arrays)
             self.address: Any = SimpleNamespace(**dict(zip(self.names, views, strict=True)))
             return
         with self._first:

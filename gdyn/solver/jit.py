@@ -35,7 +35,14 @@ def entry(function: Function) -> Function:
 def _interpret(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
     _announce("NUMBA_DISABLE_JIT is set, so the solver runs as plain Python, far more slowly.")
     with np.errstate(all="ignore"):
-        return function(*arguments)
+        return function(*with_fields(arguments))
+
+
+def with_fields(nest: Any) -> Any:
+    """For plain Python: compiled code reads a record's fields as attributes."""
+    if isinstance(nest, tuple):
+        return tuple(map(with_fields, nest))
+    return nest.view(np.recarray) if isinstance(nest, np.ndarray) and nest.dtype.names else nest
 
 
 def direct(function: Function, *types: Any) -> Function:

@@ -223,7 +223,8 @@ def advance(run: Run) -> int:
         _write_dense(run, changes)
         origin, length = start, step
         error = _error(run, step, lus[0], pivots[0], changes[STAGES - 1])
-        factor = min(max(0.85 * error ** (-1 / (STAGES + 1)), 0.1), 1.0 if rejected else 6.0)
+        factor = 0.85 * max(error, 1e-30) ** (-1 / (STAGES + 1))
+        factor = min(max(factor, 0.1), 1.0 if rejected else 6.0)
         rejected = error > 1
         if rejected:
             progress.step = step * factor

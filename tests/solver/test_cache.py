@@ -10,6 +10,28 @@ import gdyn
 from gdyn.solver import cache
 from tests.support import ENGAGEMENT, ENGAGEMENT_WORK, command, write
 
+SHIFT_AND_STOP = """
+    gdyn: 1
+    shafts:
+      input: {inertia: 0.1, speed: 20}
+      slow: {inertia: 0.01}
+      output: {inertia: 0.2}
+      light: {inertia: 0.01, speed: 5}
+    components:
+      G: {type: gear, between: [input, slow], ratio: 2}
+      A: {type: clutch, between: [slow, output], capacity: 50}
+      B: {type: clutch, between: [input, output], capacity: 50}
+      stop: {type: clutch, between: [output, ground], capacity: 10, command: 1}
+      oil: {type: drag, shaft: light, viscous: 0.1}
+    gearbox:
+      input: input
+      output: output
+      gears: {1: [A], 2: [B]}
+      start: 1
+      shifts: [{at: 0.05 s, to: 2, release: 50 ms, apply: 50 ms}]
+    run: {duration: 1 s}
+"""
+
 
 def work_in(file):
     return gdyn.read(file)["elements/slip_work"]
@@ -65,3 +87,14 @@ def test_the_solver_runs_with_numba_switched_off(tmp_path):
         done = command("run", "case.yaml", "--method", method, cwd=tmp_path, env=environment)
         assert (done.returncode, "plain Python" in done.stderr) == (0, True)
         assert work_in(tmp_path / "case.h5") == approx([ENGAGEMENT_WORK])
+
+
+def test_so_do_sweeps_with_shifts_and_stiff_runs_and_no_index_is_out_of_range(tmp_path):
+    write(tmp_path, SHIFT_AND_STOP)
+    arguments = "sweep", "case.yaml", "--vary", "shafts.light.inertia=1e-2,1e-7,2e-7", "-o"
+    command(*arguments, "compiled.h5", cwd=tmp_path)
+    command(*arguments, "plain.h5", cwd=tmp_path, env={**os.environ, "NUMBA_DISABLE_JIT": "1"})
+    compiled, plain = (gdyn.read(tmp_path / f"{name}.h5") for name in ("compiled", "plain"))
+    assert (plain["stiff"].tolist(), plain.metrics["shifts"].tolist()) == ([0, 1, 1], [1, 1, 1])
+    for name, values in compiled.metrics.items():
+        assert plain.metrics[name] == approx(values, rel=1e-5, abs=1e-6, nan_ok=True), name

@@ -86,6 +86,18 @@ def test_a_latin_hypercube_fills_every_stratum_and_is_seeded(file):
     assert (normal.mean(), normal.std()) == approx((200, 10), rel=0.02)
 
 
+@pytest.mark.parametrize("method", ["auto", "compiled"])
+def test_the_final_values_are_the_last_also_after_an_impact_at_time_zero(method):
+    parts = {
+        "drive": gdyn.Torque(shaft="a", torque=20),
+        "D": gdyn.DogClutch(between=("a", "b"), max_slip=5, command=1),
+    }
+    model = scenario({"a": (1, 100), "b": (1, 99)}, parts)
+    result = gdyn.sweep(model, {"components.drive.torque": [20, 40]}, method=method)
+    assert result.metrics["final_speed_a"] == approx([109.5, 119.5])
+    assert result.metrics["dissipated"] == approx([0.25, 0.25])
+
+
 def test_a_failed_run_is_recorded_and_the_rest_go_on(file):
     result = gdyn.sweep(file, {"rated": [100, -5, 200]})
     assert [bool(error) for error in result.errors] == [False, True, False]
