@@ -67,7 +67,7 @@ def _holds_many_runs(path: Path) -> bool:
 def _row_settings(file: str, row: int | None) -> dict[str, object]:
     if row is None:
         return {}
-    runs = SweepResult(*store.read(Path(file), leave_out="traces"))
+    runs = SweepResult(*store.read(Path(file), leave_out=lambda path: path == "traces"))
     if "error" not in runs:
         raise refusal(f"{file} is a single run, so it has no rows.")
     if not 0 <= row < len(runs.errors):

@@ -8,7 +8,13 @@ from gdyn.cli.options import Method, ScenarioFile, Settings, output_path, pairs
 from gdyn.cli.studies import Jobs, Scheduler, Seed, progress_bar
 from gdyn.cli.terminal import complain, print_notes, print_tables, say
 from gdyn.errors import SimulationError
-from gdyn.report.sweep.summary import best_runs, failure_notes, require_metric, spread
+from gdyn.report.sweep.summary import (
+    best_runs,
+    failure_notes,
+    is_summarized,
+    require_metric,
+    spread,
+)
 from gdyn.scenario.studies import Sweep
 from gdyn.simulation import open_scenario, with_method
 from gdyn.studies.job import Job
@@ -57,7 +63,7 @@ def sweep(
         except KeyboardInterrupt:
             complain("Interrupted. The same command goes on from here.")
             raise
-        result = claimed.result(leave_out="traces")
+        result = claimed.result(leave_out=lambda path: not is_summarized(path, best))
     say(result.title or file, "bold")
     say(f"{len(result.errors)} runs in {time.perf_counter() - began:.1f} s")
     print_notes(failure_notes(result))

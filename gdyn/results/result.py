@@ -161,5 +161,5 @@ def energy_error(energy: Mapping[str, NDArray[np.float64]]) -> float:
         return 0.0
     stored = energy["kinetic"] + energy["potential"]
     residual = stored - stored[0] - energy["input"] + energy["dissipated"]
-    turned_over = max(float(abs(values).max()) for values in energy.values())
+    turned_over = abs(np.concatenate(list(energy.values()))).max()
     return float(abs(residual).max() / max(turned_over, LEAST_TURNOVER))

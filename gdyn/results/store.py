@@ -171,7 +171,10 @@ def attributes_of(file: Any) -> dict[str, Any]:
     return {k: v.item() if isinstance(v, np.generic) else v for k, v in file.attrs.items()}
 
 
-def read(path: Path, leave_out: str = "") -> tuple[dict[str, Any], dict[str, Dataset]]:
+def read(
+    path: Path, leave_out: Callable[[str], bool] = lambda _: False
+) -> tuple[dict[str, Any], dict[str, Dataset]]:
+    """`leave_out` is asked of each group's and dataset's path."""
     with opening(path) as file:
         return attributes_of(file), dict(_datasets(file, leave_out, cache(_axis)))
 
@@ -182,12 +185,13 @@ def _axis(scale: Any) -> str:
 
 
 def _datasets(
-    group: Any, leave_out: str, axis_of: Callable[[Any], str]
+    group: Any, leave_out: Callable[[str], bool], axis_of: Callable[[Any], str]
 ) -> Iterator[tuple[str, Dataset]]:
     for member in group.values():
+        if leave_out(member.name[1:]):
+            continue
         if isinstance(member, h5py.Group):
-            if member.name[1:] != leave_out:
-                yield from _datasets(member, leave_out, axis_of)
+            yield from _datasets(member, leave_out, axis_of)
         elif _TWIN not in member.attrs:
             values = member.asstr()[...] if member.dtype == object else member[...]
             scales = [member] if member.is_scale else [axis[0] for axis in member.dims]

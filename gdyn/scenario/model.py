@@ -32,13 +32,13 @@ _MOST = {
     "state_machines": limits.STATE_MACHINES,
 }
 Method = Literal["auto", "DOP853", "RK45", "RK23", "Radau", "BDF", "LSODA", "compiled"]
+_METHODS: dict[str, str] = {method.casefold(): method for method in get_args(Method)}
 
 
 def method_named(name: object) -> str:
-    methods: dict[str, str] = {method.casefold(): method for method in get_args(Method)}
-    if str(name).casefold() not in methods:
-        raise refusal(f'there is no method "{name}". {suggestion(str(name), methods.values())}')
-    return methods[str(name).casefold()]
+    if str(name).casefold() not in _METHODS:
+        raise refusal(f'there is no method "{name}". {suggestion(str(name), _METHODS.values())}')
+    return _METHODS[str(name).casefold()]
 
 
 class Shaft(Model):

@@ -1,7 +1,6 @@
 """What kernel functions need beyond Python, and what stands in for it when nothing is compiled."""
 
 import ctypes
-import math
 import operator
 from typing import Any
 
@@ -37,11 +36,14 @@ def padded(count: int) -> int:
     return -(-count // LANES) * LANES
 
 
-def aligned(*shape: int) -> Floats:
-    """Zeros that begin at a cache line, so that no lanes lie across two."""
-    room = np.zeros(math.prod(shape) + LANES)
-    first = -room.ctypes.data // room.itemsize % LANES
-    return room[first : first - LANES].reshape(shape)
+def aligned(*sizes: int) -> list[Floats]:
+    """Lines of zeros that each begin at a cache line, so that no lanes lie across two."""
+    room = np.zeros(sum(map(padded, sizes)) + LANES)
+    first, lines = -room.ctypes.data // room.itemsize % LANES, []
+    for size in sizes:
+        lines.append(room[first : first + size])
+        first += padded(size)
+    return lines
 
 
 @jit

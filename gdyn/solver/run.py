@@ -132,7 +132,7 @@ class Work:
         most = (arrays.spans[:, 1:] - arrays.spans[:, :-1]).max(axis=0, initial=0).tolist()
         unknowns = most[Kind.SPEEDS] + most[Kind.ROWS]
         guards = GUARDS_PER_ROW * rows + len(arrays.flags)
-        values = aligned(len(arrays.initial))
+        values, factors, dense = aligned(len(arrays.initial), LANES * terms, DENSE * padded(states))
         values[:] = arrays.initial
         return Work(
             progress=np.zeros(2, PROGRESS),
@@ -148,8 +148,8 @@ class Work:
             solution=np.zeros((unknowns, most[Kind.COLUMNS] + most[Kind.ROWS] + 1)),
             map_ends=arrays.bundle_starts[:-1].copy(),
             map_sources=np.empty(terms, np.uint32),
-            map_factors=aligned(LANES * terms),
-            dense=aligned(DENSE, padded(states)),
+            map_factors=factors,
+            dense=dense.reshape(DENSE, -1),
             slopes=np.zeros(padded(states)),
             nodes=np.zeros(DENSE),
             guards=np.zeros((SCAN + 3, guards)),

@@ -2,7 +2,7 @@
 
 import tempfile
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -48,7 +48,7 @@ class Output:
             warnings.warn(message, ScenarioWarning, stacklevel=4)
         return path
 
-    def result(self, leave_out: str = "") -> SweepResult:
+    def result(self, leave_out: Callable[[str], bool] = lambda _: False) -> SweepResult:
         """Once it has finished."""
         if self._unsaved is not None:
             return self._unsaved

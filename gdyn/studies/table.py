@@ -16,7 +16,7 @@ from gdyn.studies.job import Batch, Job
 from gdyn.studies.workers import Runs, Values
 
 ROWS, TRACES = ("run",), ("run", "time")
-BLOCK = 1_000_000  # numbers gathered for one write
+BLOCK = 200_000  # numbers gathered for one write
 
 
 class Rows(NamedTuple):

@@ -90,24 +90,29 @@ class TypeName(str):
 
 def plain(value: object, keep_functions: bool = False) -> Any:
     """A model as dicts, lists and SI numbers, from which it can be read again."""
-    if type(value) is float:
+    kind = type(value)
+    if kind is float or kind is int or kind is str:
         return value
     if isinstance(value, str):
         return str(value)
-    if isinstance(value, list | tuple | range):
+    if isinstance(value, (list, tuple, range)):
         return [plain(item, keep_functions) for item in value]
+    if isinstance(value, (dict, Mapping)):
+        return {str(key): plain(item, keep_functions) for key, item in value.items()}
     if isinstance(value, Model):
-        keys = value.given_keys | {"type", "gdyn"}
-        fields = [key for key in type(value).model_fields if key in keys]
-        written = {key: plain(getattr(value, key), keep_functions) for key in fields}
+        given = value.model_fields_set
+        written = {
+            key: plain(item, keep_functions)
+            for key in type(value).__pydantic_fields__
+            if (key in given or key in ("type", "gdyn"))
+            and (item := getattr(value, key)) is not None
+        }
         if keep_functions and "type" in written:
             written["type"] = TypeName(written["type"])
             written["type"].kind = type(value)
         return written
     if isinstance(value, Function | Initial):
         return plain((value.signal if isinstance(value, Initial) else value).written())
-    if isinstance(value, Mapping):
-        return {str(key): plain(item, keep_functions) for key, item in value.items()}
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
     if callable(value) and not keep_functions:

@@ -17,6 +17,14 @@ MOST_ROWS = 10
 MOST_SPEEDS = 3
 
 
+def is_summarized(path: str, by: str | None) -> bool:
+    """Whether a sweep's summary needs this of its file. The rest may be most of a large one."""
+    group, _, name = path.partition("/")
+    if group == "metrics" and name:
+        return name in (*SHOWN, "shifts", "dissipated", by) or name.startswith("final_speed_")
+    return group != "traces"
+
+
 def _words(metric: str) -> str:
     return metric.replace("tie_up", "tie-up").replace("_", " ")
 
