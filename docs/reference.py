@@ -9,6 +9,7 @@ from gdyn.components.base import Component
 from gdyn.components.catalog import SHIPPED
 from gdyn.components.engine import MapLine
 from gdyn.control.machine import FormulaOf
+from gdyn.curves.calibration import CalibrationOf, LevelOf
 from gdyn.curves.form import Form
 from gdyn.curves.gears import GearsOf
 from gdyn.curves.maps import MapOf
@@ -57,6 +58,9 @@ def describe(annotation, nested):
 def describe_form(kind, values, nested):
     if isinstance(kind, FormulaOf):
         return "[formula](formulas.md)"
+    if isinstance(kind, CalibrationOf):
+        pressure = " or a pressure" * isinstance(kind, LevelOf)
+        return f"{values}{pressure}, or [a table](shifting.md#calibration-tables)"
     if isinstance(kind, SignalOf):
         return f"signal, {values}"
     if isinstance(kind, CurveOf):

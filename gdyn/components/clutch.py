@@ -2,18 +2,19 @@ from typing import Annotated, Literal
 
 from gdyn.components.actuator import Actuator
 from gdyn.components.base import Component, report_element
-from gdyn.components.linings import Band, Piston, Plates
+from gdyn.components.linings import Band, Plates
+from gdyn.components.piston import Piston
+from gdyn.curves.calibration import Viscous, at_temperature
 from gdyn.curves.signals import Command, SignalOf
 from gdyn.errors import refusal
-from gdyn.system.builder import Builder
+from gdyn.system.builder import Builder, Input
 from gdyn.system.expression import TRUE, Expr, clip, equal, maximum, where
-from gdyn.system.primitives import Engagement
+from gdyn.system.primitives import Clamp, Engagement
 from gdyn.values import measures
 from gdyn.values.functions import Curve, Signal
-from gdyn.values.model import GROUND, Damping, Force, Model, ShaftName, ShaftPair, Torque
+from gdyn.values.model import GROUND, Force, Model, ShaftName, ShaftPair, Torque
+from gdyn.values.oil import Temperature
 from gdyn.values.reading import warn
-
-Temperature = Annotated[float, measures.TEMPERATURE.within(200, 2000, 'Write Celsius as "80 °C".')]
 
 
 class OpenDrag(Model):
@@ -21,8 +22,8 @@ class OpenDrag(Model):
 
     torque: Torque = 0.0
     """Dry friction, which also holds at zero slip."""
-    viscous: Damping = 0.0
-    """Torque per slip."""
+    viscous: Viscous = 0.0
+    """Torque per slip. It may follow the oil's temperature."""
 
 
 class Thermal(Model):
@@ -33,7 +34,11 @@ class Thermal(Model):
     cooling: Annotated[float, measures.COOLING.within(0)] = 0.0
     """Heat flow per degree above the oil."""
     oil_temperature: Temperature = 353.15
-    """Of the oil, or of the air for a dry clutch."""
+    """Of the oil, or of the air for a dry clutch. Unless given, it is the scenario's `oil`."""
+
+    def coolant(self, system: Builder) -> float:
+        own = "oil_temperature" in self.given_keys
+        return self.oil_temperature if own else system.oil.temperature
 
 
 class Limits(Model):
@@ -112,6 +117,9 @@ class FrictionElement(Component):
         ):
             highest, full = self.pressure.highest / 1e5, self.piston.pressure / 1e5
             warn(f"a pressure of up to {highest:g} bar is clipped at the piston's {full:g} bar.")
+        if self.piston and self.piston.stroke and self.actuator and self.actuator.fill_time:
+            message = 'a piston with a "stroke" fills by its flow, so leave "fill_time" out.'
+            raise refusal(message, "actuator", "fill_time")
         if self.limits and self.limits.temperature and not self.thermal:
             raise refusal('a limit on temperature needs the key "thermal".', "limits")
         if (
@@ -127,10 +135,7 @@ class FrictionElement(Component):
             system.also_as("command", "pressure", measures.PRESSURE, self.piston.pressure)
         slip, command = system.speed(row), system.input("command", own)
         level = self.actuator.follow(system, command) if self.actuator else command
-        full, preload = self._force()
-        closed = level * full > preload
-        force = clip(level) * full - preload
-        force = maximum(force, 0.0) if preload else force
+        closed, force = self._press(system, command, level)
         lining = self.plates or self.band
         backward, forward = lining.levers(system, slip) if lining else (TRUE, TRUE)
         sliding = force * -backward, force * forward
@@ -143,11 +148,10 @@ class FrictionElement(Component):
             if factor == 1
             else (factor * sliding[0] - drag, factor * sliding[1] + drag),
             active=TRUE if drag else closed,
-            weight=self._rated_torque(),
+            weight=self.rated_torque,
         )
-        viscous = self.drag.viscous * slip
-        if self.drag.viscous:
-            system.apply(row, -viscous)
+        viscous = at_temperature(self.drag.viscous, system.oil.temperature) * slip
+        system.apply(row, -viscous)
         state = closed * (1 + friction.holding)
         torque = friction.torque + viscous
         power, work = report_element(system, "clutch", self.shafts, friction, torque, state)
@@ -155,9 +159,25 @@ class FrictionElement(Component):
         system.output("capacity", where(torque, sliding[1], -sliding[0]), "N m")
         if self.piston:
             system.output("pressure", clip(level) * self.piston.pressure, "Pa")
+        system.clamps[system.owner] = Clamp(level, backward, forward)
         self._report_heat(system, power, work, state)
+        full, preload = self.forces
         if min(command.at_start, 1.0) * full > preload:
             system.starts_closed(row)
+
+    def _press(self, system: Builder, command: Input, level: Expr) -> tuple[Expr, Expr]:
+        """Whether the linings touch, and the force on them."""
+        (full, preload), piston = self.forces, self.piston
+        if not (piston and (piston.stroke or piston.centrifugal)):
+            force = clip(level) * full - preload
+            return level * full > preload, maximum(force, 0.0) if preload else force
+        offset = piston.head(system) - preload
+        force = clip(level) * full + offset
+        if not piston.stroke:
+            return force > 0, maximum(force, 0.0)
+        travel = piston.travel(system, force, clip(command.before) * full + offset)
+        system.output("position", travel.position * piston.stroke, "m")
+        return travel.pressing, travel.pressing * maximum(force, 0.0)
 
     def _own_command(self) -> Signal | None:
         return (
@@ -166,14 +186,16 @@ class FrictionElement(Component):
             else self.command
         )
 
-    def _force(self) -> tuple[float, float]:
+    @property
+    def forces(self) -> tuple[float, float]:
         """At command 1, and what the return spring takes of it. A plain capacity has lever 1."""
         if self.piston:
-            return self.piston.area * self.piston.pressure, self.piston.return_force
+            return self.piston.full_force, self.piston.return_force
         return self.capacity or self.clamp_force or 0.0, 0.0
 
-    def _rated_torque(self) -> float:
-        full, preload = self._force()
+    @property
+    def rated_torque(self) -> float:
+        full, preload = self.forces
         lining = self.plates or self.band
         if lining is None:
             return full
@@ -194,7 +216,7 @@ class FrictionElement(Component):
         if self.thermal:
             rise = system.state()
             system.rate(rise, (power - self.thermal.cooling * rise) / self.thermal.heat_capacity)
-            temperature = rise + self.thermal.oil_temperature
+            temperature = rise + self.thermal.coolant(system)
             system.output("temperature", temperature, "K")
             system.trace("temperature", temperature)
 
@@ -202,7 +224,7 @@ class FrictionElement(Component):
 class Clutch(FrictionElement):
     """A friction clutch. It slides at capacity·command and holds exactly, with no creep.
 
-    Neglects centrifugal pressure, and how friction changes with temperature and pressure.
+    Neglects how friction changes with temperature and pressure.
     """
 
     type: Literal["clutch"] = "clutch"

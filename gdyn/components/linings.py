@@ -8,8 +8,8 @@ from gdyn.errors import refusal
 from gdyn.system.builder import Builder
 from gdyn.system.expression import Expr, exp
 from gdyn.values.functions import Curve
-from gdyn.values.measures import ANGLE, AREA, FRICTION, LENGTH, PRESSURE, SPEED
-from gdyn.values.model import Count, Force, Model, Radius
+from gdyn.values.measures import ANGLE, FRICTION, LENGTH, SPEED
+from gdyn.values.model import Count, Model, Radius
 
 FrictionCurve = Annotated[Curve, CurveOf(FRICTION, SPEED)]
 
@@ -70,14 +70,3 @@ class Band(Model):
         gain = exp(self.wrap * system.curve(self.friction, abs(slip) * self.radius))
         weak, strong = self.radius * (1 - 1 / gain), self.radius * (gain - 1)
         return (weak, strong) if self.energized == "forward" else (strong, weak)
-
-
-class Piston(Model):
-    """It presses with area·pressure·command − return_force."""
-
-    area: Annotated[float, AREA.positive(1, 'Write square centimetres as "80 cm^2".')]
-    """On which the oil acts."""
-    pressure: Annotated[float, PRESSURE.within(1000, hint='Write bar as "12 bar".')]
-    """At command 1."""
-    return_force: Force = 0.0
-    """Of the return spring."""

@@ -31,7 +31,7 @@ def pointing_at(scenario: Scenario) -> Iterator[None]:
 
 def declare_parts(scenario: Scenario, *, moving: bool = True) -> Builder:
     """The shafts and components, with only their own commands and those of state machines."""
-    system = Builder(scenario.run.start == "settled", moving, scenario.parameters)
+    system = Builder(scenario.run.start == "settled", moving, scenario.parameters, scenario.oil)
     for name, machine in scenario.state_machines.items():
         system.owner = f"/state_machines/{name}"
         machine.declare(system)
@@ -80,6 +80,7 @@ def _made_from(scenario: Scenario) -> object:
         repr(logic),
         scenario.gearbox,
         scenario.driver,
+        scenario.oil,
         scenario.run.start,
     )
 

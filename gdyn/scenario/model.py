@@ -21,6 +21,7 @@ from gdyn.scenario.source import Source
 from gdyn.scenario.studies import Sweep, Tune
 from gdyn.values.measures import ANGULAR_SPEED, NUMBER, TIME
 from gdyn.values.model import GROUND, Inertia, Model, StoredName, TypeName
+from gdyn.values.oil import Oil
 from gdyn.values.reading import warn
 from gdyn.values.steps import recomputed
 from gdyn.values.text import place_of
@@ -123,6 +124,8 @@ class Scenario(Model):
     """By name. `ground`, the housing, is always there."""
     components: dict[StoredName, Annotated[Component, PlainValidator(read_component)]] = {}  # noqa: RUF012
     """By name, each with its `type`."""
+    oil: Oil = Oil.model_construct()
+    """Its temperature and density."""
     gearbox: Gearbox | None = None
     """Gears and shifts."""
     driver: Driver | None = None

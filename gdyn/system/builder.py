@@ -27,6 +27,7 @@ from gdyn.system.primitives import (
     IMPOSED_WEIGHT,
     MESH_WEIGHT,
     RIGID_WEIGHT,
+    Clamp,
     Element,
     Friction,
     Law,
@@ -43,6 +44,7 @@ from gdyn.system.start import Start
 from gdyn.values.functions import Formula, Signal, Sine, around_zero
 from gdyn.values.measures import COMMAND, Measure
 from gdyn.values.model import GROUND
+from gdyn.values.oil import Oil
 
 UNBREAKABLE = 1e15  # N·m: finite, since an infinite bound would pass an impact
 OWN = "scenario"
@@ -73,10 +75,10 @@ class Builder(Logic):
     """Collects primitives. `gdyn.modeling.Builder` names the part of it that is public."""
 
     def __init__(
-        self, settled: bool = False, moving: bool = True, parameters: Mapping[str, object] = {}
+        self, settled: bool, moving: bool, parameters: Mapping[str, object], oil: Oil
     ) -> None:
         super().__init__(moving)
-        self.settled = settled
+        self.settled, self.oil = settled, oil
         self.formulas = Formulas(self, parameters)
         self.machines: dict[str, Phases] = {}
 
@@ -95,6 +97,7 @@ class Builder(Logic):
         self.claims: dict[tuple[str, str], Claim] = {}
         self.needed: list[tuple[str, str]] = []
         self.elements: dict[str, Element] = {}
+        self.clamps: dict[str, Clamp] = {}
         self.closed_at_start: list[str] = []  # elements, by their own commands
         self.ports: list[Port] = []
         self.supplied: list[Variable] = []

@@ -153,6 +153,14 @@ class Element(NamedTuple):
     state: Expr
 
 
+class Clamp(NamedTuple):
+    """How a clutch turns its command into torque."""
+
+    level: Expr  # the command as its actuator passes it on
+    backward: Expr  # torque per force, against backward slip
+    forward: Expr
+
+
 class Output(NamedTuple):
     value: Expr
     unit: str

@@ -31,6 +31,7 @@ _SHOWN = {
     "m/s": Shown("km/h", 3.6),
     "K": Shown("°C", 1.0, -273.15),
     "Pa": Shown("bar", 1e-5),
+    "m3/s": Shown("l/min", 6e4),
     "J/m2": Shown("J/mm²", 1e-6),
     "W/m2": Shown("W/mm²", 1e-6),
     "m/s2": Shown("m/s²"),
@@ -45,6 +46,8 @@ def shown(unit: str, name: str = "") -> Shown:
     """How to show a stored unit. The quantity's name tells a temperature from a rise."""
     if unit == "K" and name.endswith("rise"):
         return Shown("K")
+    if unit == "m" and name.endswith("position"):
+        return Shown("mm", 1e3)
     return _SHOWN.get(unit.replace("*", " "), Shown(unit.replace("*", "·")))
 
 

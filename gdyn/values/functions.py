@@ -85,6 +85,19 @@ class Curve(Function):
 
 
 @dataclass(frozen=True)
+class Calibration(Function):
+    """A number of a shift: a curve over the condition `by`, or without one a constant."""
+
+    curve: Curve
+    by: str = ""
+    is_pressure: bool = False  # in place of a command
+
+    def written(self) -> object:
+        written = self.curve.written()
+        return {**written, "by": self.by} if isinstance(written, Mapping) else written
+
+
+@dataclass(frozen=True)
 class Sine(Function):
     """offset + amplitude·sin(2π·frequency·t + phase)"""
 

@@ -129,6 +129,7 @@ HEAT_CAPACITY = Measure("a heat capacity", "J/K", _TORQUE._replace(temperature=-
 COOLING = Measure("a heat flow per degree", "W/K", _TORQUE._replace(time=-3, temperature=-1))
 ENERGY_PER_AREA = Measure("an energy per area", "J/m^2", Dimension(mass=1, time=-2))
 POWER_PER_AREA = Measure("a power per area", "W/m^2", Dimension(mass=1, time=-3))
+FLOW = Measure("a flow", "m^3/s", Dimension(length=3, time=-1))
 RATE = Measure("a rate", "1/s", Dimension(time=-1))
 
 FRACTION = NUMBER.within(0, 1, 'Write a percentage as "40 %".')

@@ -41,6 +41,7 @@ def transient(window: Window) -> Chart:
         panels.road_speed(window),
         panels.gear(window) if long else None,
         panels.speeds(window, _gears(window.shifts)),
+        None if long else panels.pressures(window),
         panels.element_torques(window),
         panels.output_torque(window),
         panels.slip_work(window, window.working),
@@ -56,6 +57,8 @@ def shift_chart(run: Run, shift: Shift) -> Chart:
     working = window.working
     stack = [
         panels.speeds(window, _gears([shift])),
+        panels.pressures(window),
+        panels.of_parts(window, "piston", "position", working, 40),
         panels.element_torques(window),
         panels.output_torque(window),
         panels.of_parts(window, "acceleration", "acceleration", height=58),

@@ -11,6 +11,7 @@ from gdyn.report.drawing.colors import GREY, INK, RULE, free_colors, pale
 from gdyn.report.drawing.model import DASHES, Area, Axis, Floats, Line, Mark, Panel, States, boxes
 from gdyn.report.run.view import IDLE, Window
 from gdyn.system.primitives import Engagement
+from gdyn.values.display import shown
 
 MOST_LINES = 12
 MOST_ROWS = 40
@@ -92,9 +93,9 @@ def element_torques(window: Window) -> Panel | None:
         group, color = f"components/{name}", run.colors[name]
         # Once its dogs are in, a synchronizer carries a torque that would dwarf its cones'.
         on_dogs = window[f"{group}/state"] == Engagement.ENGAGED
-        shown = np.where(on_dogs & (name in cones), np.nan, 1.0)
+        drawn = np.where(on_dogs & (name in cones), np.nan, 1.0)
         torque, label = (
-            shown * window[f"{group}/torque"],
+            drawn * window[f"{group}/torque"],
             f"{name} cones" if name in cones else name,
         )
         sides = _sides(torque)
@@ -102,7 +103,7 @@ def element_torques(window: Window) -> Panel | None:
             torque, label, sides = -torque, f"−{label}", [1]
         marks.append(Line(window.time, torque, color, label))
         for side in sides if f"{group}/capacity" in run.result else ():
-            capacity, label = side * shown * window[f"{group}/capacity"], f"{name} capacity"
+            capacity, label = side * drawn * window[f"{group}/capacity"], f"{name} capacity"
             marks.append(Line(window.time, capacity, color, label, "dashed", 0.8, listed=False))
     if any(not line.listed for line in marks):
         marks.append(Line([], [], GREY, "capacity", "dashed", 0.8))
@@ -114,6 +115,21 @@ def _sides(torque: Floats) -> list[int]:
     """The signs that a torque takes, beyond the little that it drags while open."""
     torque = np.nan_to_num(torque)
     return [side for side in (1, -1) if (side * torque).max() > _DRAG * abs(torque).max()] or [1]
+
+
+def pressures(window: Window) -> Panel | None:
+    """What each working piston is asked for, against what it gets."""
+    run, marks = window.run, list[Line]()
+    for name in [name for name in window.working if name in run.having("pressure")][:MOST_LINES]:
+        group, color = f"components/{name}", run.colors[name]
+        marks.append(Line(window.time, window[f"{group}/pressure"], color, name))
+        if piston := run.scenario and getattr(run.scenario.components[name], "piston", None):
+            asked = shown("Pa")(window[f"{group}/command"] * piston.pressure)
+            marks.append(
+                Line(window.time, asked, color, f"{name} command", "dashed", 0.8, listed=False)
+            )
+    legend = Line([], [], GREY, "command", "dashed", 0.8)
+    return Panel(Axis("pressure", "bar"), [*marks, legend], 90) if marks else None
 
 
 def output_torque(window: Window) -> Panel | None:

@@ -4,13 +4,14 @@ import zlib
 from collections.abc import Iterator, Mapping
 from typing import get_args
 
+from gdyn.curves.calibration import CONDITIONS
 from gdyn.curves.form import Form
 from gdyn.report.document.table import Field, Table, tabulate
 from gdyn.results.result import Stored
 from gdyn.scenario.model import Scenario
 from gdyn.values.display import shown
-from gdyn.values.functions import Curve, Map, Route, Sine, Steps
-from gdyn.values.measures import NUMBER, Measure
+from gdyn.values.functions import Calibration, Curve, Map, Route, Sine, Steps
+from gdyn.values.measures import NUMBER, PRESSURE, Measure
 from gdyn.values.model import Model
 
 _MOST_POINTS, _MOST_ITEMS = 8, 30
@@ -48,6 +49,9 @@ def _value(value: object, measure: Measure | Form) -> str:
     y, over = measure.y if isinstance(measure, Form) else measure, getattr(measure, "over", NUMBER)
     if isinstance(value, Model):
         return f"({_keys(value)})"
+    if isinstance(value, Calibration):
+        y = PRESSURE if value.is_pressure else y
+        return _function(value.curve, y, CONDITIONS.get(value.by, NUMBER))
     if isinstance(value, Curve | Sine):
         return _function(value, y, over)
     if isinstance(value, Mapping):
@@ -107,8 +111,8 @@ def scenario_tables(stored: Stored, scenario: Scenario | None) -> list[Table]:
         speed = Field("speed", "given speed", "rad/s", 4)
         tables.append(tabulate("Shafts", shafts, Field("name", "shaft"), inertia, speed))
     tables.append(tabulate("Components", components, *fields))
-    for key in ("gearbox", "driver", "run", "sweep", "tune"):
-        if model := getattr(scenario, key, None):
+    for key in ("oil", "gearbox", "driver", "run", "sweep", "tune"):
+        if (model := getattr(scenario, key, None)) and model.given_keys:
             tables.append(_pairs(key.capitalize(), dict(_given(model))))
     tables += _machine_tables(scenario) if scenario else ()
     controllers = {str(i): _value(c, NUMBER) for i, c in enumerate(tree.get("controllers", ()), 1)}
@@ -136,7 +140,7 @@ def scenario_values(stored: Stored, scenario: Scenario | None) -> dict[str, str]
         str(name): str(value) for name, value in stored._document.get("parameters", {}).items()
     }
     values |= {key: str(stored.attributes[key]) for key in ("method", "gdyn_version")}
-    for key in ("shafts", "components", "gearbox", "driver", "state_machines", "run"):
+    for key in ("shafts", "components", "oil", "gearbox", "driver", "state_machines", "run"):
         values.update(_leaves(key, getattr(scenario, key, None), NUMBER))
     return values
 

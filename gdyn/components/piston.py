@@ -1,0 +1,100 @@
+"""The piston that presses a clutch's lining, and the oil that moves it."""
+
+import math
+from typing import Annotated, NamedTuple
+
+from gdyn.curves.calibration import OverOil, at_temperature
+from gdyn.errors import refusal
+from gdyn.system.builder import Builder
+from gdyn.system.expression import FALSE, Expr, clip, sqrt, where
+from gdyn.values.functions import Curve
+from gdyn.values.measures import AREA, FLOW, LENGTH, PRESSURE
+from gdyn.values.model import Force, Fraction, Model, Radius, ShaftName
+from gdyn.values.steps import recomputed
+
+BAR = 1e5
+
+
+class Centrifugal(Model):
+    """The head of oil that spins with the piston: π·density·ω²·(outer² − inner²)²/4."""
+
+    shaft: ShaftName
+    """The drum that the piston turns with."""
+    inner_radius: Annotated[float, LENGTH.within(0, 10, 'Write millimetres as "40 mm".')]
+    """Of the oil chamber."""
+    outer_radius: Radius
+    """Of the oil chamber."""
+    balance: Fraction = 0.0
+    """The part of the head that a balance chamber takes away."""
+
+    def check(self) -> None:
+        if self.outer_radius <= self.inner_radius:
+            raise refusal("the outer radius must be larger than the inner.", "outer_radius")
+
+    def force(self, system: Builder) -> Expr:
+        speed, ring = system.speed(system.slip(self.shaft)), self.outer_radius**2
+        ring -= self.inner_radius**2
+        return (1 - self.balance) * math.pi * system.oil.density * ring**2 / 4 * speed * speed
+
+
+class Travel(NamedTuple):
+    """In parts of the stroke."""
+
+    position: Expr
+    speed: Expr
+    pressing: Expr  # 1 while it is at full stroke and its force is positive
+
+
+class Piston(Model):
+    """Its net force is area·pressure·command + centrifugal head − return_force.
+
+    With a `stroke` it moves the way that force points, sweeping flow·√(|force| / area / 1 bar), and
+    presses only at full stroke. Neglects its mass and seal friction, the spring's rate, and the
+    give of oil and lining.
+    """
+
+    area: Annotated[float, AREA.positive(1, 'Write square centimetres as "80 cm^2".')]
+    """On which the oil acts."""
+    pressure: Annotated[float, PRESSURE.within(1000, hint='Write bar as "12 bar".')]
+    """At command 1."""
+    return_force: Force = 0.0
+    """Of the return spring. Over the area, it is the kiss pressure."""
+    stroke: Annotated[float, LENGTH.positive(0.1, 'Write millimetres as "2 mm".')] | None = None
+    """From its rest to the plates."""
+    flow: Annotated[float | Curve, OverOil(FLOW.positive(0.1, 'Write it as "3 l/min".'))] | None = (
+        None
+    )
+    """Through the feed orifice at a drop of 1 bar, in filling and in draining."""
+    centrifugal: Centrifugal | None = None
+    """For a piston that turns."""
+
+    def check(self) -> None:
+        if self.stroke is not None and self.flow is None:
+            raise refusal('a stroke needs the key "flow" to fill it.', "stroke")
+        if self.flow is not None and self.stroke is None:
+            raise refusal('a flow needs the key "stroke" to fill.', "flow")
+        if self.stroke is not None and not self.return_force:
+            raise refusal('a stroke needs a "return_force", or it would never drain.', "stroke")
+
+    @property
+    def full_force(self) -> float:
+        return self.area * self.pressure
+
+    def head(self, system: Builder) -> Expr:
+        return self.centrifugal.force(system) if self.centrifugal else FALSE
+
+    def speed_under(self, system: Builder, force: Expr) -> Expr:
+        """Strokes per second, for a force that is not negative."""
+        assert self.stroke and self.flow is not None
+        flow = at_temperature(self.flow, system.oil.temperature)
+        orifice = flow / (self.area * self.stroke * recomputed(math.sqrt)(self.area * BAR))
+        return orifice * sqrt(force)
+
+    def travel(self, system: Builder, force: Expr, before: Expr) -> Travel:
+        """It starts at full stroke if the force `before` time zero was positive, else at rest."""
+        position, forward = system.state(scale=0.1), force > 0
+        filling, draining = forward * (1 - position) > 0, ~forward * position > 0
+        speed = (filling - draining) * self.speed_under(system, abs(force))
+        system.rate(position, speed)
+        system.update(position, where(system.starting, where(before, 1.0, 0.0), clip(position)))
+        return Travel(position, speed, forward & ~filling)
