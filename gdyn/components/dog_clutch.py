@@ -1,10 +1,12 @@
 import math
-from typing import Literal
+from typing import Annotated, Literal
 
 from gdyn.components.base import Component, report_element
 from gdyn.curves.signals import Command
 from gdyn.system.builder import Builder
+from gdyn.system.expression import FALSE
 from gdyn.system.primitives import Engagement
+from gdyn.values.measures import TORQUE
 from gdyn.values.model import ShaftPair, ShaftSpeed
 
 NARROWEST = 1e-6  # rad/s: wider than an event's own margin
@@ -13,8 +15,7 @@ NARROWEST = 1e-6  # rad/s: wider than an event's own margin
 class DogClutch(Component):
     """Teeth that drop in once the slip is small enough, by an inelastic impact.
 
-    The impact's loss is its slip work. Neglects tooth position, ratcheting and the force needed
-    to pull the teeth apart under load.
+    The impact's loss is its slip work. Neglects tooth position and ratcheting.
     """
 
     type: Literal["dog_clutch"] = "dog_clutch"
@@ -22,6 +23,8 @@ class DogClutch(Component):
     """The shafts it joins."""
     max_slip: ShaftSpeed
     """Above this slip the teeth refuse."""
+    release_torque: Annotated[float, TORQUE.positive()] | None = None
+    """Under more than this, friction keeps the teeth in. Without it they part under any load."""
     command: Command | None = None
     """It tries to engage while this is above 0."""
 
@@ -32,7 +35,14 @@ class DogClutch(Component):
         # One comparison for each side, so that a slip running through the window is always seen.
         waiting, window = pushed & ~engaged, max(self.max_slip, NARROWEST)
         too_fast = (waiting * (slip - window) > 0) | (waiting * (slip + window) < 0)
-        system.update(engaged, pushed & ~too_fast)
+        wedged = FALSE
+        if self.release_torque:
+            pulled = engaged & ~pushed
+            wedged = (pulled * (teeth.torque - self.release_torque) > 0) | (
+                pulled * (teeth.torque + self.release_torque) < 0
+            )
+            system.log("wedged", wedged)
+        system.update(engaged, pushed & ~too_fast | wedged)
         state = engaged * float(Engagement.ENGAGED)
         report_element(system, "selector", self.between, teeth, teeth.torque, state)
         system.output("command", pushed, "1")

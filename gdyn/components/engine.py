@@ -14,6 +14,7 @@ from gdyn.system.expression import (
     FALSE,
     TRUE,
     Expr,
+    Later,
     Value,
     clip,
     lookup,
@@ -23,6 +24,7 @@ from gdyn.system.expression import (
     total,
     where,
 )
+from gdyn.system.primitives import Throttle
 from gdyn.system.start import Condition
 from gdyn.values.functions import ZERO, Curve, Map
 from gdyn.values.measures import ANGULAR_SPEED, FRACTION, NUMBER, TORQUE
@@ -142,7 +144,7 @@ class Engine(Component):
     def declare(self, system: Builder) -> None:
         row = system.slip(self.shaft)
         speed, pedal = system.speed(row), clip(system.input("throttle", self.throttle))
-        asked = pedal * (1 - clip(system.input("torque_reduction", None, FRACTION)))
+        asked = Later(pedal * (1 - clip(system.input("torque_reduction", None, FRACTION))))
         throttle = system.lag(self._governed(asked, speed), self.lag)
         stalled = system.memory()
         if self.stall_speed is not None:
@@ -153,6 +155,15 @@ class Engine(Component):
             for at, curve in self._lines
         ]
         fired = _rise(lines, throttle)
+        system.throttles[system.owner] = Throttle(
+            row,
+            lines[0][1] + fired,
+            asked,
+            lambda wanted: self._governed(wanted, speed),
+            lambda opening: lines[0][1] + _rise(lines, opening),
+            lambda torque: _opening(lines, torque),
+            self.lag,
+        )
         if self.ripple:
             angle = system.state()
             system.rate(angle, speed * (2 * self.ripple.cylinders / self.ripple.strokes))
@@ -192,3 +203,11 @@ def _rise(lines: list[tuple[float, Expr]], throttle: Expr) -> Expr:
     """Over the first line, interpolated between the lines of the pedal positions."""
     steps = pairwise(lines)
     return total([clip((throttle - a) / (b - a)) * (high - low) for (a, low), (b, high) in steps])
+
+
+def _opening(lines: list[tuple[float, Expr]], torque: Expr) -> Expr:
+    """The throttle that gives a torque, as nearly as any does."""
+    steps = pairwise(lines)
+    return total(
+        [clip((torque - low) / maximum(high - low, 1e-6)) * (b - a) for (a, low), (b, high) in steps]
+    )

@@ -3,7 +3,8 @@ from typing import Annotated, Literal
 from gdyn.components.base import Component
 from gdyn.curves.signals import Command
 from gdyn.system.builder import Builder
-from gdyn.system.expression import Expr, Value, clip, expr, maximum, where
+from gdyn.system.expression import Expr, Later, Value, clip, expr, maximum, where
+from gdyn.system.primitives import Throttle
 from gdyn.values.measures import ANGULAR_SPEED, FRACTION, POWER, TORQUE
 from gdyn.values.model import ShaftName, ShortTime
 
@@ -37,10 +38,14 @@ class Motor(Component):
         row = system.slip(self.shaft)
         speed, pedal = system.speed(row), clip(system.input("throttle", self.throttle), -1.0)
         reduction = clip(system.input("torque_reduction", None, FRACTION))
-        throttle = system.lag(pedal * (1 - reduction), self.lag)
-        torque = throttle * self.full_torque(speed)
+        asked, full = Later(pedal * (1 - reduction)), self.full_torque(speed)
+        throttle = system.lag(asked, self.lag)
+        torque = throttle * full
         if self.max_speed:
             torque *= where(throttle * speed, clip((1 - abs(speed) / self.max_speed) / FADE), 1.0)
+        system.throttles[system.owner] = Throttle(
+            row, torque, asked, expr, lambda x: x * full, lambda x: clip(x / full, -1.0), self.lag
+        )
         system.apply(row, torque)
         system.supply(torque * speed)
         system.output("torque", torque, "N m")

@@ -85,7 +85,8 @@ class Piston(Model):
 
     def speed_under(self, system: Builder, force: Expr) -> Expr:
         """Strokes per second, for a force that is not negative."""
-        assert self.stroke and self.flow is not None
+        assert self.stroke
+        assert self.flow is not None
         flow = at_temperature(self.flow, system.oil.temperature)
         orifice = flow / (self.area * self.stroke * recomputed(math.sqrt)(self.area * BAR))
         return orifice * sqrt(force)

@@ -9,7 +9,7 @@ from gdyn.curves.routes import RouteOf
 from gdyn.curves.signals import SignalOf
 from gdyn.errors import ScenarioError, refusal
 from gdyn.system.builder import Builder
-from gdyn.system.expression import FALSE, Expr, clip, maximum, pick, where
+from gdyn.system.expression import FALSE, Expr, clip, maximum, where
 from gdyn.system.kinematics import speed_ratio
 from gdyn.values.functions import Route, Signal
 from gdyn.values.measures import ACCELERATION, SPEED, TIME
@@ -85,7 +85,7 @@ class Driver(Model):
 def _gear_direction(system: Builder, selection: Selection | None, source: str, wheels: str) -> Expr:
     """Which way the wheels turn in the present gear when the source turns forwards; 0 if open."""
     always = [mesh.row for mesh in system.meshes] + [link.row for link in system.links]
-    listed = selection.layout.gearbox.elements if selection else []
+    listed = selection.gearbox.elements if selection else []
     others = [element.friction.row for n, element in system.elements.items() if n not in listed]
 
     def direction(closed: tuple[str, ...]) -> float:
@@ -99,4 +99,5 @@ def _gear_direction(system: Builder, selection: Selection | None, source: str, w
 
     if selection is None:
         return FALSE + direction(())
-    return pick([direction(selection.layout.closed(g)) for g in selection.names], selection.gear)
+    box = selection.box
+    return box.of_gear(lambda gear: direction(box.layout.closed(gear)), selection.gear)

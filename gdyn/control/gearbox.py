@@ -1,9 +1,10 @@
 """The gearbox section of a scenario."""
 
 from collections.abc import Collection, Iterator
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
-from gdyn.control.schedules import Lockup, Shift, ShiftMap
+from gdyn.control.schedules import Launch, Lockup, Shift, ShiftMap
+from gdyn.control.targets import Control
 from gdyn.control.timing import Timing
 from gdyn.curves.gears import GearsOf
 from gdyn.curves.signals import CurveOf
@@ -19,6 +20,18 @@ FIXED = "fixed"
 _INSTANT = Timing.model_construct()
 
 
+class Source(NamedTuple):
+    """What asks for shifts. Its own timing comes before a pair's, and that before a shared one."""
+
+    own: Timing | None = None
+    shared: Timing | None = None
+    old: str = ""  # the gears, as far as they are known
+    new: str = ""
+
+    def makes(self, pair: str) -> bool:
+        return pair.startswith(self.old) and pair.endswith(self.new)
+
+
 class Gearbox(Model):
     """Names the gears and says when to change between them."""
 
@@ -32,6 +45,10 @@ class Gearbox(Model):
     """The gear at time zero; by default the first listed."""
     timing: Timing | None = None
     """Usual values for every shift."""
+    pairs: dict[Name, Timing] = {}  # noqa: RUF012
+    """Other values for single shifts, by names such as `1-2`."""
+    control: Control | None = None
+    """Instead of all timings: a controller that works from the model."""
     shifts: tuple[Shift, ...] = ()
     """Shifts at set times."""
     shift_map: ShiftMap | None = None
@@ -44,8 +61,13 @@ class Gearbox(Model):
     """A factor on its clutches' commands, over throttle, so that one timing suits every load."""
     sequenced: bool = False
     """For manual and dual-clutch boxes: the clutches wait for the synchronizers."""
+    launch: Launch | None = None
+    """For such boxes: declutch at a stop and launch on the clutch. `control` does so anyway."""
 
-    alternatives = (({"shifts", "shift_map"}, {"gear"}),)
+    alternatives = (
+        ({"shifts", "shift_map"}, {"gear"}),
+        ({"timing", "pairs", "line_pressure"}, {"control"}),
+    )
 
     @property
     def replayed(self) -> list[tuple[float, str]]:
@@ -71,15 +93,43 @@ class Gearbox(Model):
         return [shift for shift in self.shifts if shift.to]
 
     @property
-    def plans(self) -> list[Timing]:
-        """The usual timing, then that of each timed shift, then up and down for each map line."""
-        usual = self.timing or _INSTANT
-        plans = [usual, *(shift.over(usual) for shift in self.timed_shifts)]
-        for line in self.shift_map.lines if self.shift_map else ():
+    def skips(self) -> bool:
+        return self._option(self.shift_map and self.shift_map.skip)
+
+    @property
+    def preselects(self) -> bool:
+        return self.sequenced and self._option(self.shift_map and self.shift_map.preselect)
+
+    def _option(self, given: bool | None) -> bool:
+        return bool(self.control) if given is None else given
+
+    @property
+    def sources(self) -> list[Source]:
+        """A command, each timed shift, up and down for each line of the map, and for its skips."""
+        found = [Source(), *(Source(shift, new=str(shift.to)) for shift in self.timed_shifts)]
+        if shift_map := self.shift_map:
+            for line in shift_map.lines:
+                found.append(Source(line.upshift, shift_map.upshift, *line.between))
+                found.append(Source(line.downshift, shift_map.downshift, *line.between[::-1]))
+            found += [Source(None, shift_map.downshift)] * 2 * self.skips
+        return found
+
+    def timing_of(self, source: Source, pair: str = "") -> Timing:
+        found = self.timing or _INSTANT
+        for layer in (source.shared, self.pairs.get(pair), source.own):
+            found = layer.over(found) if layer else found
+        return found
+
+    def given_timings(self) -> Iterator[tuple[KeyPath, Timing]]:
+        found: list[tuple[KeyPath, Timing | None]] = [(("timing",), self.timing)]
+        found += [(("pairs", pair), timing) for pair, timing in self.pairs.items()]
+        found += [(("shifts", number), shift) for number, shift in enumerate(self.shifts)]
+        if self.shift_map:
+            holders: list[tuple[KeyPath, object]] = [(("shift_map",), self.shift_map)]
+            holders += [(("shift_map", "lines", n), x) for n, x in enumerate(self.shift_map.lines)]
             for key in ("upshift", "downshift"):
-                own, shared = (getattr(given, key) or _INSTANT for given in (line, self.shift_map))
-                plans.append(own.over(shared.over(usual)))
-        return plans
+                found += [((*path, key), getattr(holder, key)) for path, holder in holders]
+        return ((path, timing) for path, timing in found if timing)
 
     def check(self) -> None:
         if not self.gears:
@@ -111,6 +161,9 @@ class Gearbox(Model):
                 problems.append(Problem(message, path=("shifts", number, "preselect")))
         if problems:
             raise ScenarioError(*problems)
+        for path, timing in self.given_timings() if self.control else ():
+            if timing.given_keys & Timing.model_fields.keys():
+                warn(f'"control" makes the shifts, so the timing of {".".join(map(str, path))} is not used.')
 
     def _unknown_in_log(self) -> list[Problem]:
         unknown = {name: time for time, name in reversed(self.replayed) if name not in self.gears}
@@ -127,23 +180,19 @@ class Gearbox(Model):
 
     def _references(self) -> Iterator[tuple[str, Collection[str], str, KeyPath]]:
         gears: list[tuple[str, KeyPath]] = [(self.start, ("start",))] if self.start else []
-        timings: list[tuple[Timing | None, KeyPath]] = [(self.timing, ("timing",))]
         for number, shift in enumerate(self.shifts):
             key = "to" if shift.to else "preselect"
             gears.append((getattr(shift, key), ("shifts", number, key)))
-            timings.append((shift, ("shifts", number)))
-        if self.shift_map:
-            holders: list[tuple[object, KeyPath]] = [(self.shift_map, ("shift_map",))]
-            for number, line in enumerate(self.shift_map.lines):
-                holders.append((line, ("shift_map", "lines", number)))
-                gears += [(gear, (*holders[-1][1], "between")) for gear in line.between]
-            for key in ("upshift", "downshift"):
-                timings += [(getattr(holder, key), (*path, key)) for holder, path in holders]
+        for number, line in enumerate(self.shift_map.lines if self.shift_map else ()):
+            gears += [(gear, ("shift_map", "lines", number, "between")) for gear in line.between]
         if self.lockup:
             gears += [(gear, ("lockup", "gears")) for gear in self.lockup.gears]
         for name, path in gears:
             yield "gear", self.gears, name, path
-        for timing, path in timings:
-            for key in ("oncoming", "offgoing"):
-                for name in getattr(timing, key, ()):
-                    yield "shift element", self.elements, name, (*path, key, name)
+        for path, timing in self.given_timings():
+            for keys, name, _ in timing.profiles():
+                yield "shift element", self.elements, name, (*path, *keys)
+        holder, named = (("control",), self.control.pairs) if self.control else ((), self.pairs)
+        for pair in named:
+            pairs = [f"{old}-{new}" for old in self.gears for new in self.gears if old != new]
+            yield "pair of gears", pairs, pair, (*holder, "pairs", pair)

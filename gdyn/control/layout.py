@@ -9,7 +9,7 @@ from functools import lru_cache
 from gdyn.control.gearbox import Gearbox
 from gdyn.errors import Problem, ScenarioError, suggestion
 from gdyn.system.builder import Builder
-from gdyn.system.kinematics import mean_speed, speed_ratio
+from gdyn.system.kinematics import Inertias, mean_speed, mobility, speed_ratio
 from gdyn.system.primitives import IMPOSED_WEIGHT, Port, Row
 
 
@@ -98,16 +98,25 @@ def _require_elements(system: Builder, gearbox: Gearbox) -> None:
         raise ScenarioError(*problems)
 
 
-def load_speed(system: Builder, layout: Layout) -> Row:
-    """The output's speed if the springs behind it did not swing."""
+def _load(system: Builder, layout: Layout) -> tuple[tuple[Row, ...], Inertias, bool]:
+    """What joins the shafts behind the output, what they weigh, and whether any can swing."""
     springs = [
         link.row for link in system.links if link.stiffness and link.owner not in layout.inside
     ]
     rigid = (*springs, *(mesh.row for mesh in system.meshes if mesh.owner not in layout.inside))
     imposed = [(f.row, IMPOSED_WEIGHT) for f in system.frictions if f.imposed]
-    return mean_speed(
-        rigid, (*system.inertias, *imposed) if springs else (), layout.shafts, layout.output
-    )
+    return rigid, (*system.inertias, *imposed), bool(springs)
+
+
+def load_speed(system: Builder, layout: Layout) -> Row:
+    """The output's speed if the springs behind it did not swing."""
+    rigid, inertias, swings = _load(system, layout)
+    return mean_speed(rigid, inertias if swings else (), layout.shafts, layout.output)
+
+
+def load_mobility(system: Builder, layout: Layout) -> float:
+    """One over the inertia of all that the output drives."""
+    return mobility(*_load(system, layout)[:2], layout.shafts, layout.output)
 
 
 @lru_cache(maxsize=16)

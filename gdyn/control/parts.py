@@ -13,7 +13,7 @@ class Parts:
     """Of several, the first in the scenario counts, and an engine before a motor."""
 
     def __init__(self, components: Mapping[str, Component]) -> None:
-        parts = components.items()
+        self.components, parts = components, components.items()
         self.engines: dict[str, Engine | Motor] = {n: c for n, c in parts if isinstance(c, Engine)}
         self.engines |= {n: c for n, c in parts if isinstance(c, Motor)}
         self.vehicles = {name: part for name, part in parts if isinstance(part, Vehicle)}

@@ -1,4 +1,4 @@
-"""When to shift and when to lock the converter."""
+"""When to shift, when to lock the converter, and how to launch."""
 
 from typing import Annotated
 
@@ -66,6 +66,10 @@ class ShiftMap(Model):
     """In gear, from the end of one shift to the start of the next."""
     reserve: Annotated[float, NUMBER.within(0, 100)] = 1.2
     """It shifts up only if full-load power in the higher gear is so many times the road load."""
+    skip: bool | None = None
+    """Whether it skips gears in a kickdown and in hard braking. Under `control` it does."""
+    preselect: bool | None = None
+    """Whether a dual-clutch box holds the likely next gear ready. Under `control` it does."""
     upshift: Timing | None = None
     """Timing for all upshifts."""
     downshift: Timing | None = None
@@ -90,7 +94,7 @@ class Lockup(Model):
     open: ShaftSpeeds
     """Below this it opens."""
     apply: ShortTime = 0.5
-    """The time in which its command rises."""
+    """The time in which its command rises; under `control`, in which its slip is taken away."""
     release: ShortTime = 0.1
     """The time in which its command falls."""
     open_in_shifts: bool = False
@@ -98,3 +102,10 @@ class Lockup(Model):
 
     def check(self) -> None:
         _require_gap(self.close, self.open, ("close", "open"))
+
+
+class Launch(Model):
+    """A manual or dual-clutch box declutches before the engine would stall, and slips to start."""
+
+    speed: Annotated[Curve, CurveOf(ANGULAR_SPEED.positive(), FRACTION)] | None = None
+    """The engine's while the clutch slips, over throttle: by default 1.25 to 2.4 times idle."""

@@ -1,27 +1,42 @@
 """How the commands move during one shift."""
 
-from typing import Annotated, Literal
+from collections.abc import Iterator
+from typing import Annotated, Literal, Self
 
-from gdyn.values.functions import Curve
-from gdyn.values.measures import NUMBER, RATE, TIME
-from gdyn.values.model import Fraction, Model, Name, ShortTime
+from gdyn.curves.calibration import CalibrationOf, LevelOf
+from gdyn.errors import KeyPath
+from gdyn.values.functions import Calibration
+from gdyn.values.measures import FRACTION, NUMBER, RATE, TIME
+from gdyn.values.model import Model, Name
 
-LONG_AGO = -1e9  # s: a ramp that began then is over
+Number = float | Calibration
+Time = Annotated[Number, CalibrationOf(TIME.within(0).doubting(19, "ms"))]
+Share = Annotated[Number, CalibrationOf(FRACTION)]
+
+
+class Layer(Model):
+    """Values for shifts, of which a more special set may give some and leave the rest."""
+
+    def over(self, usual: "Layer | None") -> Self:
+        """These values, with the usual ones for what they leave out."""
+        missing = usual.given_keys & type(self).model_fields.keys() if usual else set()
+        update = {key: getattr(usual, key) for key in missing - self.given_keys}
+        return self.model_copy(update=update) if update else self
 
 
 class Step(Model):
     """One part of a profile."""
 
-    level: Fraction
-    """The command."""
-    time: ShortTime
+    level: Annotated[Number, LevelOf()]
+    """The command, or for an element with a piston its pressure."""
+    time: Time
     """How long the part lasts."""
 
 
 class Profile(Model):
     """An element's own command from the start of the handover, in place of the plain ramp."""
 
-    delay: ShortTime = 0.0
+    delay: Time = 0.0
     """Nothing changes for so long."""
     fill: Step | None = None
     """Then the command jumps to this level and stays."""
@@ -29,41 +44,37 @@ class Profile(Model):
     """Then it jumps to this level and stays."""
     ramp: Step | None = None
     """Then it moves steadily to this level."""
-    final: ShortTime = 0.0
+    final: Time = 0.0
     """Then, in this time, it rises to 1 (oncoming) or falls to 0 (off-going)."""
 
-    def curve(self, first: float, last: float) -> Curve:
-        points = [(self.delay, first)]
-        for step, jumps in ((self.fill, True), (self.hold, True), (self.ramp, False)):
-            if step:
-                time = points[-1][0]
-                points += [(time, step.level)] * jumps + [(time + step.time, step.level)]
-        return Curve.through(*points, (points[-1][0] + self.final, last))
+    @property
+    def steps(self) -> dict[str, Step]:
+        return {key: step for key in ("fill", "hold", "ramp") if (step := getattr(self, key))}
 
 
 class SlipControl(Model):
     """A PI loop that leads the input speed from the old ratio to the new at a steady rate."""
 
-    duration: Annotated[float, TIME.positive().doubting(19, "ms")]
+    duration: Annotated[Number, CalibrationOf(TIME.positive().doubting(19, "ms"))]
     """The length of the inertia phase to aim for."""
     element: Literal["oncoming", "offgoing"] = "oncoming"
     """Which does the work: the oncoming one in an upshift, the off-going one in a kickdown."""
-    gain: Annotated[float, NUMBER.within(0)] = 1.0
+    gain: Annotated[Number, CalibrationOf(NUMBER.within(0))] = 1.0
     """Command per lag, where a lag of 1 is the whole speed change."""
-    integral_gain: Annotated[float, RATE.within(0)] = 5.0
+    integral_gain: Annotated[Number, CalibrationOf(RATE.within(0))] = 5.0
     """The same per second."""
-    final: ShortTime = 0.1
+    final: Time = 0.1
     """The time in which the commands then go to 1 and 0."""
 
 
-class Timing(Model):
+class Timing(Layer):
     """The earlier of the two ramps starts with the shift."""
 
-    release: ShortTime = 0.0
+    release: Time = 0.0
     """The time in which the off-going commands fall to 0."""
-    apply: ShortTime = 0.0
+    apply: Time = 0.0
     """The time in which the oncoming commands rise to 1."""
-    overlap: Annotated[float, TIME.doubting(19, "ms")] = 0.0
+    overlap: Annotated[Number, CalibrationOf(TIME.doubting(19, "ms"))] = 0.0
     """The release ends so long after the apply starts. Negative is a gap."""
     oncoming: dict[Name, Profile] = {}  # noqa: RUF012
     """Profiles for elements that close, by name."""
@@ -71,24 +82,10 @@ class Timing(Model):
     """Profiles for elements that open, by name."""
     slip_control: SlipControl | None = None
     """Closes the loop in the inertia phase."""
-    torque_reduction: Fraction = 0.0
+    torque_reduction: Share = 0.0
     """The part of the throttle that is taken away in the inertia phase."""
 
-    def over(self, usual: "Timing") -> "Timing":
-        """This timing, with the gearbox's usual values for what it leaves out."""
-        missing = usual.given_keys - self.given_keys
-        return (
-            self.model_copy(update={key: getattr(usual, key) for key in missing})
-            if missing
-            else self
-        )
-
-    def ramps(self) -> tuple[Curve, Curve]:
-        """The rising and the falling one, over the time since the start."""
-        lead = self.release - self.overlap  # of the release over the apply
-        rising, falling = (abs(lead) + lead) / 2, (abs(lead) - lead) / 2
-        return ramp(rising, self.apply, 0.0, 1.0), ramp(falling, self.release, 1.0, 0.0)
-
-
-def ramp(start: float, length: float, first: float, last: float) -> Curve:
-    return Curve((start, start + length), (first, last))
+    def profiles(self) -> Iterator[tuple[KeyPath, str, Profile]]:
+        for key in ("oncoming", "offgoing"):
+            for name, profile in getattr(self, key).items():
+                yield (key, name), name, profile

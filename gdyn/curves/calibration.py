@@ -59,8 +59,8 @@ class CalibrationOf(Form):
         for name in CONDITIONS:
             try:
                 fitting.append(self._over(name, keys))
-            except ScenarioError as fault:
-                faults.append(fault)
+            except ScenarioError as error:
+                faults.append(error)
         if len(fitting) == 1:
             return fitting[0]
         # The axes that are not meant fail on its unit, so any other fault is the true one.

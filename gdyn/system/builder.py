@@ -37,6 +37,7 @@ from gdyn.system.primitives import (
     Output,
     Port,
     Row,
+    Throttle,
     key_path,
     signal_path,
 )
@@ -98,6 +99,7 @@ class Builder(Logic):
         self.needed: list[tuple[str, str]] = []
         self.elements: dict[str, Element] = {}
         self.clamps: dict[str, Clamp] = {}
+        self.throttles: dict[str, Throttle] = {}
         self.closed_at_start: list[str] = []  # elements, by their own commands
         self.ports: list[Port] = []
         self.supplied: list[Variable] = []

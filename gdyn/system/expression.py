@@ -370,6 +370,19 @@ def pick(values: Sequence[float], index: Expr) -> Expr:
     return lookup(Curve(tuple(range(len(values))), tuple(values)), index)
 
 
+def choose(values: Sequence[Value], index: Expr) -> Expr:
+    """As `pick`, among numbers that may be varied, and expressions."""
+    numbers = [0.0 if isinstance(value, Expr) else value for value in values]
+    if all(type(x) is float for x in numbers):
+        chosen = pick(numbers, index)
+    else:  # asking whether they are all equal would be a step for each run
+        table = Curve(tuple(range(len(numbers))), tuple(numbers))
+        chosen = Operation(Op.LOOKUP, Tables(table), index, FALSE)
+    for node in dict.fromkeys(value for value in values if isinstance(value, Expr)):
+        chosen = where(pick([value is node for value in values], index), node, chosen)
+    return chosen
+
+
 def total(terms: Sequence[Expr]) -> Expr:
     """A sum, as a balanced tree so that a long one does not nest deeply."""
     if len(terms) < 2:

@@ -12,6 +12,7 @@ from gdyn.system.primitives import Row
 from gdyn.values.steps import array, entries, recomputed, stacked
 
 Floats = NDArray[np.float64]
+Inertias = tuple[tuple[Row, float], ...]
 RANK_TOLERANCE = 1e-10
 ROUNDING = 1e-14
 
@@ -75,9 +76,17 @@ def speed_ratio(rows: tuple[Row, ...], shafts: int, driving: int, driven: int) -
     return 1 / inverse if abs(inverse) > RANK_TOLERANCE else np.inf
 
 
-def mean_speed(
-    rigid: tuple[Row, ...], inertias: tuple[tuple[Row, float], ...], shafts: int, shaft: int
-) -> Row:
+@recomputed
+def tied_speeds(rows: tuple[Row, ...], shafts: int, driving: int) -> list[float]:
+    """Each shaft's speed over that of one; 0 where the rows leave it free of that one."""
+    basis = freedom(rows, shafts).basis
+    own = basis[driving]
+    speeds = basis @ own / max(own @ own, RANK_TOLERANCE)
+    tied = abs(basis - np.outer(speeds, own)).max(axis=1, initial=0.0) < RANK_TOLERANCE
+    return list(np.where(tied & (abs(speeds) > RANK_TOLERANCE), speeds, 0.0).tolist())
+
+
+def mean_speed(rigid: tuple[Row, ...], inertias: Inertias, shafts: int, shaft: int) -> Row:
     """A shaft's speed once the rows have turned rigid, which keeps the momentum."""
     basis, own = freedom(rigid, shafts).basis, np.eye(1, shafts, shaft)
     shares = entries(_momentum_shares(basis, kinetic_rows(inertias, shafts), own))
@@ -90,6 +99,17 @@ def _momentum_shares(basis: Floats, kinetic: Floats, own: Floats) -> Floats:
     shares = motion @ np.linalg.pinv(kinetic @ basis, rcond=1e-12) @ kinetic
     has_inertia = np.isclose(shares @ basis, motion, atol=1e-6).all(axis=2)
     return np.where(has_inertia, shares[:, 0], own[:, 0])
+
+
+def mobility(rigid: tuple[Row, ...], inertias: Inertias, shafts: int, shaft: int) -> float:
+    """A shaft's acceleration per torque on it, once the rows have turned rigid."""
+    basis, own = freedom(rigid, shafts).basis, np.eye(1, shafts, shaft)
+    return entries(_mobility(basis, kinetic_rows(inertias, shafts), own))[0]
+
+
+@stacked
+def _mobility(basis: Floats, kinetic: Floats, own: Floats) -> Floats:
+    return np.asarray(((own @ basis @ np.linalg.pinv(kinetic @ basis, rcond=1e-12)) ** 2).sum(axis=2))
 
 
 def kinetic_rows(inertias: Sequence[tuple[Row, float]], shafts: int) -> Floats:

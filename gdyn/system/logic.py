@@ -1,10 +1,11 @@
 """States, memories, time and results: all of a system that has nothing to do with shafts."""
 
 import math
+from collections.abc import Sequence
+from itertools import pairwise
 
 from gdyn.system.expression import (
     FALSE,
-    NEVER,
     Constant,
     Expr,
     Op,
@@ -14,12 +15,14 @@ from gdyn.system.expression import (
     Variable,
     expr,
     lookup,
+    maximum,
     where,
 )
 from gdyn.system.primitives import Log, Output
 from gdyn.values.functions import Curve
 
 PAST_A_POINT = 1e-9
+LONG_AGO = -1e9  # s: a ramp that began then is over
 
 
 class Logic:
@@ -91,9 +94,15 @@ class Logic:
         self.alarms.append(Operation(Op.NEXT_POINT, *operands))
         return Operation(Op.LOOKUP, *operands) + slope * self._elapsed, slope
 
-    def under_way(self, table: Expr, origin: Value) -> Expr:
-        """Whether a schedule has yet to reach its last point."""
-        return Operation(Op.NEXT_POINT, table, self.now, expr(origin)) < NEVER
+    def through(self, points: Sequence[tuple[Expr, Expr]]) -> tuple[Expr, Expr]:
+        """Straight lines through held times and values, and whether the last has been reached."""
+        value, slope, over = points[0][1], FALSE, self.reached(points[0][0])
+        for (start, first), (end, last) in pairwise(points):
+            begun, over = over, self.reached(end)
+            rate = (last - first) / maximum(end - start, 1e-100)
+            value = where(over, last, where(begun, first + rate * (self.now - start), value))
+            slope = where(begun & ~over, rate, slope)
+        return value + slope * self._elapsed, over
 
     def curve(self, curve: Curve, x: Expr) -> Expr:
         """A curve at x. Each straight piece is a mode of its own, with an event at its ends.

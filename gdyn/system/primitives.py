@@ -6,12 +6,13 @@ With shaft speeds ω, the equations of motion are
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Literal, NamedTuple
 
 from gdyn.errors import KeyPath
-from gdyn.system.expression import FALSE, TRUE, Expr, Variable
+from gdyn.system.expression import FALSE, TRUE, Expr, Later, Variable
 
 Row = tuple[tuple[int, float], ...]
 """A linear combination of shaft speeds, as (shaft index, coefficient) pairs."""
@@ -159,6 +160,18 @@ class Clamp(NamedTuple):
     level: Expr  # the command as its actuator passes it on
     backward: Expr  # torque per force, against backward slip
     forward: Expr
+
+
+class Throttle(NamedTuple):
+    """What an engine's or a motor's control unit offers to a gearbox's."""
+
+    row: Row
+    torque: Expr  # the mean of the moment
+    asked: Later  # the throttle, before any governor. Another source takes it over.
+    governed: Callable[[Expr], Expr]
+    torque_at: Callable[[Expr], Expr]  # a throttle, at the present speed
+    throttle_for: Callable[[Expr], Expr]  # a torque
+    lag: float
 
 
 class Output(NamedTuple):

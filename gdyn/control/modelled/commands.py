@@ -1,0 +1,110 @@
+"""What each element is told in each phase."""
+
+from gdyn.components.dog_clutch import DogClutch
+from gdyn.control.modelled.lockup import declare_lockup
+from gdyn.control.modelled.plan import Plan
+from gdyn.control.modelled.sequence import LOCKING, Sequence
+from gdyn.control.modelled.torques import Torques
+from gdyn.control.preselection import preselected
+from gdyn.control.selection import Selection
+from gdyn.control.shifter import Shifter
+from gdyn.errors import refusal, suggestion
+from gdyn.system.expression import FALSE, TRUE, Expr, clip, total, where
+
+KINDS = ("none", "power_on_up", "coast_up", "power_on_down", "coast_down")
+NEARLY_THERE = 0.7  # of the inertia phase: from then on a dog or a sleeve is pushed
+NUDGE = 0.05  # of the engine's full torque
+BRAKING = 0.2, 40.0  # an inertia brake's least command, and the rad/s of slip that add 1 to it
+
+
+def declare_controller(selection: Selection) -> Shifter:
+    system, gearbox = selection.system, selection.gearbox
+    sequence = Sequence(plan := Plan(selection))
+    torques = Torques(sequence)
+    commands, found = Commands(torques), {}
+    for name in gearbox.elements:
+        kind = system.elements[name].kind
+        if kind != "freewheel" and not system.has_own(name, "command"):
+            command = commands.clutch(name) if kind == "clutch" else commands.selector(name)
+            found[name] = command, FALSE + float(name in gearbox.gears[gearbox.start_gear])
+    commands.inertia_brake()
+    if gearbox.lockup:
+        declare_lockup(gearbox.lockup, torques)
+    coasts = selection.busy * plan.turning * torques.engine.demand < 0
+    between_gears = selection.busy & (plan.old * plan.new > 0)
+    system.output("kind", between_gears * (1 + coasts + 2 * ~plan.upwards), "1", KINDS)
+    system.output("estimated_input_torque", selection.box.drive.torque, "N m")
+    return Shifter(found, selection.busy, sequence.phase.since)
+
+
+class Commands:
+    def __init__(self, torques: Torques) -> None:
+        self.torques, self.sequence, self.plan = torques, torques.sequence, torques.plan
+        self.phase, self.selection, self.box = torques.phase, torques.plan.selection, torques.plan.box
+        self.off, self.on = torques.capacities()
+        self.ready = preselected(self.selection)
+        # Behind an open clutch, dogs wait for the gears to be braked, or led by the engine.
+        self.excess, waiting = self._dogs()
+        self.waiting = self.phase.during("select") & ~self.plan.direct & waiting
+        control = self.box.gearbox.control
+        self.brake = control.inertia_brake if control else None
+        self.braking = self.waiting * self.excess > 0 if self.brake else FALSE
+
+    def _listed(self, name: str) -> tuple[Expr, Expr]:
+        return self.box.lists(name, self.selection.previous), self.box.lists(name, self.selection.gear)
+
+    def clutch(self, name: str) -> Expr:
+        plan, phase, (old, new) = self.plan, self.phase, self._listed(name)
+        nudges = self.waiting & ~self.braking
+        is_on = plan.is_on[name] & (phase.during("fill", "torque", "inertia", "lock") | nudges)
+        is_off = plan.is_off[name] & where(
+            plan.direct,
+            phase.during("select", "fill", "torque", "inertia"),
+            phase.during("open") & ~phase.after(plan.torque_time),
+        )
+        on = where(nudges, NUDGE * self.torques.engine.full, self.on)
+        lever = where(is_on, plan.on_lever, plan.off_lever)
+        torque = where(is_on, on, self.off) / abs(lever)
+        command = self.box.valves[name].carrying(torque, lever * self.box.drive.torque)
+        command += phase.choose(lock=(1 - command) * phase.elapsed / LOCKING)
+        bystander = ~plan.is_on[name] & ~plan.is_off[name] & phase.choose(open=old, otherwise=new)
+        return where(is_on | is_off, command, phase.choose(in_gear=new, otherwise=bystander))
+
+    def selector(self, name: str) -> Expr:
+        plan, sequence, phase, (old, new) = self.plan, self.sequence, self.phase, self._listed(name)
+        part = self.box.parts.components[name]
+        # A dog that friction holds in can be pulled at once: it leaves when it is unloaded.
+        loaded = FALSE if isinstance(part, DogClutch) and part.release_torque else ~sequence.unloaded
+        driving = phase.during("select", "fill") | sequence.handing_over & loaded
+        stays = where(
+            plan.direct,
+            where(plan.is_off[name], driving, TRUE),
+            phase.during("open") & ~sequence.unloaded,
+        )
+        near = plan.is_on[name] * (self.torques.course.progress - NEARLY_THERE) > 0
+        comes = where(plan.is_on[name], near | sequence.synchronous, ~phase.during("open"))
+        shifting = old & (new | stays) | new & comes
+        return phase.choose(in_gear=new | self.box.lists(name, self.ready), otherwise=shifting)
+
+    def _dogs(self) -> tuple[Expr, Expr]:
+        """How much too fast the input's side of the waiting dogs is, and whether any waits."""
+        box, system, gear = self.box, self.box.system, self.selection.gear
+        excess, waiting = [], FALSE
+        for name in box.gearbox.elements:
+            if isinstance(box.parts.components[name], DogClutch):
+                waits = box.lists(name, gear) & ~(system.elements[name].state > 0)
+                lever = box.of_gear(lambda g, n=name: box.steps.lever(g, n) or 1.0, gear)  # type: ignore[misc]
+                excess.append(waits * system.read(name, "slip") / lever)
+                waiting |= waits
+        return total(excess), waiting
+
+    def inertia_brake(self) -> None:
+        system, path = self.box.system, ("gearbox", "control", "inertia_brake")
+        if not self.brake:
+            return
+        free = [name for name in system.clamps if name not in self.box.gearbox.elements]
+        if self.brake not in free:
+            hint = suggestion(self.brake, free)
+            raise refusal(f'"{self.brake}" is not a brake that no gear lists. {hint}', *path)
+        command = self.braking * clip(BRAKING[0] + self.excess / BRAKING[1])
+        system.drive(self.brake, "command", command)

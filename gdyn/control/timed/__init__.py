@@ -1,0 +1,1 @@
+"""Shifts by a timing: the commands follow ramps and profiles that the scenario gives."""
