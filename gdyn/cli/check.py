@@ -1,5 +1,6 @@
 import math
 
+from gdyn.analysis.findings.capacity import too_weak
 from gdyn.analysis.findings.setup import loose_ends
 from gdyn.cli.options import ScenarioFile, Settings, pairs
 from gdyn.cli.terminal import complain, print_tables, say
@@ -20,7 +21,8 @@ def check(file: ScenarioFile, settings: Settings = None) -> None:
         f"{file} is valid. Shafts: {len(scenario.shafts)}, components: {len(scenario.components)}, "
         f"degrees of freedom with every element open: {len(system.arrays.independent)}."
     )
-    for doubt in loose_ends(scenario, system):
+    weak = too_weak(scenario, system.declared, layout) if layout else ()
+    for doubt in (*loose_ends(scenario, system), *weak):
         complain(f"warning: {doubt}", "yellow")
     for path, function, _ in from_tables(scenario):
         table = function.origin.table or f"{function.origin.file}, as stored"

@@ -45,8 +45,10 @@ class Drive:
     def _gearing(self, shaft: str) -> float:
         return along(self.system.slip(shaft), self.whole)
 
-    def inertia(self, motion: list[float]) -> float:
-        return sum([size * along(row, motion) ** 2 for row, size in self.system.inertias])
+    def inertia(self, motion: list[float], other: list[float] | None = None) -> float:
+        """That of a motion; or the torque along it that a unit acceleration of another takes."""
+        rows = self.system.inertias
+        return sum([size * along(row, motion) * along(row, other or motion) for row, size in rows])
 
     def acting(self, motion: list[float]) -> Expr:
         """The torque on a motion. Springs within it and the gearbox's own drag have no part."""

@@ -1,16 +1,17 @@
 """The clutch of a manual or dual-clutch box at low speed: open at a stop, slipping in a launch."""
 
 from gdyn.components.engine import Engine
+from gdyn.control.layout import load_speed
 from gdyn.control.schedules import Launch
 from gdyn.control.selection import Selection
 from gdyn.errors import refusal
-from gdyn.system.expression import FALSE, Expr, clip, lookup, maximum, minimum, where
+from gdyn.system.expression import FALSE, Expr, clip, lookup, maximum, minimum
 from gdyn.system.primitives import Engagement
 from gdyn.values.functions import Curve
 
 # Of the idle speed, on the gears' side of the clutch:
 OPENS, HOLDS, ROLLS = 1.05, 1.15, 1.4
-USUAL = 1.25, 2.4  # the engine's speed in a launch, at no and at full throttle
+USUAL = 1.1, 2.4  # the engine's speed in a launch, at no and at full throttle
 PRESSED = 0.005  # of the pedal
 FORESIGHT, SMOOTHING = 0.2, 0.05  # s
 BANDWIDTH = 6.0  # 1/s
@@ -42,7 +43,8 @@ class LaunchAtWork:
         self.clutches = [name for name in box.gearbox.elements if kinds[name] == "clutch"]
         ratio, pedal = box.ratio(selection.gear), system.read(drive.engine, "throttle")
         self.gear_side = side = ratio * box.output_speed
-        rate = ratio * (box.output_speed - system.lag(box.output_speed, SMOOTHING)) / SMOOTHING
+        load = system.speed(load_speed(system, box.layout))
+        rate = ratio * (load - system.lag(load, SMOOTHING)) / SMOOTHING
         holds = FALSE
         for name in self.clutches:
             state = system.elements[name].state
@@ -53,7 +55,7 @@ class LaunchAtWork:
         self.phases = phase = system.phases("closed", "open", "slipping", group="launch", at_once=True)
         phase.go(("closed", "slipping"), "open", when=in_gear & low & ~pressed)
         phase.go("closed", "slipping", when=in_gear & (side < OPENS * idle))
-        phase.go("open", "slipping", when=pressed | (side > ROLLS * idle) & ~low)
+        phase.go("open", "slipping", when=pressed | (side + minimum(rate, 0.0) > ROLLS * idle))
         phase.go("slipping", "closed", when=holds & (side > HOLDS * idle))
         selection.declutched.source = ~phase.during("closed")
         system.log("declutched", selection.declutched)
@@ -65,7 +67,8 @@ class LaunchAtWork:
         meeting = 0.8 * clip(side / aim) ** 6 * maximum(rate, 0.0)
         held_back = drive.torque + inertia * (BANDWIDTH * (speed - maximum(aim, 0.95 * side)) - meeting)
         pulling = PULLING_UP * system.throttles[drive.engine].torque_at(FALSE + 1.0)
-        self.torque = where((side > speed + 1.0) & (side > HOLDS * idle), pulling, held_back)
+        catches_up = (side > speed - 0.5) & (side > HOLDS * idle)
+        self.torque = maximum(held_back, catches_up * pulling)
 
     def limit(self, name: str, command: Expr) -> Expr:
         """A clutch's command, with the launch's say in it."""

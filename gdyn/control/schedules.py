@@ -108,4 +108,4 @@ class Launch(Model):
     """A manual or dual-clutch box declutches before the engine would stall, and slips to start."""
 
     speed: Annotated[Curve, CurveOf(ANGULAR_SPEED.positive(), FRACTION)] | None = None
-    """The engine's while the clutch slips, over throttle: by default 1.25 to 2.4 times idle."""
+    """The engine's while the clutch slips, over throttle: by default 1.1 to 2.4 times idle."""

@@ -1,17 +1,18 @@
-"""A gearbox's controls put together: what asks for gears, what shifts, and what is reported."""
+"""A gearbox's controls put together: what asks for gears, what shifts, and when a shift is over."""
 
 from gdyn.control.box import Box
 from gdyn.control.gearbox import GEARBOX
 from gdyn.control.launch import LaunchAtWork, launch_of
-from gdyn.control.layout import Layout, load_speed
+from gdyn.control.layout import Layout
 from gdyn.control.lockup import declare_lockup
 from gdyn.control.modelled.commands import declare_controller
 from gdyn.control.parts import Parts
+from gdyn.control.readings import declare_readings
 from gdyn.control.selection import Selection
 from gdyn.control.shifter import Shifter
 from gdyn.control.timed.sequence import declare_timings
 from gdyn.system.builder import Builder
-from gdyn.system.expression import FALSE, TRUE, equal, total, where
+from gdyn.system.expression import FALSE, TRUE, equal, where
 from gdyn.system.primitives import WANTED, Engagement
 from gdyn.system.start import Condition
 
@@ -30,7 +31,7 @@ def declare_gearbox(system: Builder, layout: Layout, parts: Parts, controlled: b
     _watch_completion(selection, shifter)
     if gearbox.lockup and not gearbox.control:
         declare_lockup(gearbox.lockup, selection)
-    _report(selection, launch)
+    declare_readings(selection, launch)
     return selection
 
 
@@ -65,17 +66,3 @@ def _start_in_gear(box: Box, launch: LaunchAtWork | None) -> None:
             system.start.lockable.append(row)
         elif name in system.closed_at_start or not system.has_own(name, "command"):
             system.start.exact.append(Condition(row, 0.0, f"{name} in gear {gear}"))
-
-
-def _report(selection: Selection, launch: LaunchAtWork | None) -> None:
-    system, layout, speed = selection.system, selection.box.layout, selection.box.input_speed
-    ports = [p for p in system.ports if p.shaft == layout.output and p.owner in layout.inside]
-    delivered = total([system.read(port.owner, port.signal) * -port.sign for port in ports])
-    system.output("gear", selection.gear, "1", tuple(selection.box.names))
-    system.output("output_torque", delivered, "N m")
-    system.trace("output_torque", delivered)
-    # An engine that idles beside an open clutch does not flare.
-    system.trace("input_speed", where(selection.declutched, launch.gear_side, speed) if launch else speed)
-    system.trace("output_speed", system.speeds[layout.output])
-    system.trace("load_speed", system.speed(load_speed(system, layout)))
-    system.trace("output_acceleration", system.accelerations[layout.output])

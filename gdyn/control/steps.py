@@ -70,11 +70,11 @@ class Steps:
             reaching += [g for g in between if g not in reaching and self.between(g, gear).direct]
         return target
 
-    def _motion(self, gear: str, element: str) -> list[float]:
-        """Each shaft's speed per input speed, with the output held and this element slipping."""
+    def _motion(self, gear: str, element: str = "") -> list[float]:
+        """Each shaft's speed per input speed: in gear, or with an element slipping at a held output."""
         layout = self.layout
         closed = [name for name in (*self.closed[gear], *layout.always_closed) if name != element]
-        rows = (*layout.constraints(closed), ((layout.output, 1.0),))
+        rows = (*layout.constraints(closed), *[((layout.output, 1.0),)] * bool(element))
         return tied_speeds(rows, layout.shafts, layout.input)
 
     def lever(self, gear: str, element: str) -> float:

@@ -9,10 +9,10 @@ from gdyn.errors import refusal
 from gdyn.system.builder import Builder
 from gdyn.system.expression import TRUE, Expr, Value, clip, expr, maximum, where
 
-TOUCH = 0.001  # of the full force: so much keeps the linings in touch,
-CREEP = 0.01  # and so much closes the last of the gap
-SHORT = 0.03  # of the stroke is left to that
-COASTING = 1.9  # lags: after a pulse the piston goes on as far as it would in so long a time
+TOUCH = 3e-4  # of the full force: so much keeps the linings in touch,
+CREEP = 0.002  # and so much closes the last of the gap
+SHORT = 0.015  # of the stroke is left to that
+COASTING = 2.0  # lags: after a pulse the piston goes on as far as it would in so long a time
 
 
 class Valve:
@@ -42,10 +42,11 @@ class Valve:
             waited = self.clamp.level > 0 if actuator and actuator.fill_time else TRUE
             return TRUE, waited
         forces = self._force(self.clamp.level), self._force(self.command.before)
-        travel, primed = piston.travel(system, *forces), system.memory()
+        travel, primed, filled = piston.travel(system, *forces), system.memory(), system.memory()
         near = travel.position + COASTING * self.lag * travel.speed > 1 - SHORT
-        system.update(primed, near | primed & (forces[0] > 0))
-        return primed, travel.pressing
+        system.update(primed, near | primed & (travel.position > 1 - 3 * SHORT) | primed & (forces[0] > 0))
+        system.update(filled, travel.pressing | filled & (travel.position > 1 - SHORT))
+        return primed, filled
 
     @property
     def primed(self) -> Expr:

@@ -24,7 +24,7 @@ gearbox:
     lines:
       - between: [1, 2]
         up: {units: ["-", km/h], points: [[0.3, 17], [0.7, 28], [1, 41]]}
-        down: {units: ["-", km/h], points: [[0.5, 9], [0.85, 21], [1, 31]]}
+        down: {units: ["-", km/h], points: [[0.5, 9], [0.85, 17], [1, 21]]}
       - between: [2, 3]
         up: {units: ["-", km/h], points: [[0.3, 25], [0.7, 42], [1, 67]]}
         down: {units: ["-", km/h], points: [[0.5, 17], [0.85, 35], [1, 54]]}

@@ -83,10 +83,10 @@ gearbox:
     reserve: 1.15
     lines:
       - between: [1, 2]
-        up: {units: ["-", km/h], points: [[0.2, 10.5], [0.9, 12.6]]}
-        down: {units: ["-", km/h], points: [[0.2, 7], [0.9, 9.5]]}
+        up: {units: ["-", km/h], points: [[0.2, 10], [0.9, 10.5]]}
+        down: {units: ["-", km/h], points: [[0.2, 6.5], [0.9, 8]]}
       - between: [2, 3]
-        up: {units: ["-", km/h], points: [[0.2, 18], [0.9, 23.4]]}
+        up: {units: ["-", km/h], points: [[0.2, 18], [0.9, 22.5]]}
         down: {units: ["-", km/h], points: [[0.2, 14.5], [0.9, 19.5]]}
       - between: [3, 4]
         up: {units: ["-", km/h], points: [[0.2, 31], [0.9, 37.6]]}

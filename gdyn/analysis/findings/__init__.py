@@ -1,6 +1,6 @@
 """What an engineer should know of a run, in plain words."""
 
-from gdyn.analysis.findings import driving, parts, setup, shifting
+from gdyn.analysis.findings import capacity, driving, parts, setup, shifting
 from gdyn.analysis.history import History
 from gdyn.control.layout import Layout
 from gdyn.results.result import Result
@@ -20,8 +20,10 @@ def findings(
 ) -> list[str]:
     if not len(result.time):
         return []
+    controlled = scenario.gearbox and scenario.gearbox.control  # a timing may be meant for part load only
     found = [
         *setup.loose_ends(scenario, system),
+        *(capacity.too_weak(scenario, system.declared, layout) if layout and controlled else ()),
         *(shifting.findings(layout, result, history) if layout else ()),
         *parts.findings(scenario, result, history),
         *driving.findings(scenario, result, history),

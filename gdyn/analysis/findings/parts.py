@@ -37,12 +37,7 @@ def findings(scenario: Scenario, result: Result, history: History) -> Iterator[s
             for start, _ in history.spells(f"{name}/state", 1):
                 yield f"{name} stalled at {start:.3f} s."
         elif isinstance(part, DogClutch):
-            for start, end in history.spells(f"{name}/refused", 1):
-                if history.at(f"{name}/state", end) != Engagement.ENGAGED:
-                    yield (
-                        f"{name} did not engage from {start:.3f} s to {end:.3f} s: its slip stayed "
-                        f"above {show(part.max_slip, 'rad/s')}."
-                    )
+            yield from _dog(name, part, history)
         elif isinstance(part, Vehicle) and part.tyre:
             spells = list(history.spells(f"{name}/spinning", 1))
             if (seconds := sum(end - start for start, end in spells)) > 0:
@@ -54,6 +49,22 @@ def source_torques(result: Result, history: History) -> list[Floats]:
     declared = history.declared
     paths = (f"components/{declared.owners[work]}/torque" for work in declared.supplied)
     return [result[path] for path in paths if path in result]
+
+
+def _dog(name: str, part: DogClutch, history: History) -> Iterator[str]:
+    for start, end in history.spells(f"{name}/refused", 1):
+        if history.at(f"{name}/state", end) != Engagement.ENGAGED:
+            yield (
+                f"{name} did not engage from {start:.3f} s to {end:.3f} s: its slip stayed "
+                f"above {show(part.max_slip, 'rad/s')}."
+            )
+    if part.release_torque:
+        for start, end in history.spells(f"{name}/wedged", 1):
+            if history.at(f"{name}/state", end) == Engagement.ENGAGED:
+                yield (
+                    f"{name} did not let go from {start:.3f} s to {end:.3f} s: its torque stayed "
+                    f"above {show(part.release_torque, 'N m')}."
+                )
 
 
 def _synchronizers(result: Result, history: History) -> Iterator[str]:

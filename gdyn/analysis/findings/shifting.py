@@ -45,6 +45,7 @@ def findings(layout: Layout, result: Result, history: History) -> Iterator[str]:
         if math.isnan(shift["duration"]):
             cause = "the next one began" if following else "the run ended"
             yield f"Shift {_label(shift)} never completed: {cause} first."
+    yield from _given_up(layout, history)
     driving = max((abs(torque).max() for torque in source_torques(result, history)), default=0.0)
     # Between forwards and reverse the input has no speed to keep, and the torque is meant to turn.
     for shift in shifts:
@@ -64,6 +65,17 @@ def findings(layout: Layout, result: Result, history: History) -> Iterator[str]:
         yield f"Torque hole of {100 * size:.0f} % of the output torque in {where}."
 
 
+def _given_up(layout: Layout, history: History) -> Iterator[str]:
+    if layout.gearbox.control:
+        phases = history.declared.machines[f"{GEARBOX}/phase"].names
+        if stuck := [change for change in history.changes(f"{GEARBOX}/gave_up_in") if change[1]]:
+            (time, phase), more = stuck[0], f", and in {len(stuck) - 1} more" * (len(stuck) > 1)
+            yield (
+                f'The controller waited in vain for the end of its phase "{phases[round(phase)]}", '
+                f"and forced the shift at {time:.2f} s{more}."
+            )
+
+
 def _label(shift: Shift) -> str:
     return f"{shift['from_gear']} to {shift['to_gear']} at {shift['start']:.2f} s"
 
@@ -79,7 +91,9 @@ def _notable_hole(layout: Layout, result: Result, shift: Shift, driving: float) 
     old, new = shift["ratios"]
     shared = set.intersection(*(set(layout.gearbox.gears[gear]) for gear in gears))
     kinds = {layout.kinds[name] for name in shared}
-    if not 0 < old * new < math.inf or (layout.gearbox.sequenced and "clutch" in kinds):
+    changing = set(layout.gearbox.gears[gears[0]]) ^ set(layout.gearbox.gears[gears[1]])
+    by_dogs = layout.gearbox.control and {layout.kinds[name] for name in changing} == {"selector"}
+    if not 0 < old * new < math.inf or by_dogs or (layout.gearbox.sequenced and "clutch" in kinds):
         return 0.0
     speed = np.interp(shift["start"], result.time, result[f"shafts/{layout.gearbox.output}/speed"])
     before = shift["torque_before"] * math.copysign(1.0, speed or old)
@@ -91,6 +105,8 @@ def _slipping_in_gear(layout: Layout, result: Result, history: History) -> Itera
     gears, names = layout.gearbox.gears, list(layout.gearbox.elements)
     states = np.array([history[f"{name}/state"] for name in names]).reshape(-1, len(history.times))
     in_gear = (states == float(Engagement.SLIPPING)) & (history[f"{GEARBOX}/shifting"] == 0)
+    if f"{GEARBOX}/declutched" in history.declared.logs:
+        in_gear &= history[f"{GEARBOX}/declutched"] == 0
     for element in np.flatnonzero(in_gear.any(axis=1)):
         name, slipping, gear = names[element], in_gear[element], history[f"{GEARBOX}/gear"].round()
         lengths = np.diff(history.times, append=history.end)

@@ -2,9 +2,10 @@
 
 from gdyn.control.modelled.easing import glide
 from gdyn.control.modelled.sequence import Sequence
-from gdyn.system.expression import Expr, clip, where
+from gdyn.system.expression import Expr, clip, maximum, where
 
 BEYOND = 0.05  # rad/s past the new gear's speed, so that it is sure to get there
+FINISHING = 0.93  # of the course: from here it runs on past that speed, ever faster
 WAITS_AT = 3.0, 0.04  # a lag in rad/s, and of the whole change, at which the course slows down
 
 
@@ -38,7 +39,9 @@ class Course:
         self.change = -span * slope / self.duration
         self.change_rate = -span * bend / (self.duration * self.duration)
 
-        self.lag = self.active * (sense * (gap - (1 - done) * span) + BEYOND * done)
+        late = maximum(self.progress - FINISHING, 0.0)
+        beyond = BEYOND * done + (abs(first_gap) + 1.0) * late * late
+        self.lag = self.active * (sense * (gap - (1 - done) * span) + beyond)
         patience = WAITS_AT[0] + WAITS_AT[1] * abs(first_gap)
         self._keeping_up = clip(2 - self.lag / patience)
         system.rate(self.progress, self.active * self._keeping_up / self.duration)

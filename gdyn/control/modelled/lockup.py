@@ -42,7 +42,7 @@ def declare_lockup(lockup: Lockup, torques: Torques) -> None:
     lag = closing * (slip - (1 - done) * first_slip + sense * BEYOND * done)
     system.rate(integral, inertia * BANDWIDTH**2 / 4 * lag)
     system.update(integral, closing * integral)
-    carried = drive.acting(drive.far) - inertia * torques.input_acceleration
+    carried = drive.acting(drive.far) - inertia * torques.locked_acceleration
     pull = carried + inertia * (first_slip * slope / apply + BANDWIDTH * lag) + integral
 
     holding, last = 1.2 * abs(carried) + 0.02 * torques.engine.full, system.memory()

@@ -1,7 +1,7 @@
 """What the controller knows of the shift in hand: its elements, its ratios and its targets."""
 
 from collections.abc import Callable
-from itertools import product
+from itertools import product, zip_longest
 
 from gdyn.control.selection import Selection
 from gdyn.control.steps import Step
@@ -25,7 +25,10 @@ class Plan:
         self.off_carries = self.of(lambda step, *_: step.direct and kinds[step.off] == "clutch")
         self.off_lever = self.of(lambda step, old, _: steps.lever(old, step.off) or 1.0)
         self.on_lever = self.of(lambda step, _, new: steps.lever(new, step.on) or 1.0)
-        self.inertia = self.of(self._inertia)
+        self.inertia = self.of(lambda step, _, new: box.drive.inertia(self._slipping(step, new)))
+        # A shaft that speeds up as the input slows takes its torque from the output.
+        self.felt_in_old = self.of(lambda step, old, new: self._felt(step, new, old))
+        self.felt_in_new = self.of(lambda step, _, new: self._felt(step, new, new))
         self.upwards = abs(self.old) > abs(self.new)
         names = ["", *kinds]
         off, on = (self.of(lambda step, *_, i=i: names.index(step[i])) for i in (0, 1))  # type: ignore[misc]
@@ -69,13 +72,17 @@ class Plan:
                 found &= ~(coming & ~self.box.lists(name, selection.previous)) | (state > 1.5)
         return found
 
-    def _inertia(self, step: Step, old: str, new: str) -> float:
-        """Of all that turns with the input, the gearbox's own shafts among it."""
-        drive, motion = self.box.drive, self.box.drive.near
-        if step.on:
-            inner = self.box.steps.motion(new, step.on)
-            motion = [near or own for near, own in zip(motion, inner, strict=True)]
-        return drive.inertia(motion)
+    def _slipping(self, step: Step, new: str) -> list[float]:
+        """Each shaft's speed per input speed, while the output's stays as it is."""
+        return self._with_drive(self.box.steps.motion(new, step.on) if step.on else [])
+
+    def _with_drive(self, motion: list[float]) -> list[float]:
+        return [near or own for near, own in zip_longest(self.box.drive.near, motion, fillvalue=0.0)]
+
+    def _felt(self, step: Step, new: str, gear: str) -> float:
+        """The inertia whose torque the engine must make up, for the output not to feel it."""
+        in_gear = self._with_drive(self.box.steps.motion(gear))
+        return self.box.drive.inertia(self._slipping(step, new), in_gear if step.direct else None)
 
     def _target(self, read: Callable[[Targets], Number]) -> Expr:
         box, control, ratios = self.box, self.box.gearbox.control, self.box.steps.ratios

@@ -2,14 +2,14 @@
 
 from gdyn.control.layout import load_mobility, load_speed
 from gdyn.control.modelled.course import Course
-from gdyn.control.modelled.easing import STEEPEST
+from gdyn.control.modelled.easing import STEEPEST, ease
 from gdyn.control.modelled.engine import EngineLink
 from gdyn.control.modelled.sequence import Sequence
 from gdyn.system.expression import Expr, clip, maximum, minimum, sin, where
 
 OBSERVING = 0.08  # s in which the estimate of the road load follows the true one
 LEAST_MARGIN = 0.2  # of the engine's full torque counts as carried, for the margin
-FADING = 0.2  # the first part of the speed change, in which the off-going margin goes
+FADING = 0.15  # the first part of the speed change, in which the off-going margin goes
 GRIP = 0.06  # of the torque: the oncoming clutch has it just before the speeds meet, to catch them
 KICKDOWN = 0.3  # of the full torque: above it a downshift must never brake
 RESERVE = 0.85  # of what the engine can give, a speed change may use
@@ -36,7 +36,7 @@ class Torques:
         self.overdue = maximum(sequence.in_torque_phase - 1, 0.0)
         self.handed = plan.on_carries * maximum(self.needed, 0.0)
         self.handed *= sequence.handed + 0.3 * minimum(self.overdue, 1.0) * ~plan.off_carries
-        learnt = (self.on_leads & sequence.handing_over) * (self.handed - self.needed)
+        learnt = (self.on_leads & sequence.handing_over) * maximum(self.handed - self.needed, 0.0)
         bandwidth = where(self.by_clutch, plan.bandwidth, engine.bandwidth(plan.bandwidth))
         self.feedback, self.learnt = course.feedback(self.inertia / self._yielding, bandwidth, learnt)
         course.lasts(self._inertia_time())
@@ -52,13 +52,19 @@ class Torques:
         self.slowing = (expected - speed) / OBSERVING
         self._carrying = _CarryingRatio(self.sequence, course)
         gain = mobility * self._carrying.value
+
+        def following(torque: Expr, inertia: Expr) -> tuple[Expr, Expr]:
+            """The output's acceleration, and the input's, if it keeps to its course."""
+            output = gain * (torque - inertia * course.change) - self.slowing
+            output /= 1 + gain * inertia * course.ratio
+            return output, course.ratio * output + course.change
+
         inertia = plan.inertia + drive.coupled * drive.far_inertia
-        spare = drive.torque - inertia * course.change
+        of_output, of_input = following(drive.torque, inertia)
+        system.rate(expected, of_output)
+        self.needed = course.sense * (drive.torque - inertia * of_input)
+        self.locked_acceleration = following(drive.acting(drive.whole), self.inertia)[1]
         self._yielding = 1 + gain * inertia * course.ratio  # a light output gives way too
-        acceleration = (gain * spare - self.slowing) / self._yielding
-        system.rate(expected, acceleration)
-        self.input_acceleration = course.ratio * acceleration + course.change
-        self.needed = course.sense * (drive.torque - inertia * self.input_acceleration)
 
     def _inertia_time(self) -> Expr:
         """Where no clutch pulls, the input moves only as fast as the engine can take it."""
@@ -85,10 +91,21 @@ class Torques:
             torque=where(sequence.synchronous, handed, 1 - handed),
             lock=1.0,
         )
-        passed = maximum(self.demand, 0.0) * where(plan.on_carries, 1.0, through)
+        # After an interruption, a clutch that pulls the right way brings the drive back as it slips.
+        returned, slope = ease(course.progress)
+        returned += lag * slope / course.duration
+        system, so_far = plan.box.system, plan.box.system.memory()
+        system.update(so_far, where(self.phase.leaves("inertia"), minimum(returned, 1.0), so_far))
+        slipping = self.phase.choose(
+            inertia=returned, torque=so_far + (1 - so_far) * through, otherwise=through
+        )
+        pulled = where(plan.on_slips, where(plan.direct, 1.0, slipping), through)
+        passed = maximum(self.demand, 0.0) * pulled
         passed += minimum(self.demand, 0.0) * where(plan.off_carries, 1.0, through)
-        moving = -sense * self.inertia * (course.change + lag * course.change_rate)
-        by_clutches = (1 - plan.engine_share) * moving
+        closing = -sense * (course.change + lag * course.change_rate)
+        felt = where(self._carrying.on_led, plan.felt_in_new, plan.felt_in_old)
+        moving = self.inertia * closing
+        by_clutches = moving - plan.engine_share * (felt + plan.box.drive.far_inertia) * closing
         by_clutches = where(plan.on_slips, by_clutches, minimum(by_clutches, maximum(-passed, 0.0)))
         steering = (course.active & ~self.by_clutch) * self.feedback
         torque = engine.demand + sense * (passed - self.demand + by_clutches - moving - steering)
@@ -113,7 +130,7 @@ class Torques:
         off = self.phase.choose(
             open=(size + margin) * clip(5 * (1 - sequence.handed)),
             torque=where(sequence.synchronous, left, abs(needed - self.handed) + margin),
-            inertia=maximum(-asked, 0.0) + grip + margin * clip(1 - course.progress / FADING),
+            inertia=maximum(-asked, 0.0) + grip + plan.margin * size * clip(1 - course.progress / FADING),
             otherwise=size + margin,
         )
         on = self.phase.choose(

@@ -1,0 +1,54 @@
+"""Elements that are too weak for their gears. It needs no run."""
+
+from collections.abc import Iterator
+
+from gdyn.components.clutch import FrictionElement
+from gdyn.components.engine import Engine
+from gdyn.components.torque_converter import TorqueConverter
+from gdyn.control.layout import Layout
+from gdyn.control.parts import Parts
+from gdyn.control.steps import Steps
+from gdyn.scenario.model import Scenario
+from gdyn.system.builder import Builder
+from gdyn.system.kinematics import tied_speeds
+from gdyn.values.display import show
+
+LAUNCHING = 0.8  # a gear with so much of its direction's largest ratio may be held at stall
+
+
+def too_weak(scenario: Scenario, declared: Builder, layout: Layout) -> Iterator[str]:
+    """Against the most that the engine gives, with no losses."""
+    running, stalled = _input_torques(scenario, declared, layout)
+    steps = Steps(layout)
+    ratios = {gear: ratio for gear, ratio in steps.ratios.items() if steps.drives(gear)}
+    for name in layout.gearbox.elements:
+        if not isinstance(part := scenario.components[name], FrictionElement):
+            continue
+        loads = []
+        for gear, ratio in ratios.items():
+            largest = max(abs(other) for other in ratios.values() if other * ratio > 0)
+            at_stall = stalled > running and abs(ratio) >= LAUNCHING * largest
+            if lever := abs(steps.lever(gear, name)):
+                loads.append(((stalled if at_stall else running) / lever, gear, at_stall))
+        holds = part.static_factor * part.rated_torque
+        if loads and max(loads)[0] > holds:
+            torque, gear, at_stall = max(loads)
+            yield (
+                f"{name} is too weak for gear {gear}: it holds {show(holds, 'N m')}, and gets "
+                f"{show(torque, 'N m')} at {'stall' if at_stall else 'full load'}."
+            )
+
+
+def _input_torques(scenario: Scenario, declared: Builder, layout: Layout) -> tuple[float, float]:
+    """At full load, and through a converter whose turbine is held."""
+    joints = [x.row for x in (*declared.meshes, *declared.links) if x.owner not in layout.inside]
+    speeds, torque = tied_speeds(tuple(joints), layout.shafts, layout.input), 0.0
+    for source in Parts(scenario.components).engines.values():
+        peak = source.peak_torque if isinstance(source, Engine) else source.max_torque
+        torque += peak * abs(speeds[declared.index(source.shaft)])
+    gains = [
+        part.torque_ratio(0.0)
+        for name, part in scenario.components.items()
+        if isinstance(part, TorqueConverter) and name not in layout.inside
+    ]
+    return torque, torque * max(gains, default=1.0)
