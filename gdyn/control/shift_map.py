@@ -12,7 +12,7 @@ PATIENCE = 3.0  # s after which a shift that never completes stops blocking the 
 DECIDING = 0.12  # s in which a moving pedal shows how far down it is going
 SMOOTHING = 0.15  # s, of the acceleration
 HARD_BRAKING = 2.0  # m/s²
-FORESIGHT = 0.7  # s, in hard braking and for preselecting
+FORESIGHT = 1.0  # s, in hard braking and for preselecting
 UNDECIDED = 0.05  # of the way between a gear's two lines
 _PATH = "gearbox", "shift_map"
 

@@ -49,11 +49,10 @@ class Steps:
             off, on = self._main(leaving), self._main(coming)
             if off and on:
                 return Step(off, on, True)
-        off, on = (
-            next(iter(self._of_kind(names, "clutch")), "") if self.drives(gear) else ""
-            for names, gear in ((leaving, old), (coming, new))
-        )
-        return Step(off, on, False)
+        # Any clutch of the old gear can take the load off a dog.
+        off = self._of_kind([*leaving, *shared], "clutch") if self.drives(old) else []
+        on = self._of_kind(coming, "clutch") if self.drives(new) else []
+        return Step(next(iter(off), ""), next(iter(on), ""), False)
 
     def next_gear(self, old: str, target: str) -> str:
         """On the shortest way of direct steps through the ratios between, the longest step first.

@@ -67,7 +67,7 @@ class Commands:
         torque = where(is_on, on, self.off) / abs(lever)
         command = self.box.valves[name].carrying(torque, lever * self.box.drive.torque)
         command += phase.choose(lock=(1 - command) * phase.elapsed / LOCKING)
-        bystander = ~plan.is_on[name] & ~plan.is_off[name] & phase.choose(open=old, otherwise=new)
+        bystander = phase.choose(open=old & ~plan.is_off[name], otherwise=new & ~plan.is_on[name])
         return where(is_on | is_off, command, phase.choose(in_gear=new, otherwise=bystander))
 
     def selector(self, name: str) -> Expr:
@@ -82,7 +82,9 @@ class Commands:
             phase.during("open") & ~sequence.unloaded,
         )
         near = plan.is_on[name] * (self.torques.course.progress - NEARLY_THERE) > 0
-        comes = where(plan.is_on[name], near | sequence.synchronous, ~phase.during("open"))
+        # Between forwards and reverse, an automatic's dogs are level only while the old gear holds.
+        early = isinstance(part, DogClutch) and not self.box.gearbox.sequenced
+        comes = where(plan.is_on[name], near | sequence.synchronous, early | ~phase.during("open"))
         shifting = old & (new | stays) | new & comes
         return phase.choose(in_gear=new | self.box.lists(name, self.ready), otherwise=shifting)
 

@@ -8,6 +8,7 @@ from gdyn.control.steps import Step
 from gdyn.control.targets import Targets
 from gdyn.control.timing import Number
 from gdyn.system.expression import FALSE, TRUE, Expr, equal, where
+from gdyn.system.primitives import Engagement
 
 HURRY = 0.6  # of the usual times, where one shift follows another on the way to a far gear
 BACKWARDS = -1.0  # rad/s
@@ -69,7 +70,8 @@ class Plan:
             kind, _, state = selection.system.elements[name]
             if kind != "freewheel":
                 coming = self.box.lists(name, selection.gear) & ~self.is_on[name]
-                found &= ~(coming & ~self.box.lists(name, selection.previous)) | (state > 1.5)
+                stayed = self.box.lists(name, selection.previous) & ~self.is_off[name]
+                found &= ~coming | stayed | (state > float(Engagement.SLIPPING))
         return found
 
     def _slipping(self, step: Step, new: str) -> list[float]:

@@ -11,6 +11,7 @@ OBSERVING = 0.08  # s in which the estimate of the road load follows the true on
 LEAST_MARGIN = 0.2  # of the engine's full torque counts as carried, for the margin
 FADING = 0.15  # the first part of the speed change, in which the off-going margin goes
 GRIP = 0.06  # of the torque: the oncoming clutch has it just before the speeds meet, to catch them
+CATCHING = 3.0  # times the gain of the slip feedback
 KICKDOWN = 0.3  # of the full torque: above it a downshift must never brake
 RESERVE = 0.85  # of what the engine can give, a speed change may use
 LONGEST = 3.0  # s
@@ -75,7 +76,8 @@ class Torques:
         most = where(kickdown & self.off_leads, own + plan.engine_share * (most - own), most)
         needs = STEEPEST * self.inertia * abs(self.course.gap) / maximum(RESERVE * most, 1e-6)
         # A coast upshift has no torque phase before, and may take that time. Then its clutch helps.
-        limit = where(kickdown | ~plan.on_slips, LONGEST, plan.inertia_time + plan.torque_time)
+        limit = plan.inertia_time + plan.torque_time * self.phase.during("fill")
+        limit = where(kickdown | ~plan.on_slips, LONGEST, limit)
         pulled = self.on_leads | plan.on_slips & ~plan.direct
         return maximum(plan.inertia_time, ~pulled * minimum(needs, limit))
 
@@ -133,6 +135,10 @@ class Torques:
             inertia=maximum(-asked, 0.0) + grip + plan.margin * size * clip(1 - course.progress / FADING),
             otherwise=size + margin,
         )
+        # Should the input run away from both gears, only the off-going clutch is sure to be there.
+        flare = course.sense * (plan.box.input_speed - plan.old * plan.box.output_speed)
+        catching = CATCHING * self.inertia / self._yielding * plan.bandwidth * maximum(flare, 0.0)
+        off += (plan.direct & ~sequence.synchronous) * catching
         on = self.phase.choose(
             torque=where(sequence.synchronous, holding, self.handed),
             inertia=maximum(minimum(asked, pull), 0.0) + grip,
