@@ -7,7 +7,7 @@ from gdyn.control.modelled.engine import EngineLink
 from gdyn.control.modelled.sequence import Sequence
 from gdyn.system.expression import Expr, clip, maximum, minimum, sin, where
 
-OBSERVING = 0.08  # s in which the estimate of the road load follows the true one
+OBSERVING = 0.04  # s in which the estimate of the road load follows the true one
 LEAST_MARGIN = 0.2  # of the engine's full torque counts as carried, for the margin
 FADING = 0.15  # the first part of the speed change, in which the off-going margin goes
 GRIP = 0.06  # of the torque: the oncoming clutch has it just before the speeds meet, to catch them
@@ -49,8 +49,7 @@ class Torques:
         plan, course, box = self.plan, self.course, self.plan.box
         system, drive = box.system, box.drive
         speed, mobility = system.speed(load_speed(system, box.layout)), load_mobility(system, box.layout)
-        expected = system.state(speed)
-        self.slowing = (expected - speed) / OBSERVING
+        expected, self.slowing = system.state(speed), system.state(scale=10.0)
         self._carrying = _CarryingRatio(self.sequence, course)
         gain = mobility * self._carrying.value
 
@@ -62,10 +61,12 @@ class Torques:
 
         inertia = plan.inertia + drive.coupled * drive.far_inertia
         of_output, of_input = following(drive.torque, inertia)
-        system.rate(expected, of_output)
         self.needed = course.sense * (drive.torque - inertia * of_input)
         self.locked_acceleration = following(drive.acting(drive.whole), self.inertia)[1]
         self._yielding = 1 + gain * inertia * course.ratio  # a light output gives way too
+        surprise = (expected - speed) / OBSERVING
+        system.rate(expected, of_output - 2 * surprise)
+        system.rate(self.slowing, self._yielding * surprise / OBSERVING)
 
     def _inertia_time(self) -> Expr:
         """Where no clutch pulls, the input moves only as fast as the engine can take it."""
