@@ -5,16 +5,17 @@ from gdyn.control.parts import Parts
 from gdyn.control.steps import along
 from gdyn.control.valve import Valves
 from gdyn.system.builder import Builder
-from gdyn.system.expression import FALSE, Expr, total, where
+from gdyn.system.expression import FALSE, Expr, clip, total
 from gdyn.system.kinematics import tied_speeds
-from gdyn.system.primitives import Engagement, Row
+from gdyn.system.primitives import Row
+
+FIRMNESS = 50.0  # 1/s: the estimate goes from holding to slipping smoothly, so that it cannot chatter
 
 
 class Drive:
     """From the torque that the engine reports, and from the converter's curves at its speeds.
 
-    The near side turns with the input. The far side, beyond a converter or a clutch, counts with
-    its torque and its inertia only while such a clutch holds.
+    The near side turns with the input. The far side lies beyond a converter or a clutch.
     """
 
     def __init__(self, system: Builder, layout: Layout, parts: Parts, valves: Valves) -> None:
@@ -29,18 +30,23 @@ class Drive:
         self.far = [whole - near for whole, near in zip(self.whole, self.near, strict=True)]
         self.far_inertia = self.inertia(self.far)
 
-        self.coupled, passed = FALSE, []
-        for name, row in clutches.items():
-            if lever := along(row, self.near):
-                slip = system.speed(row)
-                self.coupled |= system.elements[name].state > float(Engagement.SLIPPING)
-                passed.append(valves[name].capacity(slip) * where(slip, -lever, lever))
-        uncoupled = self.acting(self.near) + total(passed)
-        self.torque = where(self.coupled, self.acting(self.whole), uncoupled)
+        levers = {name: along(row, self.near) for name, row in clutches.items()}
+        self._clutches = [(valves[n], system.speed(clutches[n]), x) for n, x in levers.items() if x]
+        self.torque = self.torque_at(FALSE)
 
         geared = {name: self._gearing(part.shaft) for name, part in parts.engines.items()}
         self.engine = next((name for name, gearing in geared.items() if gearing), "")
         self.gearing = geared.get(self.engine, 0.0)  # its speed over the input's
+
+    def torque_at(self, acceleration: Expr) -> Expr:
+        """At the input, while that speeds up so. A clutch passes what it must, or what it can."""
+        torque = self.acting(self.near)
+        carried = self.acting(self.far) - self.far_inertia * acceleration
+        for valve, slip, lever in self._clutches:
+            most = valve.capacity(slip) * abs(lever)
+            passed = clip(carried - FIRMNESS * self.far_inertia * slip / lever, -most, most)
+            torque, carried = torque + passed, carried - passed
+        return torque
 
     def _gearing(self, shaft: str) -> float:
         return along(self.system.slip(shaft), self.whole)

@@ -18,7 +18,7 @@ def preselected(selection: Selection) -> Expr:
     # The idle half is not free until the last shift is over.
     free, found = ~selection.shifting & ~selection.busy, selection.gear
     if selection.map and gearbox.preselects:
-        guess = selection.map.likely_next()
+        guess = selection.map.likely_next(free)
         blocked = box.of_pair(lambda *pair: shares_clutch(selection, *pair), found, guess)
         found = where(free & ~blocked, guess, found)
     times, gears, gear = [], [], gearbox.start_gear

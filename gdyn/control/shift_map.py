@@ -14,6 +14,7 @@ SMOOTHING = 0.15  # s, of the acceleration
 HARD_BRAKING = 2.0  # m/s²
 FORESIGHT = 1.0  # s, in hard braking and for preselecting
 UNDECIDED = 0.05  # of the way between a gear's two lines
+COMMITTED = 0.5  # s for which a guess stands, so that its synchronizer can finish
 _PATH = "gearbox", "shift_map"
 
 
@@ -90,7 +91,7 @@ class MapAtWork:
         line = box.of_pair(lambda *pair: lines.get(pair, len(lines)), self.gear, gear)
         return Request(due, gear, target, self.first_source + 2 * line + 1)
 
-    def likely_next(self) -> Expr:
+    def likely_next(self, free: Expr) -> Expr:
         """The neighbour whose line the vehicle is nearer to; the gear itself if it has none."""
         speed, pedal = self.speed + FORESIGHT * self._acceleration, self.pedal
         above, below, to_top, to_bottom = self.gear, self.gear, FALSE + 1e3, FALSE + 1e3
@@ -102,6 +103,7 @@ class MapAtWork:
             to_bottom = where(in_high, speed - lookup(line.down, pedal), to_bottom)
         hysteresis = UNDECIDED * (to_top + to_bottom)
         guess = Phases(self.system, "up", "down", at_once=True)
-        guess.go("up", "down", when=to_top - to_bottom > abs(hysteresis))
-        guess.go("down", "up", when=to_bottom - to_top > abs(hysteresis))
+        may_change = guess.after(COMMITTED) | ~free | self.system.starting
+        guess.go("up", "down", when=may_change & (to_top - to_bottom > abs(hysteresis)))
+        guess.go("down", "up", when=may_change & (to_bottom - to_top > abs(hysteresis)))
         return guess.choose(up=above, down=below)

@@ -25,7 +25,7 @@ def declare_gearbox(system: Builder, layout: Layout, parts: Parts, controlled: b
     shifter = (declare_controller if gearbox.control else declare_timings)(selection)
     for name, (command, before) in shifter.commands.items():
         if launch:
-            command = launch.limit(name, command)
+            command = where(shifter.matching, command, launch.limit(name, command))
             before = before * ~selection.declutched if name in launch.clutches else before
         system.drive(name, "command", command, before=before)
     _watch_completion(selection, shifter)

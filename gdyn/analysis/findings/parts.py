@@ -78,7 +78,8 @@ def _synchronizers(result: Result, history: History) -> Iterator[str]:
                 times, result.time, abs(result[f"components/{name}/slip"])
             )
             cause = "there was not enough time"
-            if late - last <= 0.01 * max(first, last):
+            sampled = end - row["start"] > 2 * result.time[1]
+            if sampled and late - last <= 0.01 * max(first, last):
                 cause = "drag is as strong as its cone torque, so the gear will never engage"
             yield f"{name} still slips at {show(last, 'rad/s')} at {end:.3f} s: {cause}."
 

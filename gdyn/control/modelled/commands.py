@@ -34,7 +34,7 @@ def declare_controller(selection: Selection) -> Shifter:
     between_gears = selection.busy & (plan.old * plan.new > 0)
     system.output("kind", between_gears * (1 + coasts + 2 * ~plan.upwards), "1", KINDS)
     system.output("estimated_input_torque", selection.box.drive.torque, "N m")
-    return Shifter(found, selection.busy, sequence.phase.since)
+    return Shifter(found, selection.busy, sequence.phase.since, commands.nudges)
 
 
 class Commands:
@@ -48,14 +48,16 @@ class Commands:
         self.waiting = self.phase.during("select") & ~self.plan.direct & waiting
         control = self.box.gearbox.control
         self.brake = control.inertia_brake if control else None
-        self.braking = self.waiting * self.excess > 0 if self.brake else FALSE
+        too_fast = self.waiting * self.excess > 0
+        self.braking = too_fast if self.brake else FALSE
+        self.nudges = self.waiting & ~self.braking & ~(too_fast & self.selection.declutched)
 
     def _listed(self, name: str) -> tuple[Expr, Expr]:
         return self.box.lists(name, self.selection.previous), self.box.lists(name, self.selection.gear)
 
     def clutch(self, name: str) -> Expr:
         plan, phase, (old, new) = self.plan, self.phase, self._listed(name)
-        nudges = self.waiting & ~self.braking
+        nudges = self.nudges
         is_on = plan.is_on[name] & (phase.during("fill", "torque", "inertia", "lock") | nudges)
         is_off = plan.is_off[name] & where(
             plan.direct,

@@ -65,9 +65,9 @@ class Sequence:
         phase.go("in_gear", "open", when=selection.begins & interrupts & ~selection.declutched)
         phase.go("in_gear", "select", when=selection.begins)
         phase.go("open", "select", when=released)
-        phase.go("select", "in_gear", when=plan.all_in_place() & idles)
+        phase.go("select", "lock", when=plan.all_in_place() & idles)
         phase.go("select", "fill", when=plan.all_in_place())
-        phase.go(("fill", "torque", "inertia"), "in_gear", when=idles)
+        phase.go(("fill", "torque", "inertia"), "lock", when=idles)
         phase.go("fill", "inertia", when=~plan.direct & filled)
         phase.go("fill", "inertia", when=off_leads & primed & settled)
         phase.go("fill", "torque", when=filled & settled)
@@ -75,7 +75,8 @@ class Sequence:
         phase.go("inertia", "lock", when=synchronous & on_leads)
         phase.go("inertia", "torque", when=synchronous)
         phase.go("torque", "lock", when=phase.after(plan.torque_time) & self.synchronous)
-        phase.go("lock", "in_gear", when=phase.after(LOCKING))
+        phase.go("lock", "in_gear", when=phase.after(LOCKING) & ~selection.shifting)
+        phase.go("lock", "in_gear", when=phase.after(4 * LOCKING))  # a freewheel may overrun
 
         usual = phase.choose(inertia=inertia_time, otherwise=plan.torque_time)
         overdue = phase.after(usual + PATIENCE) & ~phase.during("in_gear")

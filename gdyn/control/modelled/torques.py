@@ -59,11 +59,11 @@ class Torques:
             output /= 1 + gain * inertia * course.ratio
             return output, course.ratio * output + course.change
 
-        inertia = plan.inertia + drive.coupled * drive.far_inertia
-        of_output, of_input = following(drive.torque, inertia)
-        self.needed = course.sense * (drive.torque - inertia * of_input)
         self.locked_acceleration = following(drive.acting(drive.whole), self.inertia)[1]
-        self._yielding = 1 + gain * inertia * course.ratio  # a light output gives way too
+        torque = drive.torque_at(self.locked_acceleration)
+        of_output, of_input = following(torque, plan.inertia)
+        self.needed = course.sense * (torque - plan.inertia * of_input)
+        self._yielding = 1 + gain * self.inertia * course.ratio  # a light output gives way too
         surprise = (expected - speed) / OBSERVING
         system.rate(expected, of_output - 2 * surprise)
         system.rate(self.slowing, self._yielding * surprise / OBSERVING)
