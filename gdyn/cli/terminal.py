@@ -10,12 +10,13 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from gdyn.report.document.table import Table
+from gdyn.report.document.table import Table, tone_of
 
 _CONTROL = dict.fromkeys([*range(9), *range(11, 32), *range(127, 160)], "?")
 _ASCII = str.maketrans(
     {"→": "->", "·": "*", "–": "-", "−": "-", "²": "2", "³": "3", "±": "+-", "…": "..."}
 )
+_TONES = {"": "", "within": "cyan", "near": "yellow", "over": "bold red", "failed": "bold reverse"}
 
 
 @cache
@@ -74,7 +75,7 @@ def _fitting(table: Table) -> Iterable[RichTable]:
                 overflow="fold",
             )
         for row in table.rows:
-            shown.add_row(*(_text(row[index]) for index in group))
+            shown.add_row(*(_text(row[index], _TONES[tone_of(row[index])]) for index in group))
         yield shown
 
 

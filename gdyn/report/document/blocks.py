@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from gdyn.report.document.table import Table
+from gdyn.report.document.table import Table, Toned
 from gdyn.report.drawing.model import Chart, Drawing
 
 
@@ -14,7 +14,14 @@ class Notes:
     items: Sequence[str]
 
 
-Block = str | Notes | Table | Chart | Drawing
+@dataclass(frozen=True)
+class Links:
+    """A line of cells without a table: a legend, or ways to other sections."""
+
+    items: Sequence[Toned]
+
+
+Block = str | Notes | Links | Table | Chart | Drawing
 """A plain text is a paragraph."""
 
 
@@ -23,6 +30,8 @@ class Section:
     title: str
     blocks: Sequence[Block]
     new_page: bool = False
+    anchor: str = ""  # what links call it
+    on_demand: bool = False  # a browser shows and draws it only when a link leads there
 
 
 @dataclass(frozen=True)

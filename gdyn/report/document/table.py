@@ -2,15 +2,41 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from itertools import groupby
+from typing import Any, Literal, NamedTuple, Self
 
 from gdyn.values.display import figure, shown
+
+Tone = Literal["", "within", "near", "over", "failed"]
 
 
 class Column(NamedTuple):
     title: str
     unit: str = ""
     numeric: bool = True
+    group: str = ""  # a heading that it shares with its neighbours, and which then has the unit
+
+
+class Toned(str):
+    """A cell's text, with how it stands to its limit and the anchor of the section behind it."""
+
+    tone: Tone
+    link: str
+
+    def __new__(cls, text: str, tone: Tone = "", link: str = "") -> Self:
+        cell = super().__new__(cls, text)
+        cell.tone, cell.link = tone, link
+        return cell
+
+
+def tone_of(cell: str) -> Tone:
+    return cell.tone if isinstance(cell, Toned) else ""
+
+
+def column_groups(columns: Sequence[Column]) -> list[list[int]]:
+    """The indices of the columns under each heading. One without a group is alone."""
+    runs = groupby(range(len(columns)), lambda index: columns[index].group or index)
+    return [list(indices) for _, indices in runs]
 
 
 class Table(NamedTuple):

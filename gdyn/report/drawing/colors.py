@@ -10,6 +10,13 @@ WHITE = "#ffffff"
 ALARM = "#b2182b"
 TORQUE_PHASE = "#fdf0c4"
 INERTIA_PHASE = "#e2e4f3"
+# Fill, ink and whether bold. Each fill is darker than the last, so they also read in grey.
+TONES = {
+    "within": ("#e3f1f4", INK, False),
+    "near": ("#f7c55c", INK, False),
+    "over": (ALARM, WHITE, True),
+    "failed": (INK, WHITE, True),
+}
 SERIES = (
     *("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9"),
     *("#332288", "#999933", "#882255", "#44aa99", "#663300", "#aa4499"),

@@ -26,3 +26,19 @@ def thinned(x: ArrayLike, y: ArrayLike, stretches: int) -> tuple[Floats, Floats]
     same = (ys[1:] == ys[:-1]) | (np.isnan(ys[1:]) & np.isnan(ys[:-1]))
     corners = np.concatenate([[True], ~(same[1:] & same[:-1]), [True]])
     return xs[corners], ys[corners]
+
+
+def simplified(x: ArrayLike, y: ArrayLike, share: float) -> tuple[Floats, Floats]:
+    """Only the samples needed to stay within a share of the line's range (Douglas and Peucker)."""
+    xs, ys = np.asarray(x, float), np.asarray(y, float)
+    gaps = np.isnan(ys)
+    if len(ys) < 3 or gaps.all():
+        return thinned(xs, ys, 1)
+    level, tolerance = np.nan_to_num(ys), share * np.ptp(ys[~gaps]) + 1e-12
+    edges = gaps[1:] != gaps[:-1]
+    kept = np.append(edges, True) | np.append(True, edges)
+    kept[[np.nanargmin(ys), np.nanargmax(ys)]] = True
+    while (errors := abs(level - np.interp(xs, xs[kept], level[kept])) * ~kept).max() > tolerance:
+        worst = np.maximum.reduceat(errors, np.flatnonzero(kept))[kept.cumsum() - 1]
+        kept |= (errors == worst) & (errors > tolerance)
+    return xs[kept], ys[kept]

@@ -9,8 +9,9 @@ from typing import Any
 
 import jinja2
 
-from gdyn.report.document.blocks import Block, Document, Notes
-from gdyn.report.document.table import Table
+from gdyn.report.document.blocks import Block, Document, Links, Notes
+from gdyn.report.document.table import Table, column_groups
+from gdyn.report.drawing.colors import TONES
 from gdyn.report.drawing.model import Chart, Drawing
 from gdyn.report.render.interactive import PIXELS, to_plotly
 from gdyn.version import __version__
@@ -49,18 +50,26 @@ def _prepared(block: Block) -> dict[str, Any]:
         width = round((block.width + 2 * MARGIN) * PIXELS)
         return {"kind": "drawing", "title": block.title, "svg": svg, "width": width}
     if isinstance(block, Table):
-        return {"kind": "table", **block._asdict()}
+        grouped = any(column.group for column in block.columns)
+        groups = column_groups(block.columns) if grouped else []
+        return {"kind": "table", "groups": groups, **block._asdict()}
+    if isinstance(block, Links):
+        return {"kind": "links", "links": block.items}
     if isinstance(block, Notes):
         return {"kind": "notes", "notes": block.items}
     return {"kind": "paragraph", "text": block}
 
 
 def to_html(document: Document) -> str:
-    sections = [(s.title, [_prepared(block) for block in s.blocks]) for s in document.sections]
+    sections = [(s, [_prepared(block) for block in s.blocks]) for s in document.sections]
     charts = any(block["kind"] == "chart" for _, blocks in sections for block in blocks)
     page = _templates().get_template("page.html")
     return page.render(
-        document=document, sections=sections, plotly=charts and _plotly(), version=__version__
+        document=document,
+        sections=sections,
+        plotly=charts and _plotly(),
+        tones=TONES,
+        version=__version__,
     )
 
 

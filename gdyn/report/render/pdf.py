@@ -8,12 +8,13 @@ from typing import NamedTuple
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
-from gdyn.report.document.blocks import Block, Document, Notes, Section
+from gdyn.report.document.blocks import Block, Document, Links, Notes, Section
 from gdyn.report.document.table import Table
 from gdyn.report.drawing.colors import ALARM, GREY, INK, RULE, SHADE
 from gdyn.report.drawing.lettering import shortened, wrapped
 from gdyn.report.drawing.model import Area, Drawing, Line, Mark, Picture, Text, boxes, moved
-from gdyn.report.render.pdf_tables import KEPT_TOGETHER, Strip, table_strips
+from gdyn.report.render.pdf_links import add_links
+from gdyn.report.render.pdf_tables import KEPT_TOGETHER, Spot, Strip, line_strip, table_strips
 from gdyn.report.render.static import Sheet, house_style, picture_size
 from gdyn.version import __version__
 
@@ -35,6 +36,7 @@ class _Placed(NamedTuple):
 class _Page:
     marks: list[Mark] = field(default_factory=list)
     pictures: list[_Placed] = field(default_factory=list)
+    spots: list[Spot] = field(default_factory=list)
 
 
 def _lines(
@@ -54,7 +56,7 @@ def _notes(notes: Notes) -> Iterator[Strip]:
         first, *rest = _lines(item, _BODY, indent=16)
         bullet = Text(8, 0.7 * _BODY, "•", size=_BODY)
         strips += [Strip(first.height, [*first.marks, bullet]), *rest, Strip(3, [])]
-    for height, marks in strips:
+    for height, marks, _ in strips:
         yield Strip(height, [Area(boxes(0, WIDTH, -0.3, height + 0.3), SHADE), *marks])
 
 
@@ -66,6 +68,7 @@ class _Flow:
     def __init__(self) -> None:
         self.pages, self.y = [_Page()], TOP
         self.waiting: list[Strip] = []  # headings, which go wherever the next thing goes
+        self.anchors: dict[str, int] = {}  # the page of each
 
     def new_page(self) -> None:
         if self.y > TOP:
@@ -77,15 +80,17 @@ class _Flow:
         strips, self.waiting = [*self.waiting, *strips], []
         if self.y + _height(strips) + room > BOTTOM:
             self.new_page()
-        for height, marks in strips:
+        for height, marks, spots in strips:
             if self.y + height > BOTTOM + 1:
                 self.new_page()
             self.pages[-1].marks += [moved(mark, LEFT, self.y) for mark in marks]
+            self.pages[-1].spots += [spot.moved(LEFT, self.y) for spot in spots]
             self.y += height
 
     def section(self, section: Section) -> None:
         if section.new_page:
             self.new_page()
+        self.anchors[section.anchor] = len(self.pages) - 1
         if section.title:
             rule = Strip(5, [Line([0, WIDTH], [0, 0], RULE, width=0.8)])
             self.waiting += [*_heading(section.title, 13), rule]
@@ -100,6 +105,9 @@ class _Flow:
         if isinstance(block, str | Notes):
             for strip in _lines(block, _BODY) if isinstance(block, str) else _notes(block):
                 self.put([strip])
+            return
+        if isinstance(block, Links):
+            self.put([line_strip(block.items)])
             return
         self.waiting += _heading(block.title, 9.5)
         if isinstance(block, Table):
@@ -132,12 +140,17 @@ def _margins(document: Document, number: int, count: int) -> Iterator[Text]:
         yield Text(LEFT, 26, warning, "left", ALARM, _BODY, bold=True)
 
 
-def page_figures(document: Document) -> Iterator[Figure]:
-    """To be taken within `house_style`."""
+def _flow_of(document: Document) -> _Flow:
     flow = _Flow()
     flow.put([*_lines(document.title, 17, bold=True), *_lines(document.subtitle, 8, color=GREY)])
     for section in document.sections:
         flow.section(section)
+    return flow
+
+
+def page_figures(document: Document, flow: _Flow | None = None) -> Iterator[Figure]:
+    """To be taken within `house_style`."""
+    flow = flow or _flow_of(document)
     for number, page in enumerate(flow.pages, 1):
         figure = Figure((PAGE_WIDTH / 72, PAGE_HEIGHT / 72))
         marks = [*page.marks, *_margins(document, number, len(flow.pages))]
@@ -151,6 +164,8 @@ def to_pdf(document: Document) -> bytes:
     stream = io.BytesIO()
     about = {"Title": document.title, "Creator": f"gdyn {__version__}", "CreationDate": None}
     with house_style(), PdfPages(stream, metadata=about) as pages:
-        for figure in page_figures(document):
+        flow = _flow_of(document)
+        for figure in page_figures(document, flow):
             pages.savefig(figure, dpi=200)
+        add_links(pages, [page.spots for page in flow.pages], flow.anchors, PAGE_HEIGHT)
     return stream.getvalue()

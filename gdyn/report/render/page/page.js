@@ -89,8 +89,8 @@ function shareTime(chart) {
   });
 }
 
+// Those that are shown and not drawn yet. A section on demand is shown once a link leads to it.
 async function drawCharts() {
-  child(document.head, "script").textContent = await unpack(document.getElementById("plotly").textContent);
   const config = {
     displaylogo: false,
     doubleClick: "reset",
@@ -99,6 +99,10 @@ async function drawCharts() {
     modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]],
   };
   for (const chart of document.querySelectorAll(".chart")) {
+    if (chart.data || !chart.offsetParent) continue;
+    if (!window.Plotly) {
+      child(document.head, "script").textContent = await unpack(document.getElementById("plotly").textContent);
+    }
     const { traces, layout, cursor } = JSON.parse(await unpack(chart.dataset.packed));
     await Plotly.newPlot(chart, traces, layout, config);
     if (cursor) {
@@ -109,4 +113,5 @@ async function drawCharts() {
   document.body.classList.add("drawn");
 }
 
-drawCharts();
+let drawing = drawCharts();
+addEventListener("hashchange", () => { drawing = drawing.then(drawCharts); });
