@@ -18,6 +18,7 @@ from gdyn.cli import (
     report,
     run,
     schema,
+    shifts,
     steady,
     sweep,
     synth,
@@ -36,7 +37,7 @@ app = typer.Typer(
 )
 COMMANDS: tuple[Callable[..., None], ...] = (
     *(new.new, check.check, table.table, run.run, steady.steady, modes.modes),
-    *(sweep.sweep, tune.tune, synth.synth),
+    *(shifts.shifts, sweep.sweep, tune.tune, synth.synth),
     *(report.report, plot.plot, compare.compare, export.export, schema.schema),
 )
 for command in COMMANDS:

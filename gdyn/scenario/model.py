@@ -18,7 +18,7 @@ from gdyn.curves.coverage import doubt_coverage
 from gdyn.curves.signals import InitialOf
 from gdyn.errors import refusal, suggestion
 from gdyn.scenario.source import Source
-from gdyn.scenario.studies import Sweep, Tune
+from gdyn.scenario.studies import Sheet, Sweep, Tune
 from gdyn.values.measures import ANGULAR_SPEED, NUMBER, TIME
 from gdyn.values.model import GROUND, Inertia, Model, StoredName, TypeName
 from gdyn.values.oil import Oil
@@ -140,6 +140,8 @@ class Scenario(Model):
     """What `gdyn sweep` varies."""
     tune: Tune | None = None
     """What `gdyn tune` searches."""
+    sheet: Sheet | None = None
+    """What `gdyn shifts` runs, and its limits."""
 
     _source: Source | None = PrivateAttr(default=None)
 
