@@ -54,6 +54,7 @@ def shifts(
     from gdyn.studies.sheet.cases import cases_of
     from gdyn.studies.sheet.cells import run_cell
     from gdyn.studies.sheet.limits import require_fitting
+    from gdyn.studies.sheet.notes import notes_on
     from gdyn.studies.sheet.rig import Rig
 
     scenario = open_scenario(file, pairs(settings, "--set"))
@@ -73,14 +74,15 @@ def shifts(
             cells.append(cell)
             charts.append(cell_chart(result) if output else None)
     grid, title = Grid(cells, bool(rig.vehicle)), scenario.title or file
+    notes = notes_on(rig, cases)
     if output:
-        save_document(sheet_report(title, grid, charts, rig.notes), output)
+        save_document(sheet_report(title, grid, charts, notes), output)
     if as_json:
-        print_json({"title": title, "notes": rig.notes, **summary.as_data(grid)})
+        print_json({"title": title, "notes": notes, **summary.as_data(grid)})
     else:
         say(title, "bold")
         say(f"{len(cells)} runs in {time.perf_counter() - began:.1f} s")
-        print_notes([*rig.notes, *summary.findings(grid)])
+        print_notes([*notes, *summary.findings(grid)])
         print_tables([worst_table(grid)])
         say(f"\n{summary.stated_limits(grid)}")
         say(f"\n{summary.verdict(grid)}", "bold")

@@ -4,12 +4,12 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from gdyn.components.clutch import Temperature
 from gdyn.curves.signals import CurveOf
 from gdyn.errors import refusal
 from gdyn.values.functions import Curve
 from gdyn.values.measures import ANGULAR_SPEED, ENERGY, FRACTION, SPEED, TIME, TORQUE, Measure
 from gdyn.values.model import Count, Fraction, Model, Name
+from gdyn.values.oil import Temperature
 from gdyn.values.units import Dimension
 
 Seed = Annotated[int, Field(ge=0)]

@@ -55,7 +55,7 @@ def table_strips(table: Table, width: float) -> Iterator[tuple[Strip, list[Strip
             yield _abreast([head] * len(part[::depth]), pitch, shaded=False), lines
 
 
-def table_drawing(table: Table, width: float) -> Drawing:
+def table_drawing(table: Table, width: float, legend: Sequence[Toned]) -> Drawing:
     """The table as a picture."""
     marks, top, right = list[Mark](), 0.0, 0.0
     for head, rows in table_strips(table, width):
@@ -63,7 +63,8 @@ def table_drawing(table: Table, width: float) -> Drawing:
         for strip in (head, *rows, Strip(_LINE, [])):
             marks += [moved(mark, 0, top) for mark in strip.marks]
             top += strip.height
-    return Drawing(table.title, right, top - _LINE, marks)
+    height, key, _ = line_strip(legend)
+    return Drawing(table.title, right, top + height, [*marks, *(moved(m, 0, top) for m in key)])
 
 
 def line_strip(cells: Sequence[Toned]) -> Strip:

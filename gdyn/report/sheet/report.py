@@ -11,9 +11,10 @@ from gdyn.report.run.charts import shift_chart, transient
 from gdyn.report.run.view import Run
 from gdyn.report.sheet.summary import findings, own_findings, stated_limits, verdict
 from gdyn.report.sheet.tables import cell_table, sheet_tables
-from gdyn.report.sheet.view import NEAR, Grid, case_name
+from gdyn.report.sheet.view import Grid, case_name
 from gdyn.results.result import Result
 from gdyn.studies.sheet.cells import Cell
+from gdyn.studies.sheet.limits import NEAR
 from gdyn.values.display import show
 
 TABLE = "sheet"  # its anchor
@@ -30,7 +31,7 @@ LEGEND = Links(
 
 
 def cell_chart(result: Result | None) -> Chart | None:
-    """It holds a hundredth of the result, which can then be let go."""
+    """With few points, so that the page stays small and the result can be let go."""
     if result is None or len(result.time) < 2:
         return None
     run = Run(result)
@@ -55,7 +56,7 @@ def sheet_report(
     title: str, grid: Grid, charts: Sequence[Chart | None], notes: Sequence[str]
 ) -> Document:
     reading = "Under each metric is the throttle in per cent. Click a cell to see its shift."
-    blocks: list[Block] = [reading, *sheet_tables(grid), LEGEND, stated_limits(grid)]
+    blocks: list[Block] = [reading, LEGEND, *sheet_tables(grid), stated_limits(grid)]
     sections = [Section("Shift sheet", blocks, anchor=TABLE)]
     sections += section("Findings", Notes([*notes, *findings(grid)]))
     sections += [_page(grid, number, chart) for number, chart in enumerate(charts)]

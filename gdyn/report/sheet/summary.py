@@ -9,7 +9,8 @@ from typing import Any
 from gdyn.report.sheet.view import TITLES, Grid, case_name, oil, percent, shift_name, tone
 from gdyn.studies.sheet.cells import Cell
 
-_IN_THE_TABLE = ("Flare of ", "Tie-up of ", "Shift ")
+# The sheet judges these by its own limits, and circulating power belongs to a gear, not a shift.
+_UNTOLD = re.compile("Flare of |Tie-up of |Shift .* never completed|Up to .* circulates")
 _NUMBER = re.compile(r"(?<![\w.])-?\d[\d.]*(e[-+]?\d+)?")
 _NAMED = 3  # of the runs that have a finding
 
@@ -38,8 +39,7 @@ def over_limits(grid: Grid) -> Iterator[str]:
 
 
 def own_findings(cell: Cell) -> list[str]:
-    """Less those that the sheet judges by its own limits."""
-    found = [cell.reason, *(text for text in cell.findings if not text.startswith(_IN_THE_TABLE))]
+    found = [cell.reason, *(text for text in cell.findings if not _UNTOLD.match(text))]
     return list(dict.fromkeys(filter(None, found)))
 
 
@@ -68,8 +68,7 @@ def _limit(grid: Grid, metric: str) -> str:
         return grid.quantity(cells[0].limits[metric] or 0.0, metric)
 
     if grid.cells[0].limits[metric] is None:
-        own = any(c.readings[metric].element for c in grid.cells if c.readings)
-        return "each element's own" if own else "none"
+        return "has none" if metric == "jerk" else "by each element's own, if it has one"
     if len({cell.limits[metric] for cell in grid.cells}) == 1:
         return worded(grid.cells)
     if metric == "flare":

@@ -6,9 +6,9 @@ from itertools import groupby
 from gdyn.report.document.table import Tone
 from gdyn.studies.sheet.cases import Case
 from gdyn.studies.sheet.cells import Cell
+from gdyn.studies.sheet.limits import NEAR
 from gdyn.values.display import Shown, figure, shown
 
-NEAR = 0.8  # of a limit
 TITLES = {
     "jerk": "jerk",
     "duration": "duration",
@@ -46,8 +46,8 @@ def tone(cell: Cell, metric: str) -> Tone:
 
 def brief(value: float, metric: str) -> str:
     """In four characters at most, so that thirty columns go on a page."""
-    for size, prefix in ((1e6, "M"), (1e3, "k")):
-        if value >= 0.9995 * size:
+    for least, size, prefix in ((999_500, 1e6, "M"), (9999.5, 1e3, "k")):
+        if value >= least:
             return f"{value / size:.{int(value < 9.95 * size)}f}{prefix}"
     whole_digits = len(f"{value + 0.05:.1f}") - 2
     return f"{value:z.{max(0, min(_DECIMALS.get(metric, 0), 3 - whole_digits))}f}"

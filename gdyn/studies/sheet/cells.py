@@ -5,17 +5,20 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from gdyn.components.clutch import FrictionElement, Limits
 from gdyn.errors import ScenarioError, SimulationError
 from gdyn.results.result import Result
 from gdyn.scenario.studies import Sheet
 from gdyn.studies.sheet.cases import Case
-from gdyn.studies.sheet.limits import limits_of
+from gdyn.studies.sheet.limits import NEAR, limits_of
 from gdyn.studies.sheet.rig import Rig
 from gdyn.studies.sheet.speeds import output_speed
 from gdyn.studies.sheet.trial import LENGTHS, TAIL, Trial, shift_end
 
 Outcome = Literal["completed", "never completed", "failed"]
+Shares = list[tuple[float, str]]  # of a limit, and whose it is
 
 
 class Reading(NamedTuple):
@@ -83,9 +86,7 @@ def _readings(
         yield "temperature", Reading(max(peaks), *max(heat) if heat else ())
 
 
-def _element_shares(
-    rig: Rig, result: Result, hottest: float | None
-) -> tuple[list[tuple[float, str]], list[tuple[float, str]]]:
+def _element_shares(rig: Rig, result: Result, hottest: float | None) -> tuple[Shares, Shares]:
     """Of each limit on slip work, and of each on temperature."""
     work, heat = [], []
     for row in result._rows("elements"):
@@ -99,4 +100,12 @@ def _element_shares(
             # A share of a temperature means nothing, so it is that of the rise which is allowed.
             first = float(result[f"components/{name}/temperature"][0])
             heat.append(((peak - first) / (limit - first) if limit > first else peak / limit, name))
-    return work, heat
+    return _telling(result, work, "slip_work"), _telling(result, heat, "peak_temperature")
+
+
+def _telling(result: Result, shares: Shares, key: str) -> Shares:
+    """If the element with the most has no limit, the others' can make a cell bad, but not good."""
+    names, amounts = result["elements/element"], np.nan_to_num(result[f"elements/{key}"])
+    if any(name == names[amounts.argmax()] for _, name in shares):
+        return shares
+    return [(share, name) for share, name in shares if share >= NEAR]

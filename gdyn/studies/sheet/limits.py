@@ -6,6 +6,7 @@ from gdyn.scenario.studies import Sheet
 from gdyn.studies.sheet.cases import Case
 from gdyn.studies.sheet.rig import Rig
 
+NEAR = 0.8  # of a limit
 JERK = ((0.3, 10.0), (0.7, 15.0), (1.0, 20.0))  # up to each throttle, in m/s³
 UPSHIFT_FLARE, DOWNSHIFT_FLARE = 6.0, 11.0  # rad/s
 

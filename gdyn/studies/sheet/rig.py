@@ -56,9 +56,10 @@ class Rig:
     def _source(self, parts: Parts) -> tuple[str, Engine | Motor | Torque]:
         if parts.engines:
             return parts.engine()
-        for name, part in self.scenario.components.items():
-            on_input = getattr(part, "shaft", None) == self.gearbox.input
-            if isinstance(part, Torque) and on_input and driving_torque(self.scenario):
+        largest = driving_torque(self.scenario)
+        for name, part in self.scenario.components.items() if largest else ():
+            alone = self.scenario.model_copy(update={"components": {name: part}})
+            if isinstance(part, Torque) and driving_torque(alone) == largest:
                 return name, part
         raise refusal(
             "nothing sets the load of a shift. It takes an engine, a motor, or a torque of a given "

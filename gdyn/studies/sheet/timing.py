@@ -7,6 +7,12 @@ from gdyn.control.timing import Timing
 from gdyn.studies.sheet.rig import Rig
 from gdyn.values.model import plain
 
+# The gearbox's keys that give a timed shift no timing of themselves.
+_WITHOUT_TIMING = {
+    *("input", "output", "gears", "start", "gear"),
+    *("shifts", "shift_map", "lockup", "line_pressure", "sequenced"),
+}
+
 
 def timing_keys(rig: Rig, old: str, new: str) -> dict[str, Any]:
     """As keys of a timed shift. What they leave out, the gearbox fills in from its usual timing."""
@@ -14,6 +20,10 @@ def timing_keys(rig: Rig, old: str, new: str) -> dict[str, Any]:
     for timing in _mapped(rig, old, new) or _timed(rig, old, new):
         keys |= {key: value for key, value in plain(timing).items() if key in Timing.model_fields}
     return keys
+
+
+def is_untimed(rig: Rig, old: str, new: str) -> bool:
+    return rig.gearbox.given_keys <= _WITHOUT_TIMING and not timing_keys(rig, old, new)
 
 
 def _mapped(rig: Rig, old: str, new: str) -> list[Timing]:

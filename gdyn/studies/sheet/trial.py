@@ -16,8 +16,8 @@ SETTLING, LEAD_INS = (1.5, 0.7), (0.3, 0.1, 0.03, 0.01)
 LENGTHS = (2.0, 4.0, 10.0)  # s from the shift's start, until one is enough
 TAIL = AFTERMATH + 0.2  # s: the jerk's filter looks ahead
 MISS = 2e-3  # of the speed at which the shift is to begin
-START_SPEEDS = (0.3, 1.5)  # the least and the most, as multiples of that speed
-_PASSES = 6
+SLOWEST, FASTEST = 0.25, 1.5  # start, as multiples of that speed
+_PASSES = 8
 
 
 class Start(NamedTuple):
@@ -62,8 +62,10 @@ class Trial:
                         return start
                     break
                 slope = (reached - last[1]) / (speed - last[0]) if last else 1.0
-                last, speed = (speed, reached), speed + (1 - reached) / max(slope, 0.1)
-                if not START_SPEEDS[0] < speed < START_SPEEDS[1]:
+                # A governor, or a new slip, can flatten the slope.
+                wanted = speed + (1 - reached) / max(slope, 0.2)
+                last, speed = (speed, reached), min(max(wanted, SLOWEST), FASTEST)
+                if speed == last[0]:
                     break
         return start
 
