@@ -38,7 +38,8 @@ def show(browser, tmp_path):
     page.on("request", lambda asked: asked.url.startswith(own) or trouble.append(asked.url))
 
     def opened(document):
-        save_document(document, file)
+        if document:  # else a command has written it
+            save_document(document, file)
         page.goto(file.as_uri())
         page.wait_for_selector("body.drawn", timeout=120_000)
         return page
@@ -99,6 +100,24 @@ def test_names_stay_text(show, oddly_named):
     assert "=1+1 → <i>2" in chart.locator(".annotation-text").all_text_contents()
     chart.hover()
     assert names <= dict(readout(chart)).keys()
+
+
+def test_a_cell_of_the_sheet_leads_to_its_shift_and_back(show, command, two_speed):
+    command("shifts", two_speed, "--loads", "40%,100%", "-o", "report.html")
+    page = show(None)
+    assert page.locator(".plot-container").count() == 0
+    cell = page.locator(".grouped tbody tr").nth(1).locator("td a").nth(2)  # duration at 40 %
+    duration = float(cell.inner_text())
+    cell.click()
+    page.wait_for_selector(":target .readout", state="attached", timeout=60_000)
+    shown = page.locator(".on-demand:visible")
+    assert shown.locator("h2").inner_text() == "2 → 1 at 40 %"
+    assert float(shown.locator("td").nth(2).inner_text()[:-2]) == pytest.approx(duration, abs=0.006)
+    assert "in gear 2" in shown.locator(LEGEND).all_text_contents()
+    assert page.locator(".plot-container").count() == 1
+    shown.get_by_text("Back to the sheet").click()
+    assert page.locator(".on-demand:visible").count() == 0
+    assert 0 < cell.bounding_box()["y"] < 1400
 
 
 def test_a_sweeps_heat_maps_are_drawn_with_its_failures(show, two_speed):
