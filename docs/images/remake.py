@@ -8,9 +8,20 @@ from PIL import Image
 
 import gdyn
 from gdyn import figures
+from gdyn.report.render.pdf_tables import table_drawing
+from gdyn.report.render.static import to_figure
+from gdyn.report.sheet.report import LEGEND
+from gdyn.report.sheet.tables import sheet_tables
+from gdyn.report.sheet.view import Grid
+from gdyn.scenario.studies import Sheet
+from gdyn.simulation import with_method
+from gdyn.studies.sheet.cases import cases_of
+from gdyn.studies.sheet.cells import run_cell
+from gdyn.studies.sheet.rig import Rig
 
 HERE = Path(__file__).parent
 SCENARIOS = HERE.parents[1] / "scenarios"
+SHEET_MODEL = "library:car_automatic"
 
 
 def save(figure: Figure, name: str) -> None:
@@ -21,7 +32,17 @@ def save(figure: Figure, name: str) -> None:
     image.quantize(256, Image.Quantize.MAXCOVERAGE).save(HERE / f"{name}.png", optimize=True)
 
 
+def shift_sheet(model: str) -> Figure:
+    scenario = with_method(gdyn.load(model), "compiled")
+    rig, sheet = Rig(scenario), scenario.sheet or Sheet()
+    cells = [run_cell(rig, sheet, case)[0] for case in cases_of(rig, sheet)]
+    table = sheet_tables(Grid(cells, bool(rig.vehicle)))[0]
+    title = "Every shift, at each throttle in per cent"
+    return to_figure(table_drawing(table._replace(title=title), 900, LEGEND.items))
+
+
 def main() -> None:
+    save(shift_sheet(SHEET_MODEL), "sheet")
     upshift = SCENARIOS / "8hp_upshift.yaml"
     result = gdyn.simulate(gdyn.load(upshift))
     save(figures.run(result), "upshift")
