@@ -16,7 +16,7 @@ from gdyn.studies.sheet import cells, trial
 from gdyn.studies.sheet.cases import Case
 from gdyn.studies.sheet.rig import Rig
 from gdyn.studies.sheet.timing import timing_keys
-from tests.support import RPM, SCENARIOS, write
+from tests.support import RPM, SCENARIOS, times_of, write
 
 # On a dynamometer and with commands that jump, the input meets the new gear at a steady rate.
 BENCH = """
@@ -146,10 +146,17 @@ def test_without_a_map_the_engine_is_in_its_range_in_both_gears(sheet):
         assert all(1000 < run["input_speed"] * k / RPM < 6300 for k in (1, step))
 
 
+def test_a_gear_that_the_scenario_preselects_is_ready_when_its_shift_begins():
+    rig = Rig(gdyn.load(SCENARIOS / "dual_clutch_shift.yaml", set={"run.method": "compiled"}))
+    _, result = cells.run_cell(rig, Sheet(), Case("1", "2", None, 0.5))
+    assert 0 < times_of(result, "S2", "engaged")[0] < result.shifts[0]["start"]
+
+
 def test_the_timing_is_the_one_that_the_box_would_use():
     own = {"gearbox.shift_map.lines.1.upshift": {"apply": 2}}
+    own["gearbox.pairs"] = {"2-3": {"apply": 3}, "3-4": {"apply": 4}}
     car = Rig(gdyn.load("library:car_automatic", set=own))
-    assert [timing_keys(car, *gears)["apply"] for gears in ("12", "23")] == [0.8, 2]
+    assert [timing_keys(car, *gears)["apply"] for gears in ("12", "23", "34")] == [0.8, 2, 4]
     assert [timing_keys(car, *gears)["overlap"] for gears in ("23", "84")] == [0.23, 0.03]
     timed = Rig(gdyn.load(SCENARIOS / "kickdown.yaml"))
     assert ["slip_control" in timing_keys(timed, *g) for g in ("43", "63", "23")] == [1, 1, 0]

@@ -9,9 +9,10 @@ from gdyn.simulation import simulate
 from gdyn.studies.sheet.cases import Case
 from gdyn.studies.sheet.rig import Rig
 from gdyn.studies.sheet.stripping import Tree
-from gdyn.studies.sheet.timing import timing_keys
+from gdyn.studies.sheet.timing import is_preselected, timing_keys
 
-# In s. The first is taken that can end at the right speed; only a converter needs the long ones.
+# In s. The first is taken that can end at the right speed. The long ones are for a converter to
+# settle, or a gear to be preselected.
 SETTLING, LEAD_INS = (1.5, 0.7), (0.3, 0.1, 0.03, 0.01)
 LENGTHS = (2.0, 4.0, 10.0)  # s from the shift's start, until one is enough
 TAIL = AFTERMATH + 0.2  # s: the jerk's filter looks ahead
@@ -35,13 +36,14 @@ def shift_end(result: Result, gear: str) -> float:
 class Trial:
     def __init__(self, rig: Rig, case: Case, speed: float) -> None:
         self.rig, self.case, self.speed = rig, case, speed
+        self.preselects = is_preselected(rig, case.old, case.new)
 
     def run(self) -> Result:
         start, (old, new, *_) = self._start(), self.case
         shift = {**timing_keys(self.rig, old, new), "at": start.lead_in, "to": new}
         for length in LENGTHS:
             tree = self._tree(start, start.lead_in + length)
-            tree["gearbox"]["shifts"] = [shift]
+            tree["gearbox"]["shifts"].append(shift)
             result = simulate(from_tree(tree))
             if shift_end(result, new) + TAIL <= start.lead_in + length:
                 break
@@ -49,8 +51,8 @@ class Trial:
 
     def _start(self) -> Start:
         """Lead-ins alone are run, and the start is corrected by the secant method."""
-        slip = 0.0
-        for lead_in in (*SETTLING * self.rig.has_converter, *LEAD_INS):
+        slip, slow = 0.0, self.rig.has_converter or self.preselects
+        for lead_in in (*SETTLING * slow, *LEAD_INS):
             speed, last = 1.0, None
             for _ in range(_PASSES):
                 start = Start(lead_in, speed, slip)
@@ -90,6 +92,7 @@ class Trial:
         rig, case = self.rig, self.case
         tree = rig.tree(case.old, case.load, start.speed * self.speed, duration)
         input = start.speed * self.speed * rig.ratios[case.old]
+        tree["gearbox"]["shifts"] = [{"at": 0.0, "preselect": case.new}] * self.preselects
         if start.slip:
             tree["shafts"][rig.source.shaft]["speed"] = rig.gearing * input + start.slip
         for shaft in self._dragged():
