@@ -152,6 +152,12 @@ def test_a_gear_that_the_scenario_preselects_is_ready_when_its_shift_begins():
     assert 0 < times_of(result, "S2", "engaged")[0] < result.shifts[0]["start"]
 
 
+def test_the_lead_in_does_not_start_so_slowly_that_the_box_launches():
+    rig = Rig(gdyn.load("library:car_dual_clutch", set={"run.method": "compiled"}))
+    _, result = cells.run_cell(rig, Sheet(), Case("2", "1", None, 0.75))
+    assert {c.phase for c in result.phases if c.machine == "gearbox/launch"} == {"closed"}
+
+
 def test_the_timing_is_the_one_that_the_box_would_use():
     own = {"gearbox.shift_map.lines.1.upshift": {"apply": 2}}
     own["gearbox.pairs"] = {"2-3": {"apply": 3}, "3-4": {"apply": 4}}

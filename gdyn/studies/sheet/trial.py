@@ -14,6 +14,7 @@ from gdyn.studies.sheet.timing import is_preselected, timing_keys
 # In s. The first is taken that can end at the right speed. The long ones are for a converter to
 # settle, or a gear to be preselected.
 SETTLING, LEAD_INS = (1.5, 0.7), (0.3, 0.1, 0.03, 0.01)
+PRESELECTING = 0.1  # s that a synchronizer is given at least
 LENGTHS = (2.0, 4.0, 10.0)  # s from the shift's start, until one is enough
 TAIL = AFTERMATH + 0.2  # s: the jerk's filter looks ahead
 MISS = 2e-3  # of the speed at which the shift is to begin
@@ -52,7 +53,10 @@ class Trial:
     def _start(self) -> Start:
         """Lead-ins alone are run, and the start is corrected by the secant method."""
         slip, slow = 0.0, self.rig.has_converter or self.preselects
+        unquiet: list[Start] = []  # at the right speed, if nothing better is found
         for lead_in in (*SETTLING * slow, *LEAD_INS):
+            if unquiet and self.preselects and lead_in < PRESELECTING:
+                break
             speed, last = 1.0, None
             for _ in range(_PASSES):
                 start = Start(lead_in, speed, slip)
@@ -62,6 +66,7 @@ class Trial:
                 if abs(reached - 1) <= MISS:
                     if calm:
                         return start
+                    unquiet.append(start)
                     break
                 slope = (reached - last[1]) / (speed - last[0]) if last else 1.0
                 # A governor, or a new slip, can flatten the slope.
@@ -69,7 +74,7 @@ class Trial:
                 last, speed = (speed, reached), min(max(wanted, SLOWEST), FASTEST)
                 if speed == last[0]:
                     break
-        return start
+        return unquiet[0] if unquiet else start
 
     def _reached(self, result: Result) -> float:
         """By the vehicle's true speed if there is one, as the shift map reads it."""
@@ -120,6 +125,7 @@ class Trial:
 
 
 def _is_calm(result: Result) -> bool:
-    """The engine runs, and the lock-up clutch is from the start as it will be at the shift."""
+    """No stall, no launch, and the lock-up clutch is from the start as it will be at the shift."""
     locking = any(c.at > 0 and c.machine == "gearbox/lockup" for c in result.phases)
-    return not locking and all(event.state != "stalled" for event in result.events)
+    launching = any(c.machine == "gearbox/launch" and c.phase != "closed" for c in result.phases)
+    return not (locking or launching) and all(event.state != "stalled" for event in result.events)
