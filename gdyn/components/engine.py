@@ -209,5 +209,8 @@ def _opening(lines: list[tuple[float, Expr]], torque: Expr) -> Expr:
     """The throttle that gives a torque, as nearly as any does."""
     steps = pairwise(lines)
     return total(
-        [clip((torque - low) / maximum(high - low, 1e-6)) * (b - a) for (a, low), (b, high) in steps]
+        [
+            clip((torque - low) / maximum(high - low, 1e-6)) * (b - a)
+            for (a, low), (b, high) in steps
+        ]
     )

@@ -23,7 +23,9 @@ class Box:
     def __init__(self, system: Builder, layout: Layout, parts: Parts) -> None:
         self.system, self.layout, self.parts = system, layout, parts
         self.gearbox, self.names = layout.gearbox, list(layout.gearbox.gears)
-        self.input_speed, self.output_speed = (system.speeds[i] for i in (layout.input, layout.output))
+        self.input_speed: Expr = system.speeds[layout.input]
+        self.output_speed: Expr = system.speeds[layout.output]
+        self.clutches = [name for name in self.gearbox.elements if layout.kinds[name] == "clutch"]
         self.valves = Valves(system, parts, self.gearbox.control or _NO_CONTROL)
 
     @cached_property
@@ -46,6 +48,10 @@ class Box:
         """1 if the gear of this index closes the element."""
         return pick([element in closed for closed in self.gearbox.gears.values()], gear)
 
+    def lever(self, element: str, gear: Expr) -> Expr:
+        """As `Steps.lever`, but 1 where that is 0, so that it can divide."""
+        return self.of_gear(lambda name: self.steps.lever(name, element) or 1.0, gear)
+
     def of_gear(self, read: Callable[[str], float], gear: Expr) -> Expr:
         return pick([read(name) for name in self.names], gear)
 
@@ -54,4 +60,6 @@ class Box:
         return pick(values, old * len(self.names) + new)
 
     def next_gear(self, gear: Expr, target: Expr) -> Expr:
-        return self.of_pair(lambda *pair: self.names.index(self.steps.next_gear(*pair)), gear, target)
+        return self.of_pair(
+            lambda *pair: self.names.index(self.steps.next_gear(*pair)), gear, target
+        )

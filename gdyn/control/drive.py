@@ -1,5 +1,7 @@
 """What drives the gearbox's input, as a control unit would estimate it."""
 
+from collections.abc import Collection
+
 from gdyn.control.layout import Layout
 from gdyn.control.parts import Parts
 from gdyn.control.steps import along
@@ -9,7 +11,9 @@ from gdyn.system.expression import FALSE, Expr, clip, total
 from gdyn.system.kinematics import tied_speeds
 from gdyn.system.primitives import Row
 
-FIRMNESS = 50.0  # 1/s: the estimate goes from holding to slipping smoothly, so that it cannot chatter
+FIRMNESS = (
+    50.0  # 1/s: the estimate goes from holding to slipping smoothly, so that it cannot chatter
+)
 
 
 class Drive:
@@ -20,13 +24,17 @@ class Drive:
 
     def __init__(self, system: Builder, layout: Layout, parts: Parts, valves: Valves) -> None:
         self.system, self.layout, self.belief = system, layout, 1 + valves.control.errors.torque
-        outside = [x for x in (*system.meshes, *system.links) if x.owner not in layout.inside]
-        fluids = [link for link in system.links if link in outside and not link.stiffness]
-        rigid = tuple([part.row for part in outside if all(part is not f for f in fluids)])
+        links = [link for link in system.links if link.owner not in layout.inside]
+        fluids = [link for link in links if not link.stiffness]
+        self.converters = [fluid.owner for fluid in fluids]
+        rigid = tuple([mesh.row for mesh in system.meshes if mesh.owner not in layout.inside])
+        rigid += tuple([link.row for link in links if link.stiffness])
         clutches = {n: layout.rows[n] for n in system.clamps if n not in layout.inside}
         clutches = {name: row for name, row in clutches.items() if len(row) > 1}
         joined = (*rigid, *(fluid.row for fluid in fluids), *clutches.values())
-        self.near, self.whole = (tied_speeds(r, layout.shafts, layout.input) for r in (rigid, joined))
+        self.near, self.whole = (
+            tied_speeds(r, layout.shafts, layout.input) for r in (rigid, joined)
+        )
         self.far = [whole - near for whole, near in zip(self.whole, self.near, strict=True)]
         self.far_inertia = self.inertia(self.far)
 
@@ -56,11 +64,15 @@ class Drive:
         rows = self.system.inertias
         return sum([size * along(row, motion) * along(row, other or motion) for row, size in rows])
 
-    def acting(self, motion: list[float]) -> Expr:
+    def acting(self, motion: list[float], without: Collection[str] = ()) -> Expr:
         """The torque on a motion. Springs within it and the gearbox's own drag have no part."""
         system, throttles = self.system, self.system.throttles
-        torques: list[tuple[Row, Expr]] = [(t.row, t.torque) for t in throttles.values()]
-        unknown = {*self.layout.inside, *throttles}
+        torques: list[tuple[Row, Expr]] = [
+            (t.row, t.torque) for n, t in throttles.items() if n not in without
+        ]
+        unknown = {*self.layout.inside, *throttles, *without}
         torques += [(law.row, law.torque) for law in system.laws if law.owner not in unknown]
         levers = [(along(row, motion), torque) for row, torque in torques]
-        return self.belief * total([lever * torque for lever, torque in levers if abs(lever) > 1e-9])
+        return self.belief * total(
+            [lever * torque for lever, torque in levers if abs(lever) > 1e-9]
+        )

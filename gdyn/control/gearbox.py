@@ -94,11 +94,13 @@ class Gearbox(Model):
 
     @property
     def skips(self) -> bool:
-        return self._option(self.shift_map and self.shift_map.skip)
+        return self._option(self.shift_map.skip if self.shift_map else False)
 
     @property
     def preselects(self) -> bool:
-        return self.sequenced and self._option(self.shift_map and self.shift_map.preselect)
+        return self.sequenced and self._option(
+            self.shift_map.preselect if self.shift_map else False
+        )
 
     def _option(self, given: bool | None) -> bool:
         return bool(self.control) if given is None else given
@@ -161,9 +163,10 @@ class Gearbox(Model):
                 problems.append(Problem(message, path=("shifts", number, "preselect")))
         if problems:
             raise ScenarioError(*problems)
-        for path, timing in self.given_timings() if self.control else ():
-            if timing.given_keys & Timing.model_fields.keys():
-                warn(f'"control" makes the shifts, so the timing of {".".join(map(str, path))} is not used.')
+        timed = [p for p, t in self.given_timings() if t.given_keys & Timing.model_fields.keys()]
+        if self.control and timed:
+            keys = ", ".join(".".join(map(str, path)) for path in timed)
+            warn(f'"control" makes every shift, so the timing in {keys} is not used.')
 
     def _unknown_in_log(self) -> list[Problem]:
         unknown = {name: time for time, name in reversed(self.replayed) if name not in self.gears}

@@ -39,8 +39,7 @@ class LaunchAtWork:
     def __init__(self, selection: Selection, launch: Launch, idle: float) -> None:
         system, box = selection.system, selection.box
         self.selection, self.box = selection, box
-        drive, kinds = box.drive, box.layout.kinds
-        self.clutches = [name for name in box.gearbox.elements if kinds[name] == "clutch"]
+        drive, self.clutches = box.drive, box.clutches
         ratio, pedal = box.ratio(selection.gear), system.read(drive.engine, "throttle")
         self.gear_side = side = ratio * box.output_speed
         load = system.speed(load_speed(system, box.layout))
@@ -52,7 +51,9 @@ class LaunchAtWork:
 
         in_gear, pressed = abs(ratio) > 0, pedal > PRESSED
         low = side + FORESIGHT * minimum(rate, 0.0) < OPENS * idle
-        self.phases = phase = system.phases("closed", "open", "slipping", group="launch", at_once=True)
+        self.phases = phase = system.phases(
+            "closed", "open", "slipping", group="launch", at_once=True
+        )
         phase.go(("closed", "slipping"), "open", when=in_gear & low & ~pressed)
         phase.go("closed", "slipping", when=in_gear & (side < OPENS * idle))
         phase.go("open", "slipping", when=pressed | (side + minimum(rate, 0.0) > ROLLS * idle))
@@ -65,9 +66,11 @@ class LaunchAtWork:
         inertia, speed = drive.inertia(drive.whole), box.input_speed
         # Towards the end the engine speeds up with the gears, so that they meet without a jolt.
         meeting = 0.8 * clip(side / aim) ** 6 * maximum(rate, 0.0)
-        held_back = drive.torque + inertia * (BANDWIDTH * (speed - maximum(aim, 0.95 * side)) - meeting)
+        held_back = drive.torque + inertia * (
+            BANDWIDTH * (speed - maximum(aim, 0.95 * side)) - meeting
+        )
         pulling = PULLING_UP * system.throttles[drive.engine].torque_at(FALSE + 1.0)
-        catches_up = (side > speed - 0.5) & (side > HOLDS * idle)
+        catches_up = clip(side - speed + 1.0) * clip(10 * (side / idle - HOLDS))
         self.torque = maximum(held_back, catches_up * pulling)
 
     def limit(self, name: str, command: Expr) -> Expr:
@@ -75,6 +78,8 @@ class LaunchAtWork:
         if name not in self.clutches:
             return command
         box, gear = self.box, self.selection.gear
-        lever = box.of_gear(lambda g: box.steps.lever(g, name) or 1.0, gear)
-        slipping = box.lists(name, gear) * box.valves[name].carrying(self.torque / abs(lever), lever)
+        lever = box.lever(name, gear)
+        slipping = box.lists(name, gear) * box.valves[name].carrying(
+            self.torque / abs(lever), lever
+        )
         return minimum(command, self.phases.choose(closed=1.0, slipping=slipping))

@@ -2,7 +2,7 @@
 
 from gdyn.control.selection import Selection
 from gdyn.errors import refusal
-from gdyn.system.expression import NEVER, Expr, pick, where
+from gdyn.system.expression import NEVER, Expr, expr, pick, where
 
 
 def shares_clutch(selection: Selection, old: str, new: str) -> bool:
@@ -16,7 +16,7 @@ def preselected(selection: Selection) -> Expr:
     """The index of that gear, or else of the present one."""
     system, box, gearbox = selection.system, selection.box, selection.gearbox
     # The idle half is not free until the last shift is over.
-    free, found = ~selection.shifting & ~selection.busy, selection.gear
+    free, found = ~selection.shifting & ~selection.busy, expr(selection.gear)
     if selection.map and gearbox.preselects:
         guess = selection.map.likely_next(free)
         blocked = box.of_pair(lambda *pair: shares_clutch(selection, *pair), found, guess)

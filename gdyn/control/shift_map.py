@@ -10,6 +10,7 @@ from gdyn.system.phases import Phases
 
 PATIENCE = 3.0  # s after which a shift that never completes stops blocking the next
 DECIDING = 0.12  # s in which a moving pedal shows how far down it is going
+URGING = 0.3  # of the pedal, since the last shift began
 SMOOTHING = 0.15  # s, of the acceleration
 HARD_BRAKING = 2.0  # m/s²
 FORESIGHT = 1.0  # s, in hard braking and for preselecting
@@ -29,10 +30,14 @@ class MapAtWork:
     def __init__(self, box: Box, gear: Expr, previous: Expr) -> None:
         assert box.gearbox.shift_map
         self.box, self.system, self.map = box, box.system, box.gearbox.shift_map
-        self.gear, self.previous = gear, previous
+        self.gear: Expr = gear
+        self.previous = previous
         self.vehicle, (name, self.engine) = box.parts.vehicle(*_PATH), box.parts.engine(*_PATH)
-        self.speed, self.pedal = self.system.read(self.vehicle, "speed"), self.system.read(name, "throttle")
-        self.free_at = self.system.memory()
+        self.speed, self.pedal = (
+            self.system.read(self.vehicle, "speed"),
+            self.system.read(name, "throttle"),
+        )
+        self.free_at, self.last_pedal = self.system.memory(), self.system.memory()
         self.first_source = 1 + len(box.gearbox.timed_shifts)
 
     def rest_after(self, begins: Expr, ends: Expr) -> None:
@@ -40,6 +45,8 @@ class MapAtWork:
         free = self.system.now + self.map.minimum_time
         resting = where(ends, free, self.free_at)
         self.system.update(self.free_at, where(begins, free + PATIENCE, resting))
+        if self.box.gearbox.skips:
+            self.system.update(self.last_pedal, where(begins, self.pedal, self.last_pedal))
 
     def requests(self, allowed: Expr, shifting: Expr, declutched: Expr) -> list[Request]:
         rested, skips = self.system.reached(self.free_at), self.box.gearbox.skips
@@ -71,7 +78,7 @@ class MapAtWork:
         return self.speed + FORESIGHT * minimum(self._acceleration + HARD_BRAKING, 0.0)
 
     def _skipping(self, allowed: Expr, rested: Expr, shifting: Expr) -> Request:
-        """Down past every line that has been crossed. Only a first, single step waits for rest."""
+        """Down past every line that has been crossed. Only a lone, unasked step waits for rest."""
         box, speed, target = self.box, self._speed_to_come, self.gear
         for line in sorted(self.map.lines, key=lambda line: abs(box.ratios[self._gears(line)[1]])):
             low, high = self._gears(line)
@@ -86,10 +93,11 @@ class MapAtWork:
         far = box.of_pair(lambda *pair: pair not in lines, self.gear, target)
         going_down = abs(box.ratio(self.gear)) > abs(box.ratio(self.previous))
         due = allowed & wanted & mind.during("deciding") & mind.after(DECIDING)
-        due &= rested | ~shifting & (far | going_down)
+        urged = wanted * (self.pedal - self.last_pedal - URGING) > 0
+        due &= rested | ~shifting & (far | going_down | urged)
         gear = box.next_gear(self.gear, target)
-        line = box.of_pair(lambda *pair: lines.get(pair, len(lines)), self.gear, gear)
-        return Request(due, gear, target, self.first_source + 2 * line + 1)
+        number = box.of_pair(lambda *pair: lines.get(pair, len(lines)), self.gear, gear)
+        return Request(due, gear, target, self.first_source + 2 * number + 1)
 
     def likely_next(self, free: Expr) -> Expr:
         """The neighbour whose line the vehicle is nearer to; the gear itself if it has none."""
@@ -98,7 +106,10 @@ class MapAtWork:
         for line in self.map.lines:
             low, high = self._gears(line)
             in_low, in_high = equal(self.gear, low), equal(self.gear, high)
-            above, to_top = where(in_low, high, above), where(in_low, lookup(line.up, pedal) - speed, to_top)
+            above, to_top = (
+                where(in_low, high, above),
+                where(in_low, lookup(line.up, pedal) - speed, to_top),
+            )
             below = where(in_high, low, below)
             to_bottom = where(in_high, speed - lookup(line.down, pedal), to_bottom)
         hysteresis = UNDECIDED * (to_top + to_bottom)

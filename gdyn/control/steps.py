@@ -41,7 +41,10 @@ class Steps:
 
     def _between(self, old: str, new: str) -> Step:
         before, after = self.closed[old], self.closed[new]
-        leaving, coming = [n for n in before if n not in after], [n for n in after if n not in before]
+        leaving, coming = (
+            [n for n in before if n not in after],
+            [n for n in after if n not in before],
+        )
         shared = self._of_kind((name for name in before if name in after), "clutch")
         if shared and self.layout.gearbox.sequenced and self._of_kind(leaving + coming, "selector"):
             leaving, coming = shared, shared
@@ -50,9 +53,9 @@ class Steps:
             if off and on:
                 return Step(off, on, True)
         # Any clutch of the old gear can take the load off a dog.
-        off = self._of_kind([*leaving, *shared], "clutch") if self.drives(old) else []
-        on = self._of_kind(coming, "clutch") if self.drives(new) else []
-        return Step(next(iter(off), ""), next(iter(on), ""), False)
+        opening = self._of_kind([*leaving, *shared], "clutch") if self.drives(old) else []
+        closing = self._of_kind(coming, "clutch") if self.drives(new) else []
+        return Step(next(iter(opening), ""), next(iter(closing), ""), False)
 
     def next_gear(self, old: str, target: str) -> str:
         """On the shortest way of direct steps through the ratios between, the longest step first.
@@ -70,7 +73,7 @@ class Steps:
         return target
 
     def _motion(self, gear: str, element: str = "") -> list[float]:
-        """Each shaft's speed per input speed: in gear, or with an element slipping at a held output."""
+        """Each shaft's speed per input speed: in gear, or as an element slips at a held output."""
         layout = self.layout
         closed = [name for name in (*self.closed[gear], *layout.always_closed) if name != element]
         rows = (*layout.constraints(closed), *[((layout.output, 1.0),)] * bool(element))

@@ -18,7 +18,9 @@ COASTING = 2.0  # lags: after a pulse the piston goes on as far as it would in s
 class Valve:
     """It knows the clutch's data and its own commands, and follows the piston in its mind."""
 
-    def __init__(self, system: Builder, name: str, clutch: FrictionElement, control: Control) -> None:
+    def __init__(
+        self, system: Builder, name: str, clutch: FrictionElement, control: Control
+    ) -> None:
         self.system, self.clutch, self.control = system, clutch, control
         self.clamp, self.command = system.clamps[name], system.inputs[name, "command"]
         self.lag = clutch.actuator.lag if clutch.actuator else 0.0
@@ -44,7 +46,9 @@ class Valve:
         forces = self._force(self.clamp.level), self._force(self.command.before)
         travel, primed, filled = piston.travel(system, *forces), system.memory(), system.memory()
         near = travel.position + COASTING * self.lag * travel.speed > 1 - SHORT
-        system.update(primed, near | primed & (travel.position > 1 - 3 * SHORT) | primed & (forces[0] > 0))
+        system.update(
+            primed, near | primed & (travel.position > 1 - 3 * SHORT) | primed & (forces[0] > 0)
+        )
         system.update(filled, travel.pressing | filled & (travel.position > 1 - SHORT))
         return primed, filled
 
@@ -65,7 +69,9 @@ class Valve:
         """The command for a capacity, after a fill pulse if the piston needs one."""
         force = maximum(torque / self._lever(sense), where(self.filled, TOUCH, CREEP) * self.full)
         if piston := self.clutch.piston:
-            force = where(self.primed, force, maximum(force, self.control.fill_pressure * piston.area))
+            force = where(
+                self.primed, force, maximum(force, self.control.fill_pressure * piston.area)
+            )
         return clip((force + self.kiss) / self.full, TOUCH)
 
 

@@ -19,7 +19,7 @@ gearbox:
     lines:
       - between: [1, 2]
         up: {units: ["-", km/h], points: [[0.3, 24], [1, 56]]}
-        down: {units: ["-", km/h], points: [[0.5, 14], [1, 32]]}
+        down: {units: ["-", km/h], points: [[0.5, 9], [1, 26]]}
       - between: [2, 3]
         up: {units: ["-", km/h], points: [[0.3, 38], [1, 98]]}
         down: {units: ["-", km/h], points: [[0.5, 26], [1, 70]]}

@@ -83,8 +83,8 @@ gearbox:
     reserve: 1.15
     lines:
       - between: [1, 2]
-        up: {units: ["-", km/h], points: [[0.2, 10], [0.9, 10.5]]}
-        down: {units: ["-", km/h], points: [[0.2, 6.5], [0.9, 8]]}
+        up: 9.5 km/h    # early, since the engine gains so fast in first that it would meet its governor
+        down: {units: ["-", km/h], points: [[0.2, 6], [0.9, 7]]}
       - between: [2, 3]
         up: {units: ["-", km/h], points: [[0.2, 18], [0.9, 22.5]]}
         down: {units: ["-", km/h], points: [[0.2, 14.5], [0.9, 19.5]]}

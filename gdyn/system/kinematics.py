@@ -109,7 +109,9 @@ def mobility(rigid: tuple[Row, ...], inertias: Inertias, shafts: int, shaft: int
 
 @stacked
 def _mobility(basis: Floats, kinetic: Floats, own: Floats) -> Floats:
-    return np.asarray(((own @ basis @ np.linalg.pinv(kinetic @ basis, rcond=1e-12)) ** 2).sum(axis=2))
+    return np.asarray(
+        ((own @ basis @ np.linalg.pinv(kinetic @ basis, rcond=1e-12)) ** 2).sum(axis=2)
+    )
 
 
 def kinetic_rows(inertias: Sequence[tuple[Row, float]], shafts: int) -> Floats:

@@ -41,7 +41,8 @@ def too_weak(scenario: Scenario, declared: Builder, layout: Layout) -> Iterator[
 
 def _input_torques(scenario: Scenario, declared: Builder, layout: Layout) -> tuple[float, float]:
     """At full load, and through a converter whose turbine is held."""
-    joints = [x.row for x in (*declared.meshes, *declared.links) if x.owner not in layout.inside]
+    joints = [mesh.row for mesh in declared.meshes if mesh.owner not in layout.inside]
+    joints += [link.row for link in declared.links if link.owner not in layout.inside]
     speeds, torque = tied_speeds(tuple(joints), layout.shafts, layout.input), 0.0
     for source in Parts(scenario.components).engines.values():
         peak = source.peak_torque if isinstance(source, Engine) else source.max_torque

@@ -40,7 +40,11 @@ def declare_controller(selection: Selection) -> Shifter:
 class Commands:
     def __init__(self, torques: Torques) -> None:
         self.torques, self.sequence, self.plan = torques, torques.sequence, torques.plan
-        self.phase, self.selection, self.box = torques.phase, torques.plan.selection, torques.plan.box
+        self.phase, self.selection, self.box = (
+            torques.phase,
+            torques.plan.selection,
+            torques.plan.box,
+        )
         self.off, self.on = torques.capacities()
         self.ready = preselected(self.selection)
         # Behind an open clutch, dogs wait for the gears to be braked, or led by the engine.
@@ -53,7 +57,9 @@ class Commands:
         self.nudges = self.waiting & ~self.braking & ~(too_fast & self.selection.declutched)
 
     def _listed(self, name: str) -> tuple[Expr, Expr]:
-        return self.box.lists(name, self.selection.previous), self.box.lists(name, self.selection.gear)
+        return self.box.lists(name, self.selection.previous), self.box.lists(
+            name, self.selection.gear
+        )
 
     def clutch(self, name: str) -> Expr:
         plan, phase, (old, new) = self.plan, self.phase, self._listed(name)
@@ -76,7 +82,9 @@ class Commands:
         plan, sequence, phase, (old, new) = self.plan, self.sequence, self.phase, self._listed(name)
         part = self.box.parts.components[name]
         # A dog that friction holds in can be pulled at once: it leaves when it is unloaded.
-        loaded = FALSE if isinstance(part, DogClutch) and part.release_torque else ~sequence.unloaded
+        loaded = (
+            FALSE if isinstance(part, DogClutch) and part.release_torque else ~sequence.unloaded
+        )
         driving = phase.during("select", "fill") | sequence.handing_over & loaded
         stays = where(
             plan.direct,
@@ -86,7 +94,9 @@ class Commands:
         near = plan.is_on[name] * (self.torques.course.progress - NEARLY_THERE) > 0
         # Between forwards and reverse, an automatic's dogs are level only while the old gear holds.
         early = isinstance(part, DogClutch) and not self.box.gearbox.sequenced
-        comes = where(plan.is_on[name], near | sequence.synchronous, early | ~phase.during("open"))
+        comes = where(
+            plan.is_on[name], near | sequence.synchronous, TRUE if early else ~phase.during("open")
+        )
         shifting = old & (new | stays) | new & comes
         return phase.choose(in_gear=new | self.box.lists(name, self.ready), otherwise=shifting)
 
@@ -97,7 +107,7 @@ class Commands:
         for name in box.gearbox.elements:
             if isinstance(box.parts.components[name], DogClutch):
                 waits = box.lists(name, gear) & ~(system.elements[name].state > 0)
-                lever = box.of_gear(lambda g, n=name: box.steps.lever(g, n) or 1.0, gear)  # type: ignore[misc]
+                lever = box.lever(name, gear)
                 excess.append(waits * system.read(name, "slip") / lever)
                 waiting |= waits
         return total(excess), waiting

@@ -6,6 +6,7 @@ from gdyn.system.expression import Expr, clip, maximum, where
 
 BEYOND = 0.05  # rad/s past the new gear's speed, so that it is sure to get there
 FINISHING = 0.93  # of the course: from here it runs on past that speed, ever faster
+NEAR = 0.15  # of the speed change
 WAITS_AT = 3.0, 0.04  # a lag in rad/s, and of the whole change, at which the course slows down
 
 
@@ -33,7 +34,9 @@ class Course:
         step = plan.direct * (plan.old - plan.new)
         span = first_gap + step * (output - first_output)
         before = phase.during("open") | plan.direct & ~sequence.synchronous
-        self.ratio = where(self.active, plan.new + (1 - done) * step, where(before, plan.old, plan.new))
+        self.ratio = where(
+            self.active, plan.new + (1 - done) * step, where(before, plan.old, plan.new)
+        )
         self.ratio = phase.choose(in_gear=plan.new, otherwise=self.ratio)
         # What the change of ratio adds to the input's acceleration, and the rate of that.
         self.change = -span * slope / self.duration
@@ -42,6 +45,8 @@ class Course:
         late = maximum(self.progress - FINISHING, 0.0)
         beyond = BEYOND * done + (abs(first_gap) + 1.0) * late * late
         self.lag = self.active * (sense * (gap - (1 - done) * span) + beyond)
+        left = self.sense * gap / (abs(first_gap) + BEYOND)
+        self.nearly_there = clip((NEAR - left) / (NEAR / 2))
         patience = WAITS_AT[0] + WAITS_AT[1] * abs(first_gap)
         self._keeping_up = clip(2 - self.lag / patience)
         system.rate(self.progress, self.active * self._keeping_up / self.duration)
@@ -56,7 +61,9 @@ class Course:
         """A critically damped PI loop's torque, and its integral part, which starts at `first`."""
         system = self.plan.box.system
         integral = system.state(scale=10.0)
-        system.rate(integral, inertia * bandwidth * bandwidth / 4 * self.lag * self._keeping_up)
+        # While the course waits, it may unwind but not wind up.
+        winding = maximum(self._keeping_up, clip(-integral / (inertia * bandwidth + 1e-9)))
+        system.rate(integral, inertia * bandwidth * bandwidth / 4 * self.lag * winding)
         kept = where(self.plan.selection.busy, integral, 0.0)
         system.update(integral, where(self.phase.enters("inertia"), first, kept))
         return inertia * bandwidth * self.lag + integral, integral

@@ -11,18 +11,21 @@ class EngineLink:
         drive = box.drive
         self.throttle = throttle = box.system.throttles.get(drive.engine)
         self.gain, self.lag = drive.belief * drive.gearing, throttle.lag if throttle else 0.0
-        self.demand = drive.acting(drive.whole)  # what the driver asks for
+        self.others = drive.acting(drive.whole, without=(drive.engine, *drive.converters))
+        self.demand = self.others  # what the driver asks for
         self.full = abs(self.demand)
         self.pending = FALSE  # the torque that has been asked for and is yet to come
         if throttle:
             self._drivers = throttle.asked.source
             self.demand = self.torque_at(throttle.governed(self._drivers))
-            self.full = abs(self.torque_at(TRUE))
-            coming = self.torque_at(throttle.governed(throttle.asked))
-            self.pending = abs(coming - self.gain * throttle.torque) if self.lag else FALSE
+            self.full = abs(self.gain * throttle.torque_at(TRUE))
+            coming = throttle.torque_at(throttle.governed(throttle.asked))
+            self.pending = abs(self.gain * (coming - throttle.torque)) if self.lag else FALSE
 
     def torque_at(self, opening: Expr) -> Expr:
-        return self.gain * self.throttle.torque_at(opening) if self.throttle else self.demand
+        return self.others + (
+            self.gain * self.throttle.torque_at(opening) if self.throttle else 0.0
+        )
 
     def bandwidth(self, wanted: Expr) -> Expr:
         """That of a speed loop through the engine, which must allow for its lag."""
@@ -30,5 +33,5 @@ class EngineLink:
 
     def ask(self, torque: Expr, active: Expr) -> None:
         if throttle := self.throttle:
-            opening = throttle.throttle_for(torque / self.gain)
+            opening = throttle.throttle_for((torque - self.others) / self.gain)
             throttle.asked.source = where(active, opening, self._drivers)

@@ -31,7 +31,9 @@ def declare_lockup(lockup: Lockup, torques: Torques) -> None:
     phase.go("fill", "open", when=opens)
     phase.go("fill", "closing", when=valve.filled & ~selection.busy)
     phase.go(("closing", "closed"), "opening", when=opens)
-    phase.go("closing", "closed", when=(state > float(Engagement.SLIPPING)) | phase.after(2 * apply))
+    phase.go(
+        "closing", "closed", when=(state > float(Engagement.SLIPPING)) | phase.after(2 * apply)
+    )
     phase.go("opening", "open", when=phase.after(release))
 
     slip, inertia = -friction.slip / lever, drive.far_inertia  # the engine's, over the input
@@ -42,14 +44,16 @@ def declare_lockup(lockup: Lockup, torques: Torques) -> None:
     lag = closing * (slip - (1 - done) * first_slip + sense * BEYOND * done)
     system.rate(integral, inertia * BANDWIDTH**2 / 4 * lag)
     system.update(integral, closing * integral)
-    carried = drive.acting(drive.far) - inertia * torques.locked_acceleration
+    carried = drive.acting(drive.far) - inertia * torques.balance.locked_acceleration
     pull = carried + inertia * (first_slip * slope / apply + BANDWIDTH * lag) + integral
 
     holding, last = 1.2 * abs(carried) + 0.02 * torques.engine.full, system.memory()
     at_last = minimum(holding, valve.capacity(-lever * carried) * abs(lever))
     system.update(last, where(phase.enters("opening"), at_last, last))
     torque = phase.choose(
-        closing=maximum(sense * pull, 0.0), closed=holding, opening=last * (1 - phase.elapsed / release)
+        closing=maximum(sense * pull, 0.0),
+        closed=holding,
+        opening=last * (1 - phase.elapsed / release),
     )
     command = valve.carrying(torque / abs(lever), -lever * carried)
     secured = where(phase.since > 0, clip(phase.elapsed / SECURING), 1.0)

@@ -3,10 +3,12 @@
 from collections.abc import Callable
 from itertools import product, zip_longest
 
+from gdyn.control.box import Box
 from gdyn.control.selection import Selection
-from gdyn.control.steps import Step
+from gdyn.control.steps import Step, along
 from gdyn.control.targets import Targets
 from gdyn.control.timing import Number
+from gdyn.errors import refusal
 from gdyn.system.expression import FALSE, TRUE, Expr, equal, where
 from gdyn.system.primitives import Engagement
 
@@ -18,6 +20,7 @@ class Plan:
     def __init__(self, selection: Selection) -> None:
         self.selection, self.box, system = selection, selection.box, selection.system
         box, steps, kinds = self.box, self.box.steps, self.box.layout.kinds
+        _require_controllable(box)
         self.old, self.new = box.ratio(selection.previous), box.ratio(selection.gear)
         self.direct = self.of(lambda step, *_: step.direct)
         self.on_slips = self.of(lambda step, *_: kinds.get(step.on) == "clutch")
@@ -32,7 +35,8 @@ class Plan:
         self.felt_in_new = self.of(lambda step, _, new: self._felt(step, new, new))
         self.upwards = abs(self.old) > abs(self.new)
         names = ["", *kinds]
-        off, on = (self.of(lambda step, *_, i=i: names.index(step[i])) for i in (0, 1))  # type: ignore[misc]
+        off = self.of(lambda step, *_: names.index(step.off))
+        on = self.of(lambda step, *_: names.index(step.on))
         self.is_off = {name: equal(off, number) for number, name in enumerate(names)}
         self.is_on = {name: equal(on, number) for number, name in enumerate(names)}
 
@@ -57,7 +61,7 @@ class Plan:
         )
 
     def state_of(self, role: dict[str, Expr], otherwise: float) -> Expr:
-        """Of the element in that role. Speeds show whether it holds, and a sensor where a dog is."""
+        """Of the element in that role. Speeds show if it holds, and a sensor where a dog is."""
         state = FALSE + otherwise
         for name, element in self.selection.system.elements.items():
             state = where(role[name], element.state, state)
@@ -79,7 +83,9 @@ class Plan:
         return self._with_drive(self.box.steps.motion(new, step.on) if step.on else [])
 
     def _with_drive(self, motion: list[float]) -> list[float]:
-        return [near or own for near, own in zip_longest(self.box.drive.near, motion, fillvalue=0.0)]
+        return [
+            near or own for near, own in zip_longest(self.box.drive.near, motion, fillvalue=0.0)
+        ]
 
     def _felt(self, step: Step, new: str, gear: str) -> float:
         """The inertia whose torque the engine must make up, for the output not to feel it."""
@@ -95,3 +101,15 @@ class Plan:
         ]
         pair = self.selection.previous * len(box.names) + self.selection.gear
         return self.selection.conditions.of_plan(numbers, pair)
+
+
+def _require_controllable(box: Box) -> None:
+    layout, path = box.layout, ("gearbox", "control")
+    for gear in filter(box.steps.drives, box.names):
+        if not box.steps.motion(gear)[layout.output]:
+            message = f'in gear {gear} a converter lies between "input" and "output".'
+            raise refusal(f"{message} For the controller, name its turbine as the input.", *path)
+    for friction in box.system.frictions:
+        if friction.imposed and along(friction.row, box.drive.near):
+            message = f'"{friction.owner}" imposes the speed of the input, so its torque is unknown'
+            raise refusal(f"{message} to the controller. Drive it by an engine or a torque.", *path)

@@ -1,16 +1,14 @@
 """A shift's phases, in the order in which they happen.
 
-| shift | phases |
-|---|---|
-| The oncoming element can pull the way the torque goes: power-on up, coast down | fill, torque, inertia, lock |
-| It cannot: power-on down, coast up | fill, inertia, torque, lock |
-| A dog would have to slip, so the engine unloads it | fill, torque, inertia, torque, lock |
-| The drive must be interrupted, as in a manual box | open, select, fill, inertia, torque, lock |
+Power-on up, coast down:    fill, torque, inertia, lock
+Power-on down, coast up:    fill, inertia, torque, lock
+A dog cannot slip:          fill, torque, inertia, torque, lock
+The drive is interrupted:   open, select, fill, inertia, torque, lock
 """
 
 from gdyn.control.modelled.easing import ease
 from gdyn.control.modelled.plan import Plan
-from gdyn.system.expression import FALSE, Expr, where
+from gdyn.system.expression import TRUE, Expr, where
 from gdyn.system.primitives import Engagement
 
 LOCKING = 0.08  # s
@@ -25,15 +23,17 @@ class Sequence:
         self.phase = phase = system.phases("in_gear", *names, at_once=True)
         selection.busy.source = ~phase.during("in_gear")
         self.synchronous = system.memory()  # the inertia phase is over
-        system.update(self.synchronous, (self.synchronous | phase.leaves("inertia")) & ~selection.begins)
+        system.update(
+            self.synchronous, (self.synchronous | phase.leaves("inertia")) & ~selection.begins
+        )
         self.handing_over = phase.during("torque") & ~self.synchronous
-        self.taking_over = phase.during("torque") & self.synchronous
+        self.interrupted = (
+            phase.during("select", "fill") & ~plan.direct
+        )  # nothing joins the two ends
         self.in_torque_phase = phase.elapsed / plan.torque_time
         self.handed, slope = ease(self.in_torque_phase)
         self.handing = slope / plan.torque_time
-        box = plan.box
-        clutches = [n for n in box.gearbox.elements if box.layout.kinds[n] == "clutch"]
-        self.settling = SETTLING * max([0.0, *(box.valves[name].lag for name in clutches)])
+        self.settling = SETTLING * max([0.0, *(plan.box.valves[n].lag for n in plan.box.clutches)])
         self.unloaded = phase.after(plan.torque_time + where(plan.off_carries, 0.0, self.settling))
 
     def declare(self, off_leads: Expr, on_leads: Expr, level: Expr, inertia_time: Expr) -> None:
@@ -48,21 +48,12 @@ class Sequence:
             selection.gear,
             selection.asked,
         )
-        primed = filled = FALSE + 1.0
-        released = self.unloaded
-        for name, (kind, _, state) in system.elements.items():
-            if kind == "clutch" and name in box.gearbox.elements:
-                primed &= ~plan.is_on[name] | box.valves[name].primed
-                filled &= ~plan.is_on[name] | box.valves[name].filled
-            if kind == "selector":
-                leaving = box.lists(name, selection.previous) & ~box.lists(name, selection.gear)
-                released &= ~(leaving & ~plan.direct & (state > 0))
-                released = where(plan.is_off[name], ~(state > 0), released)
+        (primed, filled), released = self._filling(), self._released()
         settled, idles = phase.after(self.settling), selection.declutched | ~(abs(plan.new) > 0)
         holds = plan.state_of(plan.is_on, Engagement.STUCK) > float(Engagement.SLIPPING)
         synchronous = holds | plan.on_slips & level
 
-        phase.go("in_gear", "open", when=selection.begins & interrupts & ~selection.declutched)
+        phase.go("in_gear", "open", when=selection.begins & interrupts)
         phase.go("in_gear", "select", when=selection.begins)
         phase.go("open", "select", when=released)
         phase.go("select", "lock", when=plan.all_in_place() & idles)
@@ -84,3 +75,27 @@ class Sequence:
         forced = system.memory()
         system.update(forced, where(overdue, phase.index, forced * ~selection.begins))
         system.log("gave_up_in", forced)
+
+    def _filling(self) -> tuple[Expr, Expr]:
+        """Whether the oncoming piston's pulse is over, and whether it has arrived."""
+        primed = filled = TRUE
+        for name in self.plan.box.clutches:
+            valve, other = self.plan.box.valves[name], ~self.plan.is_on[name]
+            primed, filled = primed & (other | valve.primed), filled & (other | valve.filled)
+        return primed, filled
+
+    def _released(self) -> Expr:
+        """Whether the old gear has let go: a clutch by the clock, and a dog when it is out."""
+        plan, box, selection, released = (
+            self.plan,
+            self.plan.box,
+            self.plan.selection,
+            self.unloaded,
+        )
+        for name in box.gearbox.elements:
+            kind, _, state = box.system.elements[name]
+            if kind == "selector":
+                leaving = box.lists(name, selection.previous) & ~box.lists(name, selection.gear)
+                released &= ~(leaving & ~plan.direct & (state > 0))
+                released = where(plan.is_off[name], ~(state > 0), released)
+        return released

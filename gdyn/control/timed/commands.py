@@ -64,8 +64,12 @@ class Commands:
         return command
 
     def _progress(self, element: str) -> tuple[Expr, Expr]:
-        lines = [self.ramps.of(t, phase, element) for t in self.plans.timings for phase in self.phases]
-        (risen, arrived), (left, _) = (self._follow([line[side] for line in lines]) for side in (0, 1))
+        lines = [
+            self.ramps.of(t, phase, element) for t in self.plans.timings for phase in self.phases
+        ]
+        (risen, arrived), (left, _) = (
+            self._follow([line[side] for line in lines]) for side in (0, 1)
+        )
         self.rising |= ~arrived
         return risen, left
 

@@ -1,5 +1,7 @@
 """A timing's ramps and profiles, as points over the time since their phase began."""
 
+from typing import cast
+
 from gdyn.control.selection import Selection
 from gdyn.control.timing import Number, Profile, Timing
 from gdyn.errors import KeyPath, refusal
@@ -29,12 +31,15 @@ class Ramps:
             rising, falling = ramp(0.0, final, 0.0, 1.0), ramp(0.0, final, 1.0, 0.0)
             if phase == "lock":
                 return rising, falling
-            return [(0.0, 0.0)], [(0.0, 1.0)] if control and control.element == "offgoing" else falling
+            return [(0.0, 0.0)], [
+                (0.0, 1.0)
+            ] if control and control.element == "offgoing" else falling
         apply, release = value(timing.apply), value(timing.release)
         # Of the release over the apply:
         lead = release - value(timing.overlap) if phase == "handover" else 0.0
-        rising = ramp((abs(lead) + lead) / 2, apply, 0.0, 1.0)
-        falling = ramp((abs(lead) - lead) / 2, release, 1.0, 0.0)
+        size = cast(Value, abs(lead))
+        rising = ramp((size + lead) / 2, apply, 0.0, 1.0)
+        falling = ramp((size - lead) / 2, release, 1.0, 0.0)
         if element in timing.oncoming and phase != "select":
             rising = self._profile(timing.oncoming[element], element, 0.0, 1.0)
         if element in timing.offgoing:
