@@ -15,11 +15,11 @@ parameters:
   kiss_error: 0 bar
 
 shafts:
-  engine: {speed: 3400 rpm}
+  engine: {speed: 2660 rpm}
 
 components:
   engine: {throttle: $throttle}
-  vehicle: {speed: 24 km/h}
+  vehicle: {speed: 20 km/h}
 
 gearbox:
   start: 1

@@ -8,11 +8,11 @@ include: [library:petrol, library:8hp_pistons, library:car]
 
 parameters:
   pulse: 4 bar
-  pulse_time: 55 ms
+  pulse_time: 65 ms
 
 shafts:
   engine: null       # with the converter locked, the engine sits on the gearbox input
-  input: {inertia: 0.25 kg*m^2, speed: 2500 rpm}
+  input: {inertia: 0.25 kg*m^2, speed: 2000 rpm}
 
 components:
   engine: {shaft: input, throttle: 40 %}
@@ -25,12 +25,11 @@ gearbox:
       oncoming:
         E:
           fill: {level: $pulse, time: $pulse_time}
-          hold: {level: 1.1 bar, time: 200 ms - $pulse_time}
-          ramp: {level: 2.5 bar, time: 250 ms}
-          final: 8 s
+          hold: {level: 1.02 bar, time: 160 ms - $pulse_time}
+          ramp: {level: 2.7 bar, time: 150 ms}
+          final: 60 s    # all but level, so that the speed changes steadily
       offgoing:
-        C: {hold: {level: 3 bar, time: 200 ms}, ramp: {level: 1 bar, time: 250 ms}}
-      slip_control: {duration: 400 ms, gain: 0.2, integral_gain: 1}
+        C: {hold: {level: 3.1 bar, time: 160 ms}, ramp: {level: 1 bar, time: 150 ms}}
 
 run: {duration: 1.8 s, start: settled}
 

@@ -15,6 +15,7 @@ RATIOS = {
     "10r80": [4.696, 2.985, 2.146, 1.769, 1.520, 1.275, 1, 0.854, 0.689, 0.636, -4.866],
     "6hp": [4.171, 2.340, 1.521, 1.143, 0.867, 0.691, -3.403],
     "simpson": [2.479, 1.479, 1, -2.086, 2.479],
+    "9hp": [4.713, 2.842, 1.909, 1.382, 1, 0.808, 0.699, 0.580, 0.480, -3.831],
     "4hp250": [4.64, 2.6, 1.667, 1, -4.64, -2.6],
     "dual_clutch": [3.5, 2.15, 1.45, 1.08, 0.85, 0.7, -3.3],
     "manual": [3.6, 2.05, 1.35, 1, 0.8, -3.4],
@@ -34,7 +35,7 @@ def driving_gears(box):
     }
 
 
-@pytest.mark.parametrize("box", GEARBOXES)
+@pytest.mark.parametrize("box", RATIOS)
 def test_ratios(box):
     assert [gear["ratio"] for gear in driving_gears(box).values()] == approx(RATIOS[box], abs=6e-4)
 
@@ -89,6 +90,7 @@ def test_every_shift_between_neighbours_completes(box):
 def test_a_scenario_balances_and_both_steppers_agree(file):
     changes = {"run.duration": 140} if file.stem == "drive_cycle" else {}
     scipy, compiled = (gdyn.simulate(gdyn.load(file, set=changes), m) for m in (None, "compiled"))
+    gearbox = gdyn.load(file).gearbox
     assert max(scipy.energy_error, compiled.energy_error) < 1e-6
     speeds = [
         np.array([run[path] for path in run if path.startswith("shafts/")])
@@ -96,7 +98,9 @@ def test_a_scenario_balances_and_both_steppers_agree(file):
     ]
     assert abs(speeds[0] - speeds[1]).max() < 1e-5 * abs(speeds[0]).max()
     assert scipy["shifts/duration"] == approx(compiled["shifts/duration"], abs=1e-4)
-    assert all(0.3 <= duration <= 1 for duration in compiled["shifts/duration"])
+    # The controller's take longer in cold oil, and no time at all behind an open clutch.
+    least, most = (0, 1.3) if gearbox and gearbox.control else (0.3, 1)
+    assert all(least <= duration <= most for duration in compiled["shifts/duration"])
 
 
 def test_every_model_says_what_is_assumed():

@@ -66,7 +66,7 @@ class MapAtWork:
 
     def _too_weak(self, active: Expr, gear: int) -> Expr:
         load = self.map.reserve * self.system.read(self.vehicle, "resistance") * self.speed
-        engine_speed = self.box.output_speed * self.box.ratios[gear]
+        engine_speed = self.box.output_speed * self.box.ratio(FALSE + gear)
         return active * (load - self.engine.full_torque(engine_speed) * engine_speed) > 0
 
     @cached_property

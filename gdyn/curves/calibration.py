@@ -5,12 +5,13 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
-from gdyn.curves.form import Form
+from gdyn.curves.form import Form, is_list
 from gdyn.curves.signals import CurveOf
 from gdyn.errors import ScenarioError, refusal, suggestion
 from gdyn.values.functions import Calibration, Curve, Function
 from gdyn.values.measures import ANGULAR_SPEED, DAMPING, FRACTION, PRESSURE, TORQUE, Measure
 from gdyn.values.oil import KELVIN
+from gdyn.values.reading import current
 
 CONDITIONS = {
     "input_torque": TORQUE,
@@ -19,6 +20,7 @@ CONDITIONS = {
     "throttle": FRACTION,
 }
 LEAST_PRESSURE = 1000.0  # Pa: a bare number below it was not meant as one
+_PRESSURE = replace(PRESSURE.within(0), doubt_below=0.0)
 
 
 @dataclass(frozen=True)
@@ -78,16 +80,18 @@ class CalibrationOf(Form):
 class LevelOf(CalibrationOf):
     """A command, or the pressure that stands for it."""
 
-    y: Measure = FRACTION
+    y: Measure = FRACTION.within(0, 1, 'Write a percentage as "40 %", and a pressure as "4 bar".')
 
     def read(self, given: object) -> Any:
-        try:
-            return super().read(given)
-        except ScenarioError:
+        given = given.written() if isinstance(given, Function) else given
+        if isinstance(given, Mapping):
             with suppress(ScenarioError):
-                found = CalibrationOf(PRESSURE.within(0)).read(given)
-                if not isinstance(found, Calibration):
-                    found = Calibration(Curve.constant(found))
-                if not 0 < found.curve.highest < LEAST_PRESSURE:
+                found = CalibrationOf(_PRESSURE).read(given)
+                if found.curve.highest >= LEAST_PRESSURE:
                     return replace(found, is_pressure=True)
-            raise
+        elif not is_list(given):
+            value, dimension = current().quantity(given)[:2]
+            if value >= LEAST_PRESSURE if dimension is None else dimension.fits(PRESSURE.dimension):
+                pascals = _PRESSURE.read(given)
+                return Calibration(Curve.constant(pascals), is_pressure=True) if pascals else 0.0
+        return super().read(given)

@@ -373,11 +373,9 @@ def pick(values: Sequence[float], index: Expr) -> Expr:
 def choose(values: Sequence[Value], index: Expr) -> Expr:
     """As `pick`, among numbers that may be varied, and expressions."""
     numbers = [0.0 if isinstance(value, Expr) else value for value in values]
-    if all(type(x) is float for x in numbers):
-        chosen = pick(numbers, index)
-    else:  # asking whether they are all equal would be a step for each run
-        table = Curve(tuple(range(len(numbers))), tuple(numbers))
-        chosen = Operation(Op.LOOKUP, Tables(table), index, FALSE)
+    # Asking whether they are all equal would be a step of Python for each run of a sweep.
+    table = Tables(Curve(tuple(range(len(numbers))), tuple(numbers)))
+    chosen = Operation(Op.LOOKUP, table, index, FALSE) if numbers[1:] else expr(numbers[0])
     for node in dict.fromkeys(value for value in values if isinstance(value, Expr)):
         chosen = where(pick([value is node for value in values], index), node, chosen)
     return chosen

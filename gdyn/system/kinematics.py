@@ -83,7 +83,7 @@ def tied_speeds(rows: tuple[Row, ...], shafts: int, driving: int) -> list[float]
     own = basis[driving]
     speeds = basis @ own / max(own @ own, RANK_TOLERANCE)
     tied = abs(basis - np.outer(speeds, own)).max(axis=1, initial=0.0) < RANK_TOLERANCE
-    return list(np.where(tied & (abs(speeds) > RANK_TOLERANCE), speeds, 0.0).tolist())
+    return list(np.where(tied, speeds.round(12) + 0.0, 0.0).tolist())  # so that a 1 or a 0 is one
 
 
 def mean_speed(rigid: tuple[Row, ...], inertias: Inertias, shafts: int, shaft: int) -> Row:

@@ -196,3 +196,12 @@ def test_a_spring_passes_no_impact_in_a_settled_start():
     }
     result = run({"a": (1, 10), "b": (1, 0), "c": 8}, parts, 0.01, {"start": "settled"})
     assert at(result, "D/slip_work", 0.01) == approx(25)
+
+
+@pytest.mark.parametrize(("last", "leaves"), [(-100, [0.45]), (50, [])])
+def test_a_dog_that_friction_holds_in_leaves_only_when_it_is_unloaded(last, leaves):
+    dog = {"type": "dog_clutch", "between": ["a", "ground"], "max_slip": 1, "release_torque": 10}
+    load = {"type": "torque", "shaft": "a", "torque": points((0, 100), (1, last))}
+    result = run({"a": (1, 0)}, {"load": load, "dog": dog | {"command": step(0.1, 1, 0)}})
+    assert times_of(result, "dog", "open") == approx(leaves)
+    assert any("did not let go" in text for text in result.findings) == (not leaves)

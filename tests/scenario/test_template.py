@@ -2,6 +2,7 @@
 
 import math
 import pickle
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -84,12 +85,23 @@ def fresh(tree, settings):
     return made, build_afresh(made, outputs=False)
 
 
+def worth_trying(file):
+    """Of the large models, which several starters share, each kind of key once."""
+    tree = gdyn.load(file)._source.tree
+    keys = list(numeric_keys(tree, reading_of(tree)))
+    if "control" not in tree.get("gearbox", ()) and len(keys) < 200:
+        return keys
+    kinds = {re.sub(r"\.([A-Z]\w?|\d+)(?=\..)", "", name): (name, value) for name, value in keys}
+    shared = file.stem in ("calibrated_upshift", "cold_shift")  # their parts are the kickdown's
+    return [key for key in kinds.values() if not (shared and key[0].startswith("components"))]
+
+
 @pytest.mark.parametrize("file", STARTERS, ids=lambda file: file.stem)
 def test_each_number_of_a_starter_is_varied_without_building_again(file):
     loaded = gdyn.load(file)
     tree = loaded._source.tree
     usual = Keys(document(loaded, True))
-    for name, value in numeric_keys(tree, reading_of(tree)):
+    for name, value in worth_trying(file):
         in_table = ".points." in name or ".grid." in name
         model = Template(
             Keys(document(loaded, True, [name])) if in_table else usual, [name], outputs=False

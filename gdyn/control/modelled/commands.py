@@ -13,6 +13,7 @@ from gdyn.system.expression import FALSE, TRUE, Expr, clip, total, where
 
 KINDS = ("none", "power_on_up", "coast_up", "power_on_down", "coast_down")
 NEARLY_THERE = 0.7  # of the inertia phase: from then on a dog or a sleeve is pushed
+GENTLY = 0.3  # of a synchronizer's force, in preselecting: its torque is felt at the output
 NUDGE = 0.05  # of the engine's full torque
 BRAKING = 0.2, 40.0  # an inertia brake's least command, and the rad/s of slip that add 1 to it
 
@@ -98,7 +99,9 @@ class Commands:
             plan.is_on[name], near | sequence.synchronous, TRUE if early else ~phase.during("open")
         )
         shifting = old & (new | stays) | new & comes
-        return phase.choose(in_gear=new | self.box.lists(name, self.ready), otherwise=shifting)
+        return phase.choose(
+            in_gear=where(new, 1.0, GENTLY * self.box.lists(name, self.ready)), otherwise=shifting
+        )
 
     def _dogs(self) -> tuple[Expr, Expr]:
         """How much too fast the input's side of the waiting dogs is, and whether any waits."""

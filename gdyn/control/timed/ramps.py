@@ -60,7 +60,7 @@ class Ramps:
         return piston.pressure if piston else 0.0
 
     def _check(self, level: Number, element: str, path: KeyPath) -> None:
-        if not (isinstance(level, Calibration) and level.is_pressure and level.curve.highest):
+        if not (isinstance(level, Calibration) and level.is_pressure):
             return
         if not (full := self._full_pressure(element)):
             cause = f'"{element}" has no piston, so its level must be a command from 0 to 1.'

@@ -16,6 +16,7 @@ from gdyn.values.display import shown
 MOST_LINES = 12
 MOST_ROWS = 40
 MOST_MACHINES = 4
+_DWARFING = 3.0
 _DRAG = 0.02  # of an element's largest torque
 
 
@@ -108,7 +109,20 @@ def element_torques(window: Window) -> Panel | None:
     if any(not line.listed for line in marks):
         marks.append(Line([], [], GREY, "capacity", "dashed", 0.8))
     title = f"The {MOST_LINES} with the most slip work" * (len(window.working) > MOST_LINES)
-    return Panel(Axis("element torque", "N·m"), marks, 105, title=title) if marks else None
+    axis = Axis("element torque", "N·m", _torque_range(marks))
+    return Panel(axis, marks, 105, title=title) if marks else None
+
+
+def _torque_range(marks: Sequence[Line]) -> tuple[float, float] | None:
+    """Capacities at full pressure are cut off where they would dwarf the torques."""
+    torques, capacities = (
+        np.nan_to_num(np.concatenate([[0.0], *(m.y for m in marks if m.listed == listed)]))
+        for listed in (True, False)
+    )
+    if not 0 < _DWARFING * abs(torques).max() < abs(capacities).max():
+        return None
+    room = 0.15 * np.ptp(torques)
+    return torques.min() - room, torques.max() + 2 * room
 
 
 def _sides(torque: Floats) -> list[int]:
