@@ -4,8 +4,8 @@ BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 .PHONY: demo test test-lowest lint bench docs
 
 demo: .venv/installed
-	$(BIN)/gdyn run scenarios/8hp_upshift.yaml -o results/8hp_upshift.h5 --plot
-	$(BIN)/gdyn report results/8hp_upshift.h5 -o results/8hp_upshift.html
+	$(BIN)/gdyn run scenarios/calibrated_upshift.yaml -o results/calibrated_upshift.h5 --plot
+	$(BIN)/gdyn report results/calibrated_upshift.h5 -o results/calibrated_upshift.html
 
 test: .venv/installed-test
 	$(BIN)/python -m pytest -n auto

@@ -11,11 +11,11 @@ include: [library:car_calibrated]
 parameters:
   throttle: 70 %
   torque_time: 300 ms
-  inertia_time: 550 ms
+  inertia_time: 450 ms
   kiss_error: 0 bar
 
 shafts:
-  engine: {speed: 2660 rpm}
+  engine: {speed: 2720 rpm}
 
 components:
   engine: {throttle: $throttle}

@@ -21,7 +21,7 @@ def blocks(page, language):
     )
 
 
-@pytest.mark.parametrize("page", ["tutorial", "steady", "sweeps", "tables"])
+@pytest.mark.parametrize("page", ["tutorial", "steady", "sweeps", "tables", "controller"])
 def test_the_commands_of_a_page_run_in_an_empty_folder(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     if page == "tutorial":
@@ -50,6 +50,11 @@ def test_the_scenarios_of_the_formula_page_do_what_it_says(tmp_path):
     assert governor["shafts/rotor/speed"][-1] / RPM == pytest.approx(1000, abs=0.1)
     assert [change.phase for change in limiter.phases][:3] == ["free", "braking", "free"]
     assert limiter["shafts/rotor/speed"][-1] == pytest.approx(0, abs=1e-6)
+
+
+def test_the_controllers_example_shifts(tmp_path):
+    first = write(tmp_path, blocks(DOCS / "controller.md", "yaml")[0])
+    assert gdyn.simulate(gdyn.load(first)).shifts[0]["duration"] < 1.2
 
 
 def test_the_reference_is_current():

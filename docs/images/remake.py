@@ -21,7 +21,7 @@ from gdyn.studies.sheet.rig import Rig
 
 HERE = Path(__file__).parent
 SCENARIOS = HERE.parents[1] / "scenarios"
-SHEET_MODEL = "library:car_automatic"
+SHEET_MODEL = "library:car_calibrated"
 
 
 def save(figure: Figure, name: str) -> None:
@@ -44,8 +44,7 @@ def shift_sheet(model: str) -> Figure:
 def main() -> None:
     save(shift_sheet(SHEET_MODEL), "sheet")
     upshift = SCENARIOS / "8hp_upshift.yaml"
-    result = gdyn.simulate(gdyn.load(upshift))
-    save(figures.run(result), "upshift")
+    save(figures.run(gdyn.simulate(gdyn.load(SCENARIOS / "calibrated_upshift.yaml"))), "upshift")
     runs = {
         f"overlap {overlap}": gdyn.simulate(gdyn.load(upshift, set={"overlap": overlap}))
         for overlap in ("250 ms", "60 ms", "420 ms")
@@ -53,6 +52,8 @@ def main() -> None:
     save(figures.compare(runs, "input/speed", "output_torque", "E/slip_work"), "comparison")
     sweep = gdyn.sweep(SCENARIOS / "8hp_overlap_sweep.yaml", jobs=1)
     save(figures.sweep(sweep, "peak_jerk", "slip_work", "flare", "tie_up"), "overlap_sweep")
+    pulses = gdyn.sweep(SCENARIOS / "fill_pulse_sweep.yaml", jobs=1)
+    save(figures.sweep(pulses, "peak_jerk", "slip_work", "flare", "tie_up"), "fill_pulse")
     save(figures.gearbox(upshift, "connections"), "connections")
     save(figures.gearbox(SCENARIOS / "heavy_upshifts.yaml", "lever"), "lever")
     save(figures.gearbox(SCENARIOS / "heavy_upshifts.yaml", "power_flow"), "power_flow")

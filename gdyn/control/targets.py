@@ -38,7 +38,7 @@ class Errors(Model):
 
 
 class Control(Targets):
-    """A controller that works from the model: see [Shifting](controller.md). `{}` will do."""
+    """A controller that works from the model: see [its page](controller.md). `{}` will do."""
 
     upshift: Targets | None = None
     """Other targets for all upshifts."""

@@ -122,7 +122,7 @@ class Bench:
         yield "shafts", "all inertias are assumed; the input's includes the engine"
         yield "engine", "assumed: the design torque, governed above the input speed"
         yield "load", "assumed: about half the design torque in the fastest gear"
-        yield "timing", "assumed"
+        yield "timing", "assumed; write control: {} in its place, and the controller shifts"
         for each in self.facts["sets"]:
             main, _, row = each["name"].partition("+")
             if row:
