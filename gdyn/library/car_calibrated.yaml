@@ -18,7 +18,7 @@ components:
     limits: {specific_work: 0.8 J/mm^2, temperature: 200 °C}
 
 gearbox:
-  control: {inertia_time: 450 ms}
+  control: {inertia_time: 450 ms, downshift: {inertia_time: 550 ms}}
   shift_map:
     minimum_time: 0.6 s
     lines:
