@@ -20,5 +20,6 @@ components:
 
 gearbox:
   start: 1
+  shift_map: {minimum_time: 2 s}
 
-run: {duration: 2.6 s, start: settled}
+run: {duration: 2.8 s, start: settled}

@@ -9,7 +9,7 @@ from gdyn.system.builder import Builder
 from gdyn.system.expression import FALSE, Expr, clip, sqrt, where
 from gdyn.values.functions import Curve
 from gdyn.values.measures import AREA, FLOW, LENGTH, PRESSURE
-from gdyn.values.model import Force, Fraction, Model, Radius, ShaftName
+from gdyn.values.model import GROUND, Force, Fraction, Model, Radius, ShaftName
 from gdyn.values.steps import recomputed
 
 BAR = 1e5
@@ -28,6 +28,8 @@ class Centrifugal(Model):
     """The part of the head that a balance chamber takes away."""
 
     def check(self) -> None:
+        if self.shaft == GROUND:
+            raise refusal("a piston in the housing has no centrifugal head.", "shaft")
         if self.outer_radius <= self.inner_radius:
             raise refusal("the outer radius must be larger than the inner.", "outer_radius")
 

@@ -64,10 +64,7 @@ class Gearbox(Model):
     launch: Launch | None = None
     """For such boxes: declutch at a stop and launch on the clutch. `control` does so anyway."""
 
-    alternatives = (
-        ({"shifts", "shift_map"}, {"gear"}),
-        ({"timing", "pairs", "line_pressure"}, {"control"}),
-    )
+    alternatives = (({"shifts", "shift_map"}, {"gear"}),)
 
     @property
     def replayed(self) -> list[tuple[float, str]]:
@@ -163,10 +160,17 @@ class Gearbox(Model):
                 problems.append(Problem(message, path=("shifts", number, "preselect")))
         if problems:
             raise ScenarioError(*problems)
-        timed = [p for p, t in self.given_timings() if t.given_keys & Timing.model_fields.keys()]
-        if self.control and timed:
-            keys = ", ".join(".".join(map(str, path)) for path in timed)
-            warn(f'"control" makes every shift, so the timing in {keys} is not used.')
+        if self.control:
+            self._doubt_idle_timings()
+
+    def _doubt_idle_timings(self) -> None:
+        paths = [p for p, t in self.given_timings() if t.given_keys & Timing.model_fields.keys()]
+        keys = [".".join(map(str, path)) for path in paths]
+        if keys := keys + ["line_pressure"] * bool(self.line_pressure):
+            warn(
+                f'"control" makes every shift, so what {", ".join(keys)} says is not used. Its own '
+                'targets go inside it, and "control: null" takes it off.'
+            )
 
     def _unknown_in_log(self) -> list[Problem]:
         unknown = {name: time for time, name in reversed(self.replayed) if name not in self.gears}

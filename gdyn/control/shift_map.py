@@ -3,6 +3,7 @@
 from functools import cached_property
 from typing import NamedTuple
 
+from gdyn.components.motor import Motor
 from gdyn.control.box import Box
 from gdyn.control.schedules import ShiftLines
 from gdyn.system.expression import FALSE, Expr, Value, equal, lookup, minimum, where
@@ -16,6 +17,7 @@ HARD_BRAKING = 2.0  # m/s²
 FORESIGHT = 1.0  # s, in hard braking and for preselecting
 UNDECIDED = 0.05  # of the way between a gear's two lines
 COMMITTED = 0.5  # s for which a guess stands, so that its synchronizer can finish
+BACKWARDS = 1e-3  # rad/s times m/s
 _PATH = "gearbox", "shift_map"
 
 
@@ -37,6 +39,8 @@ class MapAtWork:
             self.system.read(self.vehicle, "speed"),
             self.system.read(name, "throttle"),
         )
+        if isinstance(self.engine, Motor):  # it may drive forwards by turning backwards
+            self.pedal *= where(box.input_speed * self.speed + BACKWARDS, 1.0, -1.0)
         self.free_at, self.last_pedal = self.system.memory(), self.system.memory()
         self.first_source = 1 + len(box.gearbox.timed_shifts)
 
@@ -66,7 +70,7 @@ class MapAtWork:
 
     def _too_weak(self, active: Expr, gear: int) -> Expr:
         load = self.map.reserve * self.system.read(self.vehicle, "resistance") * self.speed
-        engine_speed = self.box.output_speed * self.box.ratio(FALSE + gear)
+        engine_speed = abs(self.box.output_speed * self.box.ratio(FALSE + gear))
         return active * (load - self.engine.full_torque(engine_speed) * engine_speed) > 0
 
     @cached_property

@@ -10,3 +10,4 @@ class Shifter(NamedTuple):
     closing: Expr  # 1 while an oncoming command has yet to reach its top
     since: Expr  # when the commands last took a new course
     matching: Expr = FALSE  # 1 while a clutch turns gears that drive nothing, even at a stop
+    finishing: Expr = FALSE  # 1 once a freewheel of the new gear need not hold, as in coast

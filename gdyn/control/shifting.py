@@ -47,6 +47,7 @@ def _watch_completion(selection: Selection, shifter: Shifter) -> None:
         holds, slipping = state > float(Engagement.SLIPPING), equal(state, Engagement.SLIPPING)
         if kind == "clutch" and selection.declutched.source is not FALSE:
             holds, slipping = holds | selection.declutched, slipping & ~selection.declutched
+        holds |= shifter.finishing if kind == "freewheel" else FALSE
         done &= where(listed, holds, TRUE if idles else state < 0.5)
         slips |= FALSE if kind == "freewheel" else listed & slipping
     box = selection.completion

@@ -8,7 +8,7 @@ from gdyn.values.measures import NUMBER, PRESSURE, RATE, TIME
 from gdyn.values.model import Model, Name
 
 Length = Annotated[Number, CalibrationOf(TIME.within(0.01).doubting(19, "ms"))]
-Deviation = Annotated[float, NUMBER.within(-0.9, 9, 'Write a percentage as "10 %".')]
+Deviation = Annotated[float, NUMBER.within(-0.9, 1, 'Write a percentage as "10 %".')]
 
 
 class Targets(Layer):

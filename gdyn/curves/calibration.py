@@ -20,6 +20,7 @@ CONDITIONS = {
     "throttle": FRACTION,
 }
 LEAST_PRESSURE = 1000.0  # Pa: a bare number below it was not meant as one
+_LEVEL = FRACTION.within(0, 1, 'Write a percentage as "40 %", and a pressure as "4 bar".')
 _PRESSURE = replace(PRESSURE.within(0), doubt_below=0.0)
 
 
@@ -80,7 +81,7 @@ class CalibrationOf(Form):
 class LevelOf(CalibrationOf):
     """A command, or the pressure that stands for it."""
 
-    y: Measure = FRACTION.within(0, 1, 'Write a percentage as "40 %", and a pressure as "4 bar".')
+    y: Measure = _LEVEL
 
     def read(self, given: object) -> Any:
         given = given.written() if isinstance(given, Function) else given

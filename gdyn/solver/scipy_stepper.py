@@ -92,6 +92,8 @@ def advance(run: Run, work: Work, method: str) -> int:
         if not step > 0:
             return True
         work.dense[:, : solver.n] = solver.dense_output()(solver.t_old + step * NODES).T
+        # A multistep method's polynomial misses the step's start, which could break a guard there.
+        work.dense[0, : solver.n] = work.state
         outcome = accept(run, solver.t_old, solver.t)
         if method in EXPLICIT and outcome != Outcome.RETRY:
             progress["step"] = max(solver.h_abs, progress["step"] if solver.t == stop else 0.0)

@@ -134,6 +134,11 @@ def _variation(name: str, given: object, context: Reading, usual: Dimension | No
     if isinstance(given, str) and len(parts := re.split(r"±|\+/?-", given)) == 2:
         mean, spread = (context.quantity(part) for part in parts)
         if spread.unit == "%" and mean.unit != "%":
+            if not mean.value:
+                raise refusal(
+                    f"a deviation in % is of the mean, which is 0. Write {spread.value:g}, or "
+                    f'"0 % ± {100 * spread.value:g} %".'
+                )
             spread = mean._replace(value=abs(mean.value) * spread.value)
         values, dimension = numbers([mean, spread._replace(zero=0.0)])
         return Variation(name, "normal", values, dimension)

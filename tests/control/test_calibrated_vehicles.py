@@ -180,3 +180,39 @@ def test_a_manual_car_launches_at_its_set_speed_and_stops_without_stalling(keys,
     assert at(result, "vehicle/speed", 14) == approx(0, abs=1e-9)
     assert at(result, "input", 14) == approx(750 * RPM, rel=0.01)
     assert not any("stalled" in text or "slips in gear" in text for text in result.findings)
+
+
+@pytest.mark.parametrize(("old", "new"), [(3, "N"), (6, "N"), ("N", 6)])
+def test_neutral_comes_and_goes_gently_while_rolling(old, new):
+    shifts = [{"at": 1, "to": new}]
+    result = rolling(CAR, old, 50, 0, 4, gearbox__shift_map=None, gearbox__shifts=shifts)
+    assert finished(result)[0]["peak_jerk"] < 10
+
+
+def test_an_oncoming_piston_that_is_late_does_not_let_a_downshift_flare():
+    keys = {"gearbox__shifts": [{"at": 1, "to": 4}], "gearbox__shift_map": None}
+    result = rolling(CAR, 5, 40, 0.25, 3, gearbox__control__errors__kiss_pressure=-1e4, **keys)
+    assert finished(result)[0]["flare"] < 11
+
+
+def test_a_coast_downshift_onto_a_freewheel_ends_while_that_overruns(tmp_path):
+    (file := tmp_path / "simpson.yaml").write_text(
+        "gdyn: 1\ninclude: [library:petrol, library:converter, library:simpson, library:car]\n"
+        "gearbox: {control: {}, shifts: [{at: 0.5, to: 1}]}\n"
+    )
+    result = rolling(str(file), 2, 40, 0, 4)
+    assert finished(result)[0]["duration"] < 1.5
+    assert at(result, "freewheel/slip", 4) < -10
+
+
+def test_a_motor_that_turns_backwards_shifts_as_its_mirror_image():
+    model, backwards = "library:electric_axle", {"components__G1__ratio": -3.8}
+    plain = rolling(model, 1, 90, 1, 5)
+    mirrored = rolling(model, 1, 90, -1, 5, components__G2__ratio=-2.1, **backwards)
+    assert gears_of(mirrored) == ["2"]
+    assert mirrored["components/vehicle/speed"] == approx(plain["components/vehicle/speed"], 1e-4)
+
+
+def test_a_clutch_that_its_oil_closes_is_named():
+    result = rolling(CAR, 1, 40, 1, 0.5, components__D__piston__centrifugal__balance=0)
+    assert any(text.startswith("D is closed without pressure") for text in result.findings)

@@ -128,7 +128,7 @@ def test_a_box_from_synthesis_shifts_without_any_timing(tmp_path):
     gdyn.synthesize([3.2, 1.74, 1, -2.6]).scheme(1).write(tmp_path / "box.yaml")
     timed, controlled = (
         gdyn.simulate(gdyn.load(tmp_path / "box.yaml", set=settings), "compiled")
-        for settings in ({}, {"gearbox.control": {}})
+        for settings in ({}, {"gearbox.control": {}, "gearbox.timing": None})
     )
     assert not faults(controlled)
     assert np.isfinite(controlled["shifts/duration"]).all()
@@ -153,5 +153,11 @@ def test_what_it_cannot_control_is_refused():
 
 
 def test_a_timing_that_it_makes_idle_gets_a_warning():
-    with pytest.warns(gdyn.ScenarioWarning, match="shifts.0 is not used"):
-        two_speed({"control": {}, "shifts": [{"at": 0.1, "to": 2, "apply": 0.3}]})
+    with pytest.warns(gdyn.ScenarioWarning, match="pairs.1-2, shifts.0 says is not used"):
+        two_speed(
+            {
+                "control": {},
+                "pairs": {"1-2": {"apply": 1}},
+                "shifts": [{"at": 0.1, "to": 2, "apply": 0.3}],
+            }
+        )

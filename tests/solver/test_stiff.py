@@ -137,3 +137,12 @@ def test_it_hands_back_where_explicit_steps_are_cheaper_and_returns_when_they_ar
     held = np.where((result.time > 1) & (result.time <= 41), 1, result.time)
     assert result["shafts/a/speed"] == approx(np.sin(held), abs=1e-6)
     assert result["shafts/b/speed"] == approx(np.cos(100 * result.time), abs=1e-6)
+
+
+@pytest.mark.parametrize("start", [60, 66.5, 500])
+def test_a_pressure_that_leaves_zero_late_in_a_run_is_one_event_under_lsoda(start):
+    """LSODA's polynomial need not pass through the start of its step, where the guard is zero."""
+    command = {"points": [[start, 0], [start, 0.3]]}
+    brake = {"type": "brake", "shaft": "a", "capacity": 2e4, "actuator": {"lag": 0.025}}
+    result = run({"a": (1e6, 100)}, {"B": brake | {"command": command}}, start + 1, method="LSODA")
+    assert [e.at for e in result.events if e.state == "slipping"] == approx([start])

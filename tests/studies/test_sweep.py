@@ -84,6 +84,8 @@ def test_a_latin_hypercube_fills_every_stratum_and_is_seeded(file):
     assert (draw(1, rated="100:300") != draw(2, rated="100:300")).all()
     normal = draw(1, rated="200 Nm +- 5 %")
     assert (normal.mean(), normal.std()) == approx((200, 10), rel=0.02)
+    with pytest.raises(gdyn.ScenarioError, match="of the mean, which is 0"):
+        draw(1, rated="0 +- 5 %")
 
 
 @pytest.mark.parametrize("method", ["auto", "compiled"])

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from gdyn.components.dog_clutch import DogClutch
 from gdyn.components.engine import Engine
 from gdyn.components.gears.mesh import Gearing
 from gdyn.components.vehicle import Vehicle
+from gdyn.control.gearbox import GEARBOX
 from gdyn.results.result import Result
 from gdyn.scenario.model import Scenario
 from gdyn.system.kinematics import Floats, dot, freedom
@@ -25,11 +27,12 @@ LASTING = 0.2  # for so much of the run
 
 
 def findings(scenario: Scenario, result: Result, history: History) -> Iterator[str]:
-    yield from _synchronizers(result, history)
+    yield from _synchronizers(scenario, result, history)
     has_vehicle = any(isinstance(part, Vehicle) for part in scenario.components.values())
     for name, part in scenario.components.items():
         if isinstance(part, FrictionElement):
             yield from _clutch(name, part, result)
+            yield from _self_applied(name, part, result)
             yield from _unsettled(name, result, history)
         elif isinstance(part, Gearing) and f"components/{name}/state" in result:
             yield from _gear(name, part, result, history, has_vehicle)
@@ -67,9 +70,9 @@ def _dog(name: str, part: DogClutch, history: History) -> Iterator[str]:
                 )
 
 
-def _synchronizers(result: Result, history: History) -> Iterator[str]:
+def _synchronizers(scenario: Scenario, result: Result, history: History) -> Iterator[str]:
     for row in result._rows("synchronizations") if len(result["synchronizations/start"]) else ():
-        if math.isnan(row["duration"]):
+        if math.isnan(row["duration"]) and not _is_a_guess(scenario, history, row):
             name = row["component"]
             spells = history.spells(f"{name}/state", Engagement.SLIPPING)
             end = next(end for start, end in spells if start == row["start"])
@@ -82,6 +85,29 @@ def _synchronizers(result: Result, history: History) -> Iterator[str]:
             if sampled and late - last <= 0.01 * max(first, last):
                 cause = "drag is as strong as its cone torque, so the gear will never engage"
             yield f"{name} still slips at {show(last, 'rad/s')} at {end:.3f} s: {cause}."
+
+
+def _is_a_guess(scenario: Scenario, history: History, row: dict[str, Any]) -> bool:
+    """A shift map may take back what it began to preselect."""
+    if not ((gearbox := scenario.gearbox) and gearbox.preselects):
+        return False
+    gear = round(history.at(f"{GEARBOX}/gear", row["start"]))
+    return row["component"] not in list(gearbox.gears.values())[gear]
+
+
+def _self_applied(name: str, part: FrictionElement, result: Result) -> Iterator[str]:
+    if not (part.piston and part.piston.centrifugal):
+        return
+    group, shaft = f"components/{name}", part.piston.centrifugal.shaft
+    drained = result[f"{group}/pressure"] < 1e-3 * part.piston.pressure
+    if (
+        closed := drained & (result[f"{group}/state"] > 0) & (result[f"{group}/command"] == 0)
+    ).any():
+        speed = abs(result[f"shafts/{shaft}/speed"][closed.argmax()])
+        yield (
+            f"{name} is closed without pressure from {result.time[closed.argmax()]:.3f} s: at "
+            f"{show(speed, 'rad/s')} the centrifugal head is more than its return spring."
+        )
 
 
 def _clutch(name: str, part: FrictionElement, result: Result) -> Iterator[str]:

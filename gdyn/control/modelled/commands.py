@@ -15,6 +15,8 @@ KINDS = ("none", "power_on_up", "coast_up", "power_on_down", "coast_down")
 NEARLY_THERE = 0.7  # of the inertia phase: from then on a dog or a sleeve is pushed
 GENTLY = 0.3  # of a synchronizer's force, in preselecting: its torque is felt at the output
 NUDGE = 0.05  # of the engine's full torque
+JOINING = 0.002, 0.03  # of a clutch's rated torque: at first, and more per second squared
+EASING = 200.0  # rad/s of slip, under which it eases off
 BRAKING = 0.2, 40.0  # an inertia brake's least command, and the rad/s of slip that add 1 to it
 
 
@@ -35,17 +37,14 @@ def declare_controller(selection: Selection) -> Shifter:
     between_gears = selection.busy & (plan.old * plan.new > 0)
     system.output("kind", between_gears * (1 + coasts + 2 * ~plan.upwards), "1", KINDS)
     system.output("estimated_input_torque", selection.box.drive.torque, "N m")
-    return Shifter(found, selection.busy, sequence.phase.since, commands.nudges)
+    locks = sequence.phase.during("lock")
+    return Shifter(found, selection.busy, sequence.phase.since, commands.nudges, locks)
 
 
 class Commands:
     def __init__(self, torques: Torques) -> None:
         self.torques, self.sequence, self.plan = torques, torques.sequence, torques.plan
-        self.phase, self.selection, self.box = (
-            torques.phase,
-            torques.plan.selection,
-            torques.plan.box,
-        )
+        self.phase, self.selection, self.box = torques.phase, self.plan.selection, self.plan.box
         self.off, self.on = torques.capacities()
         self.ready = preselected(self.selection)
         # Behind an open clutch, dogs wait for the gears to be braked, or led by the engine.
@@ -58,34 +57,39 @@ class Commands:
         self.nudges = self.waiting & ~self.braking & ~(too_fast & self.selection.declutched)
 
     def _listed(self, name: str) -> tuple[Expr, Expr]:
-        return self.box.lists(name, self.selection.previous), self.box.lists(
-            name, self.selection.gear
-        )
+        lists, selection = self.box.lists, self.selection
+        return lists(name, selection.previous), lists(name, selection.gear)
 
     def clutch(self, name: str) -> Expr:
         plan, phase, (old, new) = self.plan, self.phase, self._listed(name)
-        nudges = self.nudges
-        is_on = plan.is_on[name] & (phase.during("fill", "torque", "inertia", "lock") | nudges)
+        is_on = phase.during("fill", "torque", "inertia", "lock") | self.nudges
+        is_on &= plan.is_on[name]
         is_off = plan.is_off[name] & where(
             plan.direct,
             phase.during("select", "fill", "torque", "inertia"),
             phase.during("open") & ~phase.after(plan.torque_time),
         )
-        on = where(nudges, NUDGE * self.torques.engine.full, self.on)
-        lever = where(is_on, plan.on_lever, plan.off_lever)
+        lever, valve = where(is_on, plan.on_lever, plan.off_lever), self.box.valves[name]
+        on = where(self.nudges, NUDGE * self.torques.engine.full, self.on)
         torque = where(is_on, on, self.off) / abs(lever)
-        command = self.box.valves[name].carrying(torque, lever * self.box.drive.torque)
-        command += phase.choose(lock=(1 - command) * phase.elapsed / LOCKING)
+        # One that closes while the drive is interrupted has only the gears' inertia to move.
+        joins = phase.during("select") & new & ~plan.is_on[name] & (~old | plan.is_off[name])
+        easing = clip(abs(self.box.system.read(name, "slip")) / EASING, 0.2)
+        rising = JOINING[0] + JOINING[1] * phase.elapsed * phase.elapsed * easing
+        torque = where(joins, rising * valve.clutch.rated_torque, torque)
+        command = valve.carrying(torque, lever * self.box.drive.torque)
+        command += phase.choose(lock=(1 - command) * clip(phase.elapsed / LOCKING))
         bystander = phase.choose(open=old & ~plan.is_off[name], otherwise=new & ~plan.is_on[name])
-        return where(is_on | is_off, command, phase.choose(in_gear=new, otherwise=bystander))
+        return where(
+            is_on | is_off | joins, command, phase.choose(in_gear=new, otherwise=bystander)
+        )
 
     def selector(self, name: str) -> Expr:
         plan, sequence, phase, (old, new) = self.plan, self.sequence, self.phase, self._listed(name)
         part = self.box.parts.components[name]
         # A dog that friction holds in can be pulled at once: it leaves when it is unloaded.
-        loaded = (
-            FALSE if isinstance(part, DogClutch) and part.release_torque else ~sequence.unloaded
-        )
+        wedges = isinstance(part, DogClutch) and part.release_torque
+        loaded = FALSE if wedges else ~sequence.unloaded
         driving = phase.during("select", "fill") | sequence.handing_over & loaded
         stays = where(
             plan.direct,
@@ -119,7 +123,8 @@ class Commands:
         system, path = self.box.system, ("gearbox", "control", "inertia_brake")
         if not self.brake:
             return
-        free = [name for name in system.clamps if name not in self.box.gearbox.elements]
+        brakes = [name for name in system.clamps if len(self.box.layout.rows[name]) == 1]
+        free = [name for name in brakes if name not in self.box.gearbox.elements]
         if self.brake not in free:
             hint = suggestion(self.brake, free)
             raise refusal(f'"{self.brake}" is not a brake that no gear lists. {hint}', *path)

@@ -27,9 +27,7 @@ class Sequence:
             self.synchronous, (self.synchronous | phase.leaves("inertia")) & ~selection.begins
         )
         self.handing_over = phase.during("torque") & ~self.synchronous
-        self.interrupted = (
-            phase.during("select", "fill") & ~plan.direct
-        )  # nothing joins the two ends
+        self.interrupted = phase.during("select", "fill") & ~plan.direct
         self.in_torque_phase = phase.elapsed / plan.torque_time
         self.handed, slope = ease(self.in_torque_phase)
         self.handing = slope / plan.torque_time
@@ -67,7 +65,7 @@ class Sequence:
         phase.go("inertia", "torque", when=synchronous)
         phase.go("torque", "lock", when=phase.after(plan.torque_time) & self.synchronous)
         phase.go("lock", "in_gear", when=phase.after(LOCKING) & ~selection.shifting)
-        phase.go("lock", "in_gear", when=phase.after(4 * LOCKING))  # a freewheel may overrun
+        phase.go("lock", "in_gear", when=phase.after(4 * LOCKING))  # an element may be too weak
 
         usual = phase.choose(inertia=inertia_time, otherwise=plan.torque_time)
         overdue = phase.after(usual + PATIENCE) & ~phase.during("in_gear")
@@ -86,12 +84,8 @@ class Sequence:
 
     def _released(self) -> Expr:
         """Whether the old gear has let go: a clutch by the clock, and a dog when it is out."""
-        plan, box, selection, released = (
-            self.plan,
-            self.plan.box,
-            self.plan.selection,
-            self.unloaded,
-        )
+        plan, box, selection = self.plan, self.plan.box, self.plan.selection
+        released = self.unloaded
         for name in box.gearbox.elements:
             kind, _, state = box.system.elements[name]
             if kind == "selector":

@@ -129,8 +129,9 @@ class Torques:
         )
         # Should the input run away from both gears, only the off-going clutch is sure to be there.
         flare = course.sense * (plan.box.input_speed - plan.old * plan.box.output_speed)
-        catching = CATCHING * self.balance.slip_inertia * plan.bandwidth * maximum(flare, 0.0)
-        off += (plan.direct & ~sequence.synchronous) * catching
+        overshoot = sequence.synchronous * maximum(-course.sense * course.gap, 0.0)
+        gain = CATCHING * self.balance.slip_inertia * plan.bandwidth
+        off += plan.direct * gain * where(sequence.synchronous, overshoot, maximum(flare, 0.0))
 
         # In a kickdown the oncoming clutch must not pull the engine up.
         most = where(
@@ -141,4 +142,4 @@ class Torques:
             inertia=maximum(minimum(asked, most), 0.0) + grip,
             lock=HOLDING * size + margin,
         )
-        return off, on
+        return off, on + gain * overshoot
