@@ -15,7 +15,7 @@ KINDS = ("none", "power_on_up", "coast_up", "power_on_down", "coast_down")
 NEARLY_THERE = 0.7  # of the inertia phase: from then on a dog or a sleeve is pushed
 GENTLY = 0.3  # of a synchronizer's force, in preselecting: its torque is felt at the output
 NUDGE = 0.05  # of the engine's full torque
-JOINING = 0.002, 0.03  # of a clutch's rated torque: at first, and more per second squared
+JOINING = 0.002, 0.03  # of a clutch's rated torque: at first, and more per s⁴
 EASING = 200.0  # rad/s of slip, under which it eases off
 BRAKING = 0.2, 40.0  # an inertia brake's least command, and the rad/s of slip that add 1 to it
 
@@ -75,7 +75,7 @@ class Commands:
         # One that closes while the drive is interrupted has only the gears' inertia to move.
         joins = phase.during("select") & new & ~plan.is_on[name] & (~old | plan.is_off[name])
         easing = clip(abs(self.box.system.read(name, "slip")) / EASING, 0.2)
-        rising = JOINING[0] + JOINING[1] * phase.elapsed * phase.elapsed * easing
+        rising = JOINING[0] + JOINING[1] * phase.elapsed**4 * easing
         torque = where(joins, rising * valve.clutch.rated_torque, torque)
         command = valve.carrying(torque, lever * self.box.drive.torque)
         command += phase.choose(lock=(1 - command) * clip(phase.elapsed / LOCKING))
