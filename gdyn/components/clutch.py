@@ -11,7 +11,7 @@ from gdyn.system.builder import Builder, Input
 from gdyn.system.expression import TRUE, Expr, clip, equal, maximum, where
 from gdyn.system.primitives import Clamp, Engagement
 from gdyn.values import measures
-from gdyn.values.functions import Curve, Signal
+from gdyn.values.functions import Curve, Signal, Sine
 from gdyn.values.model import GROUND, Force, Model, ShaftName, ShaftPair, Torque
 from gdyn.values.oil import Temperature
 from gdyn.values.reading import warn
@@ -110,13 +110,6 @@ class FrictionElement(Component):
             raise refusal('a pressure needs a "piston" to act on.', "pressure")
         if isinstance(self.pressure, Curve) and 0 < self.pressure.highest < 1000:
             raise refusal('the pressure stays under 1000 Pa. Write bar as "12 bar".', "pressure")
-        if (
-            isinstance(self.pressure, Curve)
-            and self.piston
-            and self.pressure.highest > 1.02 * self.piston.pressure
-        ):
-            highest, full = self.pressure.highest / 1e5, self.piston.pressure / 1e5
-            warn(f"a pressure of up to {highest:g} bar is clipped at the piston's {full:g} bar.")
         if self.piston and self.piston.stroke and self.actuator and self.actuator.fill_time:
             message = 'a piston with a "stroke" fills by its flow, so leave "fill_time" out.'
             raise refusal(message, "actuator", "fill_time")
@@ -128,6 +121,15 @@ class FrictionElement(Component):
             and not self.area
         ):
             raise refusal('a limit per area needs "plates", or a "band" with a width.', "limits")
+
+    def doubt_pressure(self, name: str) -> None:
+        if isinstance(self.pressure, Curve | Sine) and self.piston:
+            highest, full = self.pressure.highest, self.piston.pressure
+            if highest > 1.02 * full:
+                message = f"a pressure of up to {highest / 1e5:g} bar is clipped at the piston's"
+                warn(
+                    f"{name}: {message} {full / 1e5:g} bar.", path=("components", name, "pressure")
+                )
 
     def declare(self, system: Builder) -> None:
         row, own = system.slip(*self.shafts), self._own_command()

@@ -165,11 +165,12 @@ class Gearbox(Model):
 
     def _doubt_idle_timings(self) -> None:
         paths = [p for p, t in self.given_timings() if t.given_keys & Timing.model_fields.keys()]
-        keys = [".".join(map(str, path)) for path in paths]
-        if keys := keys + ["line_pressure"] * bool(self.line_pressure):
+        if paths := paths + [("line_pressure",)] * bool(self.line_pressure):
+            keys = ", ".join(".".join(map(str, path)) for path in paths)
             warn(
-                f'"control" makes every shift, so what {", ".join(keys)} says is not used. Its own '
-                'targets go inside it, and "control: null" takes it off.'
+                f'"control" makes every shift, so what {keys} says is not used. Its own '
+                'targets go inside it, and "control: null" takes it off.',
+                path=("gearbox", *paths[0]),
             )
 
     def _unknown_in_log(self) -> list[Problem]:

@@ -10,6 +10,7 @@ from pydantic import BeforeValidator, PlainValidator, PrivateAttr
 from gdyn import limits
 from gdyn.components.base import Component
 from gdyn.components.catalog import SHIPPED, required_kind, type_names
+from gdyn.components.clutch import FrictionElement
 from gdyn.control.controller import Controller
 from gdyn.control.driver import Driver
 from gdyn.control.gearbox import Gearbox
@@ -165,6 +166,9 @@ class Scenario(Model):
         for shift in self.gearbox.shifts if self.gearbox else ():
             if shift.at >= (self.run.duration or math.inf):
                 warn(f"the shift at {shift.at:g} s comes after the end of the run.")
+        for name, part in self.components.items():
+            if isinstance(part, FrictionElement):
+                part.doubt_pressure(name)
         doubt_coverage(self, self.run.duration)
         for key, limit in _MOST.items():
             if len(getattr(self, key)) > limit:

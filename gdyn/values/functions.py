@@ -106,6 +106,10 @@ class Sine(Function):
     phase: float = 0.0
     offset: float = 0.0
 
+    @property
+    def highest(self) -> float:
+        return self.offset + abs(self.amplitude)
+
     def over(self, divisor: float) -> "Sine":
         return Sine(self.amplitude / divisor, self.frequency, self.phase, self.offset / divisor)
 

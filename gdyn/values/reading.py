@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from gdyn import limits
-from gdyn.errors import Place, Problem, ScenarioError, ScenarioWarning, refusal, suggestion
+from gdyn.errors import KeyPath, Place, Problem, ScenarioError, ScenarioWarning, refusal, suggestion
 from gdyn.values.arithmetic import Quantity, evaluate
 from gdyn.values.numbers import groups_thousands
 from gdyn.values.slots import number
@@ -82,9 +82,9 @@ def reading(context: Reading) -> Iterator[Reading]:
         _current.reset(token)
 
 
-def warn(message: str, place: Place | None = None) -> None:
+def warn(message: str, place: Place | None = None, path: KeyPath = ()) -> None:
     """Note a doubt about the input: with the file being read, or else as a Python warning."""
     if context := _current.get():
-        context.warnings.append(Problem(message, place))
+        context.warnings.append(Problem(message, place, path))
     else:
         warnings.warn(str(Problem(message, place)), ScenarioWarning, stacklevel=2)

@@ -104,3 +104,9 @@ def test_underfill_flares_and_overfill_bumps():
     assert right["flare"] == 0
     assert over["peak_jerk"] > 2 * right["peak_jerk"]
     assert over["tie_up"] > 3 * right["tie_up"]
+
+
+def test_a_pressure_above_the_pistons_is_clipped_and_reported_by_name():
+    with pytest.warns(gdyn.ScenarioWarning, match="B: a pressure of up to 15 bar .* 12 bar"):
+        result = run(*rig([(0, 15)]))
+    assert at(result, "B/torque", 0.5) == approx(PER_BAR * 10.5)
