@@ -11,9 +11,7 @@ from gdyn.system.expression import FALSE, Expr, clip, total
 from gdyn.system.kinematics import tied_speeds
 from gdyn.system.primitives import Row
 
-FIRMNESS = (
-    50.0  # 1/s: the estimate goes from holding to slipping smoothly, so that it cannot chatter
-)
+FIRMNESS = 50.0  # 1/s: the estimate goes from holding to slipping smoothly, or it would chatter
 
 
 class Drive:
@@ -32,9 +30,8 @@ class Drive:
         clutches = {n: layout.rows[n] for n in system.clamps if n not in layout.inside}
         clutches = {name: row for name, row in clutches.items() if len(row) > 1}
         joined = (*rigid, *(fluid.row for fluid in fluids), *clutches.values())
-        self.near, self.whole = (
-            tied_speeds(r, layout.shafts, layout.input) for r in (rigid, joined)
-        )
+        self.near = tied_speeds(rigid, layout.shafts, layout.input)
+        self.whole = tied_speeds(joined, layout.shafts, layout.input)
         self.far = [whole - near for whole, near in zip(self.whole, self.near, strict=True)]
         self.far_inertia = self.inertia(self.far)
 

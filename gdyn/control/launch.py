@@ -51,27 +51,31 @@ class LaunchAtWork:
 
         in_gear, pressed = abs(ratio) > 0, pedal > PRESSED
         low = side + FORESIGHT * minimum(rate, 0.0) < OPENS * idle
-        self.phases = phase = system.phases(
-            "closed", "open", "slipping", group="launch", at_once=True
-        )
+        names = "closed", "open", "slipping"
+        self.phases = phase = system.phases(*names, group="launch", at_once=True)
         phase.go(("closed", "slipping"), "open", when=in_gear & low & ~pressed)
         phase.go("closed", "slipping", when=in_gear & (side < OPENS * idle))
         phase.go("open", "slipping", when=pressed | (side + minimum(rate, 0.0) > ROLLS * idle))
         phase.go("slipping", "closed", when=holds & (side > HOLDS * idle))
         selection.declutched.source = ~phase.during("closed")
         system.log("declutched", selection.declutched)
+        self.torque = self._slipping_torque(launch, idle, rate)
 
+    def _slipping_torque(self, launch: Launch, idle: float, rate: Expr) -> Expr:
+        """What holds the engine at its launch speed. `rate` is that of the gears' side."""
+        box, side = self.box, self.gear_side
+        system, drive = box.system, box.drive
+        pedal = system.read(drive.engine, "throttle")
         usual = Curve((0.0, 1.0), tuple([share * idle for share in USUAL]))
         aim = lookup(launch.speed, pedal) / drive.gearing if launch.speed else lookup(usual, pedal)
         inertia, speed = drive.inertia(drive.whole), box.input_speed
         # Towards the end the engine speeds up with the gears, so that they meet without a jolt.
         meeting = 0.8 * clip(side / aim) ** 6 * maximum(rate, 0.0)
-        held_back = drive.torque + inertia * (
-            BANDWIDTH * (speed - maximum(aim, 0.95 * side)) - meeting
-        )
+        too_fast = speed - maximum(aim, 0.95 * side)
+        held_back = drive.torque + inertia * (BANDWIDTH * too_fast - meeting)
         pulling = PULLING_UP * system.throttles[drive.engine].torque_at(FALSE + 1.0)
         catches_up = clip(side - speed + 1.0) * clip(10 * (side / idle - HOLDS))
-        self.torque = maximum(held_back, catches_up * pulling)
+        return maximum(held_back, catches_up * pulling)
 
     def limit(self, name: str, command: Expr) -> Expr:
         """A clutch's command, with the launch's say in it."""
@@ -79,7 +83,6 @@ class LaunchAtWork:
             return command
         box, gear = self.box, self.selection.gear
         lever = box.lever(name, gear)
-        slipping = box.lists(name, gear) * box.valves[name].carrying(
-            self.torque / abs(lever), lever
-        )
+        carrying = box.valves[name].carrying(self.torque / abs(lever), lever)
+        slipping = box.lists(name, gear) * carrying
         return minimum(command, self.phases.choose(closed=1.0, slipping=slipping))

@@ -35,10 +35,8 @@ class MapAtWork:
         self.gear: Expr = gear
         self.previous = previous
         self.vehicle, (name, self.engine) = box.parts.vehicle(*_PATH), box.parts.engine(*_PATH)
-        self.speed, self.pedal = (
-            self.system.read(self.vehicle, "speed"),
-            self.system.read(name, "throttle"),
-        )
+        self.speed = self.system.read(self.vehicle, "speed")
+        self.pedal = self.system.read(name, "throttle")
         if isinstance(self.engine, Motor):  # it may drive forwards by turning backwards
             self.pedal *= where(box.input_speed * self.speed + BACKWARDS, 1.0, -1.0)
         self.free_at, self.last_pedal = self.system.memory(), self.system.memory()
@@ -110,10 +108,8 @@ class MapAtWork:
         for line in self.map.lines:
             low, high = self._gears(line)
             in_low, in_high = equal(self.gear, low), equal(self.gear, high)
-            above, to_top = (
-                where(in_low, high, above),
-                where(in_low, lookup(line.up, pedal) - speed, to_top),
-            )
+            above = where(in_low, high, above)
+            to_top = where(in_low, lookup(line.up, pedal) - speed, to_top)
             below = where(in_high, low, below)
             to_bottom = where(in_high, speed - lookup(line.down, pedal), to_bottom)
         hysteresis = UNDECIDED * (to_top + to_bottom)

@@ -41,10 +41,8 @@ class Steps:
 
     def _between(self, old: str, new: str) -> Step:
         before, after = self.closed[old], self.closed[new]
-        leaving, coming = (
-            [n for n in before if n not in after],
-            [n for n in after if n not in before],
-        )
+        leaving = [name for name in before if name not in after]
+        coming = [name for name in after if name not in before]
         shared = self._of_kind((name for name in before if name in after), "clutch")
         if shared and self.layout.gearbox.sequenced and self._of_kind(leaving + coming, "selector"):
             leaving, coming = shared, shared
@@ -65,7 +63,7 @@ class Steps:
         low, high = sorted((self.ratios[old], self.ratios[target]))
         between = [gear for gear in self.gears if low < self.ratios[gear] < high]
         between.sort(key=lambda gear: abs(self.ratios[gear] - self.ratios[target]))
-        reaching = [target]  # gears from which the target is reached, the nearest first
+        reaching = [target]  # gears that lead to it, the nearest first; it grows as it is read
         for gear in reaching:
             if self.between(old, gear).direct:
                 return gear

@@ -1,6 +1,6 @@
 # Shafts to connect: input, output.
 #
-# Assumed: every lining, piston, flow, lag, drag and limit. Each element holds at least 1.25 times
+# Assumed: every lining, piston, flow, lag, drag and limit. Each element holds at least 1.2 times
 #   what library:petrol brings through library:converter at stall. See library:8hp for the rest.
 gdyn: 1
 title: The 8HP with plates and pistons
