@@ -12,6 +12,7 @@ from gdyn.results.outputs import format_of
 from gdyn.scenario.model import Scenario
 from gdyn.scenario.studies import Sheet
 from gdyn.simulation import open_scenario, with_method
+from gdyn.studies.study import overlaid
 from gdyn.values.measures import SPEED
 from gdyn.values.model import plain
 from gdyn.values.reading import current
@@ -46,7 +47,20 @@ def shifts(
     as_json: AsJson = False,
 ) -> None:
     """Run every shift over a grid of loads, and report one table of them against limits."""
-    from gdyn.report.render.output import DOCUMENT_FORMATS, save_document
+    from gdyn.report.render.output import DOCUMENT_FORMATS
+
+    scenario = open_scenario(file, pairs(settings, "--set"))
+    scenario = with_method(scenario, method or scenario.run.method or "compiled")
+    if output or not as_json:
+        output = output_path(output, file, "_shifts.html", scenario._files)
+        format_of(output, DOCUMENT_FORMATS)
+    given = {"shifts": shift or None, "loads": _items(loads), "temperatures": _items(temperatures)}
+    sheet = _sheet(scenario, given, speed, pairs(limit, "--limit"))
+    _run(scenario, sheet, scenario.title or file, output, as_json)
+
+
+def _run(scenario: Scenario, sheet: Sheet, title: str, output: Path | None, as_json: bool) -> None:
+    from gdyn.report.render.output import save_document
     from gdyn.report.sheet import summary
     from gdyn.report.sheet.report import cell_chart, sheet_report
     from gdyn.report.sheet.tables import worst_table
@@ -57,13 +71,6 @@ def shifts(
     from gdyn.studies.sheet.notes import notes_on
     from gdyn.studies.sheet.rig import Rig
 
-    scenario = open_scenario(file, pairs(settings, "--set"))
-    scenario = with_method(scenario, method or scenario.run.method or "compiled")
-    if output or not as_json:
-        output = output_path(output, file, "_shifts.html", scenario._files)
-        format_of(output, DOCUMENT_FORMATS)
-    given = {"shifts": shift or None, "loads": _items(loads), "temperatures": _items(temperatures)}
-    sheet = _sheet(scenario, given, speed, pairs(limit, "--limit"))
     began, rig = time.perf_counter(), Rig(scenario)
     require_fitting(rig, sheet)
     cases, cells, charts = cases_of(rig, sheet), [], []
@@ -73,8 +80,7 @@ def shifts(
             cell, result = run_cell(rig, sheet, case)
             cells.append(cell)
             charts.append(cell_chart(result) if output else None)
-    grid, title = Grid(cells, bool(rig.vehicle)), scenario.title or file
-    notes = notes_on(rig, cases)
+    grid, notes = Grid(cells, bool(rig.vehicle)), notes_on(rig, cases)
     if output:
         save_document(sheet_report(title, grid, charts, notes), output)
     if as_json:
@@ -101,12 +107,7 @@ def _sheet(
     scenario: Scenario, given: dict[str, Any], speed: str | None, limits: dict[str, str]
 ) -> Sheet:
     """The scenario's own section, with what is given instead."""
-    keys = (
-        {key: getattr(scenario.sheet, key) for key in scenario.sheet.given_keys}
-        if scenario.sheet
-        else {}
-    )
-    keys |= {key: value for key, value in given.items() if value is not None}
+    keys = overlaid(scenario.sheet, given)
     keys["limits"] = plain(keys.get("limits", {})) | limits
     if speed is not None:
         on_road = current().quantity(speed).dimension == SPEED.dimension

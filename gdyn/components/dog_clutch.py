@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 from gdyn.components.base import Component, report_element
 from gdyn.curves.signals import Command
 from gdyn.system.builder import Builder
-from gdyn.system.expression import FALSE
+from gdyn.system.expression import FALSE, Expr
 from gdyn.system.primitives import Engagement
 from gdyn.values.measures import TORQUE
 from gdyn.values.model import ShaftPair, ShaftSpeed
@@ -32,15 +32,10 @@ class DogClutch(Component):
         row, command = system.slip(*self.between), system.input("command", self.command)
         slip, pushed, engaged = system.speed(row), command > 0, system.memory()
         teeth = system.friction(row, -math.inf, math.inf, active=engaged)
-        # One comparison for each side, so that a slip running through the window is always seen.
-        waiting, window = pushed & ~engaged, max(self.max_slip, NARROWEST)
-        too_fast = (waiting * (slip - window) > 0) | (waiting * (slip + window) < 0)
-        wedged = FALSE
+        waiting, wedged = pushed & ~engaged, FALSE
+        too_fast = _beyond(max(self.max_slip, NARROWEST), slip, waiting)
         if self.release_torque:
-            pulled = engaged & ~pushed
-            wedged = (pulled * (teeth.torque - self.release_torque) > 0) | (
-                pulled * (teeth.torque + self.release_torque) < 0
-            )
+            wedged = _beyond(self.release_torque, teeth.torque, engaged & ~pushed)
             system.log("wedged", wedged)
         system.update(engaged, pushed & ~too_fast | wedged)
         state = engaged * float(Engagement.ENGAGED)
@@ -49,3 +44,8 @@ class DogClutch(Component):
         system.log("refused", waiting)
         if command.at_start > 0:
             system.starts_closed(row)
+
+
+def _beyond(limit: float, value: Expr, watched: Expr) -> Expr:
+    """One comparison for each side, so that a value running through the window is always seen."""
+    return (watched * (value - limit) > 0) | (watched * (value + limit) < 0)

@@ -31,6 +31,10 @@ class Motor(Component):
     lag: ShortTime = 0.0
     """The time constant with which torque follows the throttle."""
 
+    @property
+    def peak_torque(self) -> float:
+        return self.max_torque
+
     def full_torque(self, speed: Value) -> Expr:
         return self.max_power / maximum(abs(expr(speed)), self.max_power / self.max_torque)
 

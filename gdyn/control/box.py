@@ -8,7 +8,7 @@ from itertools import product
 from gdyn.control.drive import Drive
 from gdyn.control.layout import Layout
 from gdyn.control.parts import Parts
-from gdyn.control.steps import Steps
+from gdyn.control.steps import GearSteps
 from gdyn.control.targets import Control
 from gdyn.control.valve import Valves
 from gdyn.system.builder import Builder
@@ -33,8 +33,8 @@ class Box:
         return Drive(self.system, self.layout, self.parts, self.valves)
 
     @cached_property
-    def steps(self) -> Steps:
-        return Steps(self.layout)
+    def steps(self) -> GearSteps:
+        return GearSteps(self.layout)
 
     @cached_property
     def ratios(self) -> Sequence[float]:
@@ -49,7 +49,7 @@ class Box:
         return pick([element in closed for closed in self.gearbox.gears.values()], gear)
 
     def lever(self, element: str, gear: Expr) -> Expr:
-        """As `Steps.lever`, but 1 where that is 0, so that it can divide."""
+        """As `GearSteps.lever`, but 1 where that is 0, so that it can divide."""
         return self.of_gear(lambda name: self.steps.lever(name, element) or 1.0, gear)
 
     def of_gear(self, read: Callable[[str], float], gear: Expr) -> Expr:

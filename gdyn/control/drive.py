@@ -2,13 +2,12 @@
 
 from collections.abc import Collection
 
-from gdyn.control.layout import Layout
+from gdyn.control.layout import Joints, Layout
 from gdyn.control.parts import Parts
-from gdyn.control.steps import along
 from gdyn.control.valve import Valves
 from gdyn.system.builder import Builder
 from gdyn.system.expression import FALSE, Expr, clip, total
-from gdyn.system.kinematics import tied_speeds
+from gdyn.system.kinematics import dot, tied_speeds
 from gdyn.system.primitives import Row
 
 FIRMNESS = 50.0  # 1/s: the estimate goes from holding to slipping smoothly, or it would chatter
@@ -22,20 +21,17 @@ class Drive:
 
     def __init__(self, system: Builder, layout: Layout, parts: Parts, valves: Valves) -> None:
         self.system, self.layout, self.belief = system, layout, 1 + valves.control.errors.torque
-        links = [link for link in system.links if link.owner not in layout.inside]
-        fluids = [link for link in links if not link.stiffness]
-        self.converters = [fluid.owner for fluid in fluids]
-        rigid = tuple([mesh.row for mesh in system.meshes if mesh.owner not in layout.inside])
-        rigid += tuple([link.row for link in links if link.stiffness])
+        joints = Joints.outside(system, layout)
+        rigid, self.converters = joints.rigid, joints.converters
         clutches = {n: layout.rows[n] for n in system.clamps if n not in layout.inside}
         clutches = {name: row for name, row in clutches.items() if len(row) > 1}
-        joined = (*rigid, *(fluid.row for fluid in fluids), *clutches.values())
+        joined = (*rigid, *self.converters.values(), *clutches.values())
         self.near = tied_speeds(rigid, layout.shafts, layout.input)
         self.whole = tied_speeds(joined, layout.shafts, layout.input)
         self.far = [whole - near for whole, near in zip(self.whole, self.near, strict=True)]
         self.far_inertia = self.inertia(self.far)
 
-        levers = {name: along(row, self.near) for name, row in clutches.items()}
+        levers = {name: dot(row, self.near) for name, row in clutches.items()}
         self._clutches = [(valves[n], system.speed(clutches[n]), x) for n, x in levers.items() if x]
         self.torque = self.torque_at(FALSE)
 
@@ -54,12 +50,12 @@ class Drive:
         return torque
 
     def _gearing(self, shaft: str) -> float:
-        return along(self.system.slip(shaft), self.whole)
+        return dot(self.system.slip(shaft), self.whole)
 
     def inertia(self, motion: list[float], other: list[float] | None = None) -> float:
         """That of a motion; or the torque along it that a unit acceleration of another takes."""
         rows = self.system.inertias
-        return sum([size * along(row, motion) * along(row, other or motion) for row, size in rows])
+        return sum([size * dot(row, motion) * dot(row, other or motion) for row, size in rows])
 
     def acting(self, motion: list[float], without: Collection[str] = ()) -> Expr:
         """The torque on a motion. Springs within it and the gearbox's own drag have no part."""
@@ -69,7 +65,7 @@ class Drive:
         ]
         unknown = {*self.layout.inside, *throttles, *without}
         torques += [(law.row, law.torque) for law in system.laws if law.owner not in unknown]
-        levers = [(along(row, motion), torque) for row, torque in torques]
+        levers = [(dot(row, motion), torque) for row, torque in torques]
         return self.belief * total(
             [lever * torque for lever, torque in levers if abs(lever) > 1e-9]
         )

@@ -114,10 +114,7 @@ class Gearbox(Model):
         return found
 
     def timing_of(self, source: Source, pair: str = "") -> Timing:
-        found = self.timing or _INSTANT
-        for layer in (source.shared, self.pairs.get(pair), source.own):
-            found = layer.over(found) if layer else found
-        return found
+        return (self.timing or _INSTANT).under(source.shared, self.pairs.get(pair), source.own)
 
     def given_timings(self) -> Iterator[tuple[KeyPath, Timing]]:
         found: list[tuple[KeyPath, Timing | None]] = [(("timing",), self.timing)]

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 from gdyn.control.gearbox import Gearbox
 from gdyn.errors import Problem, ScenarioError, suggestion
@@ -54,6 +55,12 @@ class Layout:
         """The gears, the closed elements, and the springs inside as if rigid."""
         return (*self.meshes, *[self.rows[name] for name in closed], *self.springs)
 
+    def shares_clutch(self, old: str, new: str) -> bool:
+        """Whether a clutch of both gears must open for their synchronizers or dogs."""
+        before, after = set(self.gearbox.gears[old]), set(self.gearbox.gears[new])
+        shared = any(self.kinds[name] == "clutch" for name in before & after)
+        return shared and any(self.kinds[name] == "selector" for name in before ^ after)
+
     def _ratio(self, closed: Iterable[str], more: tuple[Row, ...] = ()) -> float:
         return speed_ratio((*self.constraints(closed), *more), self.shafts, self.input, self.output)
 
@@ -98,25 +105,43 @@ def _require_elements(system: Builder, gearbox: Gearbox) -> None:
         raise ScenarioError(*problems)
 
 
-def _load(system: Builder, layout: Layout) -> tuple[tuple[Row, ...], Inertias, bool]:
-    """What joins the shafts behind the output, what they weigh, and whether any can swing."""
-    springs = [
-        link.row for link in system.links if link.stiffness and link.owner not in layout.inside
-    ]
-    rigid = (*springs, *(mesh.row for mesh in system.meshes if mesh.owner not in layout.inside))
-    imposed = [(f.row, IMPOSED_WEIGHT) for f in system.frictions if f.imposed]
-    return rigid, (*system.inertias, *imposed), bool(springs)
+class Joints(NamedTuple):
+    """What joins the shafts outside a gearbox, on both of its sides."""
+
+    springs: tuple[Row, ...]
+    meshes: tuple[Row, ...]
+    converters: dict[str, Row]
+
+    @staticmethod
+    def outside(system: Builder, layout: Layout) -> "Joints":
+        links = [link for link in system.links if link.owner not in layout.inside]
+        return Joints(
+            tuple([link.row for link in links if link.stiffness]),
+            tuple([mesh.row for mesh in system.meshes if mesh.owner not in layout.inside]),
+            {link.owner: link.row for link in links if not link.stiffness},
+        )
+
+    @property
+    def rigid(self) -> tuple[Row, ...]:
+        return *self.springs, *self.meshes
+
+
+def _inertias(system: Builder) -> Inertias:
+    """An imposed speed counts as a very large one."""
+    return *system.inertias, *[(f.row, IMPOSED_WEIGHT) for f in system.frictions if f.imposed]
 
 
 def load_speed(system: Builder, layout: Layout) -> Row:
     """The output's speed if the springs behind it did not swing."""
-    rigid, inertias, swings = _load(system, layout)
-    return mean_speed(rigid, inertias if swings else (), layout.shafts, layout.output)
+    joints = Joints.outside(system, layout)
+    inertias = _inertias(system) if joints.springs else ()
+    return mean_speed(joints.rigid, inertias, layout.shafts, layout.output)
 
 
 def load_mobility(system: Builder, layout: Layout) -> float:
     """One over the inertia of all that the output drives."""
-    return mobility(*_load(system, layout)[:2], layout.shafts, layout.output)
+    rigid = Joints.outside(system, layout).rigid
+    return mobility(rigid, _inertias(system), layout.shafts, layout.output)
 
 
 @lru_cache(maxsize=16)

@@ -5,13 +5,6 @@ from gdyn.errors import refusal
 from gdyn.system.expression import NEVER, Expr, expr, pick, where
 
 
-def shares_clutch(selection: Selection, old: str, new: str) -> bool:
-    """Whether a clutch of both must open for their synchronizers or dogs."""
-    gears, kinds = selection.gearbox.gears, selection.box.layout.kinds
-    both, either = set(gears[old]) & set(gears[new]), set(gears[old]) ^ set(gears[new])
-    return any(kinds[n] == "clutch" for n in both) and any(kinds[n] == "selector" for n in either)
-
-
 def preselected(selection: Selection) -> Expr:
     """The index of that gear, or else of the present one."""
     system, box, gearbox = selection.system, selection.box, selection.gearbox
@@ -19,13 +12,13 @@ def preselected(selection: Selection) -> Expr:
     free, found = ~selection.shifting & ~selection.busy, expr(selection.gear)
     if selection.map and gearbox.preselects:
         guess = selection.map.likely_next(free)
-        blocked = box.of_pair(lambda *pair: shares_clutch(selection, *pair), found, guess)
+        blocked = box.of_pair(box.layout.shares_clutch, found, guess)
         found = where(free & ~blocked, guess, found)
     times, gears, gear = [], [], gearbox.start_gear
     for number, shift in enumerate(gearbox.shifts):
         gear = shift.to or gear
         if shift.preselect:
-            if not gearbox.shift_map and shares_clutch(selection, gear, shift.preselect):
+            if not gearbox.shift_map and box.layout.shares_clutch(gear, shift.preselect):
                 message = f"gear {shift.preselect} shares its clutch with gear {gear}."
                 raise refusal(message, "gearbox", "shifts", number, "preselect")
             times.append(shift.at)

@@ -6,11 +6,10 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from gdyn.control.layout import Layout
-from gdyn.system.kinematics import tied_speeds
-from gdyn.system.primitives import Row
+from gdyn.system.kinematics import dot, tied_speeds
 
 
-class Step(NamedTuple):
+class GearStep(NamedTuple):
     """`off` gives up the torque and `on` takes it. In a manual box they are the same clutch."""
 
     off: str
@@ -18,7 +17,7 @@ class Step(NamedTuple):
     direct: bool  # the one takes the other's place, so the drive need not be interrupted
 
 
-class Steps:
+class GearSteps:
     def __init__(self, layout: Layout) -> None:
         self.layout, self.gears = layout, list(layout.gearbox.gears)
         self.ratios = {gear: layout.ratio(gear) for gear in self.gears}
@@ -39,21 +38,21 @@ class Steps:
         worked = clutches if preselected else clutches + selectors or changing
         return worked[0] if len(worked) == 1 else ""
 
-    def _between(self, old: str, new: str) -> Step:
+    def _between(self, old: str, new: str) -> GearStep:
         before, after = self.closed[old], self.closed[new]
         leaving = [name for name in before if name not in after]
         coming = [name for name in after if name not in before]
         shared = self._of_kind((name for name in before if name in after), "clutch")
-        if shared and self.layout.gearbox.sequenced and self._of_kind(leaving + coming, "selector"):
+        if self.layout.gearbox.sequenced and self.layout.shares_clutch(old, new):
             leaving, coming = shared, shared
         elif self.drives(old) and self.drives(new) and self.ratios[old] * self.ratios[new] > 0:
             off, on = self._main(leaving), self._main(coming)
             if off and on:
-                return Step(off, on, True)
+                return GearStep(off, on, True)
         # Any clutch of the old gear can take the load off a dog.
         opening = self._of_kind([*leaving, *shared], "clutch") if self.drives(old) else []
         closing = self._of_kind(coming, "clutch") if self.drives(new) else []
-        return Step(next(iter(opening), ""), next(iter(closing), ""), False)
+        return GearStep(next(iter(opening), ""), next(iter(closing), ""), False)
 
     def next_gear(self, old: str, target: str) -> str:
         """On the shortest way of direct steps through the ratios between, the longest step first.
@@ -81,8 +80,4 @@ class Steps:
         """The input torque that loads an element of this gear with 1 N·m; 0 if none does."""
         if element not in self.closed[gear] or not self.drives(gear):
             return 0.0
-        return along(self.layout.rows[element], self.motion(gear, element))
-
-
-def along(row: Row, speeds: list[float]) -> float:
-    return sum([coefficient * speeds[shaft] for shaft, coefficient in row])
+        return dot(self.layout.rows[element], self.motion(gear, element))

@@ -54,7 +54,4 @@ class Control(Targets):
     """For tolerance studies."""
 
     def between(self, pair: str, upwards: bool) -> Targets:
-        found: Targets = self
-        for layer in (self.upshift if upwards else self.downshift, self.pairs.get(pair)):
-            found = layer.over(found) if layer else found
-        return found
+        return self.under(self.upshift if upwards else self.downshift, self.pairs.get(pair))

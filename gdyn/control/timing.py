@@ -17,10 +17,10 @@ Share = Annotated[Number, CalibrationOf(FRACTION)]
 class Layer(Model):
     """Values for shifts, of which a more special set may give some and leave the rest."""
 
-    def over(self, usual: "Layer | None") -> Self:
-        """These values, with the usual ones for what they leave out."""
-        missing = usual.given_keys & type(self).model_fields.keys() if usual else set()
-        update = {key: getattr(usual, key) for key in missing - self.given_keys}
+    def under(self, *special: "Layer | None") -> Self:
+        """These values, but for those that the more special sets give. The last counts most."""
+        keys = type(self).model_fields.keys()
+        update = {k: getattr(own, k) for own in special if own for k in own.given_keys & keys}
         return self.model_copy(update=update) if update else self
 
 

@@ -11,6 +11,7 @@ from gdyn.simulation import provenance, settings_of
 from gdyn.solver.loop import COMPILED
 from gdyn.studies.job import Job
 from gdyn.system.kinematics import Floats
+from gdyn.values.model import Model
 
 Progress = Callable[[int, int], None]
 
@@ -19,12 +20,15 @@ def section(
     kind: Any, own: Any, vary: Mapping[str, object] | None, given: Mapping[str, object]
 ) -> Any:
     """The scenario's own section with what is given instead. New `vary` starts a new section."""
-    keys = (
-        {"vary": vary or {}}
-        if vary or own is None
-        else {key: getattr(own, key) for key in own.given_keys}
-    )
-    return kind(**{**keys, **{key: value for key, value in given.items() if value is not None}})
+    if vary or own is None:
+        return kind(**overlaid(None, {"vary": vary or {}, **given}))
+    return kind(**overlaid(own, given))
+
+
+def overlaid(own: Model | None, given: Mapping[str, object]) -> dict[str, Any]:
+    """The keys of a section, with those that are given instead."""
+    keys = {key: getattr(own, key) for key in own.given_keys} if own else {}
+    return keys | {key: value for key, value in given.items() if value is not None}
 
 
 def describe(kind: str, scenario: Scenario, job: Job) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from scipy.linalg import qr, solve_triangular
 
 from gdyn.system.primitives import Row
+from gdyn.values.slots import number
 from gdyn.values.steps import array, entries, recomputed, stacked
 
 Floats = NDArray[np.float64]
@@ -19,9 +20,9 @@ ROUNDING = 1e-14
 
 def matrix(rows: Sequence[Row], shafts: int) -> Floats:
     dense = np.zeros((len(rows), shafts))
-    for number, row in enumerate(rows):
+    for line, row in enumerate(rows):
         for shaft, coefficient in row:
-            dense[number, shaft] = coefficient
+            dense[line, shaft] = coefficient
     return dense
 
 
@@ -131,5 +132,5 @@ def holds(rows: tuple[Row, ...], shafts: int, other: Row) -> bool:
     return all(abs(dot(other, motion)) < 1e-9 for motion in freedom(rows, shafts).basis.T)
 
 
-def dot(row: Row, speeds: Floats) -> float:
-    return float(sum(coefficient * speeds[shaft] for shaft, coefficient in row))
+def dot(row: Row, speeds: Floats | Sequence[float]) -> float:
+    return number(sum(coefficient * speeds[shaft] for shaft, coefficient in row))

@@ -20,9 +20,8 @@ def findings(
 ) -> list[str]:
     if not len(result.time):
         return []
-    controlled = (
-        scenario.gearbox and scenario.gearbox.control
-    )  # a timing may be meant for part load only
+    # A timing may be meant for part load only.
+    controlled = scenario.gearbox and scenario.gearbox.control
     found = [
         *setup.loose_ends(scenario, system),
         *(capacity.too_weak(scenario, system.declared, layout) if layout and controlled else ()),

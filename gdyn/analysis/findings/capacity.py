@@ -3,11 +3,10 @@
 from collections.abc import Iterator
 
 from gdyn.components.clutch import FrictionElement
-from gdyn.components.engine import Engine
 from gdyn.components.torque_converter import TorqueConverter
-from gdyn.control.layout import Layout
+from gdyn.control.layout import Joints, Layout
 from gdyn.control.parts import Parts
-from gdyn.control.steps import Steps
+from gdyn.control.steps import GearSteps
 from gdyn.scenario.model import Scenario
 from gdyn.system.builder import Builder
 from gdyn.system.kinematics import tied_speeds
@@ -19,7 +18,7 @@ LAUNCHING = 0.8  # a gear with so much of its direction's largest ratio may be h
 def too_weak(scenario: Scenario, declared: Builder, layout: Layout) -> Iterator[str]:
     """Against the most that the engine gives, with no losses."""
     running, stalled = _input_torques(scenario, declared, layout)
-    steps = Steps(layout)
+    steps = GearSteps(layout)
     ratios = {gear: ratio for gear, ratio in steps.ratios.items() if steps.drives(gear)}
     for name in layout.gearbox.elements:
         if not isinstance(part := scenario.components[name], FrictionElement):
@@ -41,12 +40,10 @@ def too_weak(scenario: Scenario, declared: Builder, layout: Layout) -> Iterator[
 
 def _input_torques(scenario: Scenario, declared: Builder, layout: Layout) -> tuple[float, float]:
     """At full load, and through a converter whose turbine is held."""
-    joints = [mesh.row for mesh in declared.meshes if mesh.owner not in layout.inside]
-    joints += [link.row for link in declared.links if link.owner not in layout.inside]
-    speeds, torque = tied_speeds(tuple(joints), layout.shafts, layout.input), 0.0
+    joints, torque = Joints.outside(declared, layout), 0.0
+    speeds = tied_speeds((*joints.rigid, *joints.converters.values()), layout.shafts, layout.input)
     for source in Parts(scenario.components).engines.values():
-        peak = source.peak_torque if isinstance(source, Engine) else source.max_torque
-        torque += peak * abs(speeds[declared.index(source.shaft)])
+        torque += source.peak_torque * abs(speeds[declared.index(source.shaft)])
     gains = [
         part.torque_ratio(0.0)
         for name, part in scenario.components.items()

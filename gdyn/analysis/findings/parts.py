@@ -100,9 +100,8 @@ def _self_applied(name: str, part: FrictionElement, result: Result) -> Iterator[
         return
     group, shaft = f"components/{name}", part.piston.centrifugal.shaft
     drained = result[f"{group}/pressure"] < 1e-3 * part.piston.pressure
-    if (
-        closed := drained & (result[f"{group}/state"] > 0) & (result[f"{group}/command"] == 0)
-    ).any():
+    closed = drained & (result[f"{group}/state"] > 0) & (result[f"{group}/command"] == 0)
+    if closed.any():
         speed = abs(result[f"shafts/{shaft}/speed"][closed.argmax()])
         yield (
             f"{name} is closed without pressure from {result.time[closed.argmax()]:.3f} s: at "

@@ -4,9 +4,9 @@ from gdyn.control.lockup import schedule
 from gdyn.control.modelled.easing import glide
 from gdyn.control.modelled.torques import Torques
 from gdyn.control.schedules import Lockup
-from gdyn.control.steps import along
 from gdyn.errors import refusal
 from gdyn.system.expression import clip, maximum, minimum, where
+from gdyn.system.kinematics import dot
 from gdyn.system.primitives import Engagement
 
 BANDWIDTH = 10.0  # 1/s
@@ -19,7 +19,7 @@ def declare_lockup(lockup: Lockup, torques: Torques) -> None:
     selection, box, name = torques.plan.selection, torques.plan.box, lockup.clutch
     system, drive, (closes, opens) = box.system, box.drive, schedule(lockup, selection)
     valve, (_, friction, state) = box.valves[name], system.elements[name]
-    if not (lever := along(friction.row, drive.near)) or not drive.far_inertia:
+    if not (lever := dot(friction.row, drive.near)) or not drive.far_inertia:
         message = f'"{name}" must join the engine to the shaft that the gearbox has as its input.'
         raise refusal(message, "gearbox", "lockup", "clutch")
     apply, release = max(lockup.apply, SHORTEST), max(lockup.release, SHORTEST)

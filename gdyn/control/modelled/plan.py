@@ -5,11 +5,12 @@ from itertools import product, zip_longest
 
 from gdyn.control.box import Box
 from gdyn.control.selection import Selection
-from gdyn.control.steps import Step, along
+from gdyn.control.steps import GearStep
 from gdyn.control.targets import Targets
 from gdyn.control.timing import Number
 from gdyn.errors import refusal
 from gdyn.system.expression import FALSE, TRUE, Expr, equal, where
+from gdyn.system.kinematics import dot
 from gdyn.system.primitives import Engagement
 
 HURRY = 0.6  # of the usual times, where one shift follows another on the way to a far gear
@@ -52,7 +53,7 @@ class Plan:
         self.margin = self._target(lambda targets: targets.margin)
         self.bandwidth = self._target(lambda targets: targets.bandwidth)
 
-    def of(self, read: Callable[[Step, str, str], float]) -> Expr:
+    def of(self, read: Callable[[GearStep, str, str], float]) -> Expr:
         box, selection = self.box, self.selection
         return box.of_pair(
             lambda old, new: read(box.steps.between(old, new), old, new),
@@ -78,7 +79,7 @@ class Plan:
                 found &= ~coming | stayed | (state > float(Engagement.SLIPPING))
         return found
 
-    def _slipping(self, step: Step, new: str) -> list[float]:
+    def _slipping(self, step: GearStep, new: str) -> list[float]:
         """Each shaft's speed per input speed, while the output's stays as it is."""
         return self._with_drive(self.box.steps.motion(new, step.on) if step.on else [])
 
@@ -87,7 +88,7 @@ class Plan:
             near or own for near, own in zip_longest(self.box.drive.near, motion, fillvalue=0.0)
         ]
 
-    def _felt(self, step: Step, new: str, gear: str) -> float:
+    def _felt(self, step: GearStep, new: str, gear: str) -> float:
         """The inertia whose torque the engine must make up, for the output not to feel it."""
         in_gear = self._with_drive(self.box.steps.motion(gear))
         return self.box.drive.inertia(self._slipping(step, new), in_gear if step.direct else None)
@@ -110,6 +111,6 @@ def _require_controllable(box: Box) -> None:
             message = f'in gear {gear} a converter lies between "input" and "output".'
             raise refusal(f"{message} For the controller, name its turbine as the input.", *path)
     for friction in box.system.frictions:
-        if friction.imposed and along(friction.row, box.drive.near):
+        if friction.imposed and dot(friction.row, box.drive.near):
             message = f'"{friction.owner}" imposes the speed of the input, so its torque is unknown'
             raise refusal(f"{message} to the controller. Drive it by an engine or a torque.", *path)

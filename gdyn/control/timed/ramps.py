@@ -31,9 +31,8 @@ class Ramps:
             rising, falling = ramp(0.0, final, 0.0, 1.0), ramp(0.0, final, 1.0, 0.0)
             if phase == "lock":
                 return rising, falling
-            return [(0.0, 0.0)], [
-                (0.0, 1.0)
-            ] if control and control.element == "offgoing" else falling
+            held = control and control.element == "offgoing"
+            return [(0.0, 0.0)], [(0.0, 1.0)] if held else falling
         apply, release = value(timing.apply), value(timing.release)
         # Of the release over the apply:
         lead = release - value(timing.overlap) if phase == "handover" else 0.0

@@ -1,6 +1,6 @@
 """The synchronizers and dogs of a manual or dual-clutch box, and what the clutches wait for."""
 
-from gdyn.control.preselection import preselected, shares_clutch
+from gdyn.control.preselection import preselected
 from gdyn.control.selection import Selection
 from gdyn.system.expression import FALSE, TRUE, Expr, equal, where
 from gdyn.system.phases import Phases
@@ -16,7 +16,7 @@ class Selectors:
         self.selectors = {name: e.state for name, e in elements.items() if e.kind == "selector"}
 
         conflict = selection.box.of_pair(
-            lambda old, new: shares_clutch(selection, old, new), selection.gear, selection.asked
+            selection.box.layout.shares_clutch, selection.gear, selection.asked
         )
         self.need_open_clutch = conflict | selection.shifting
         self.interrupted = system.memory()  # whether the last shift needed that

@@ -133,8 +133,8 @@ def _sides(torque: Floats) -> list[int]:
 
 def pressures(window: Window) -> Panel | None:
     """What each working piston is asked for, against what it gets."""
-    run, marks = window.run, list[Line]()
-    for name in [name for name in window.working if name in run.having("pressure")][:MOST_LINES]:
+    run, marks, pistons = window.run, list[Line](), window.run.having("pressure")
+    for name in [name for name in window.working if name in pistons][:MOST_LINES]:
         group, color = f"components/{name}", run.colors[name]
         marks.append(Line(window.time, window[f"{group}/pressure"], color, name))
         if piston := run.scenario and getattr(run.scenario.components[name], "piston", None):

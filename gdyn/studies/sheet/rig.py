@@ -94,8 +94,7 @@ class Rig:
     def peak_torque(self) -> float:
         if isinstance(self.source, Torque):
             return driving_torque(self.scenario)
-        source = self.source
-        return source.peak_torque if isinstance(source, Engine) else source.max_torque
+        return self.source.peak_torque
 
     @cached_property
     def gearing(self) -> float:
