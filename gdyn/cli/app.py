@@ -12,6 +12,8 @@ from gdyn.cli import (
     check,
     compare,
     export,
+    fit,
+    log,
     modes,
     new,
     plot,
@@ -36,8 +38,8 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 COMMANDS: tuple[Callable[..., None], ...] = (
-    *(new.new, check.check, table.table, run.run, steady.steady, modes.modes),
-    *(shifts.shifts, sweep.sweep, tune.tune, synth.synth),
+    *(new.new, check.check, table.table, log.log, run.run, steady.steady, modes.modes),
+    *(shifts.shifts, sweep.sweep, tune.tune, fit.fit, synth.synth),
     *(report.report, plot.plot, compare.compare, export.export, schema.schema),
 )
 for command in COMMANDS:

@@ -179,7 +179,7 @@ class FrictionElement(Component):
             return force > 0, maximum(force, 0.0)
         travel = piston.travel(system, force, clip(command.before) * full + offset)
         system.output("position", travel.position * piston.stroke, "m")
-        return travel.pressing, travel.pressing * maximum(force, 0.0)
+        return travel.pressing, travel.force
 
     def _own_command(self) -> Signal | None:
         return (

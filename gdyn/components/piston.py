@@ -6,13 +6,14 @@ from typing import Annotated, NamedTuple
 from gdyn.curves.calibration import OverOil, at_temperature
 from gdyn.errors import refusal
 from gdyn.system.builder import Builder
-from gdyn.system.expression import FALSE, Expr, clip, sqrt, where
+from gdyn.system.expression import FALSE, TRUE, Expr, clip, maximum, sqrt, where
 from gdyn.values.functions import Curve
-from gdyn.values.measures import AREA, FLOW, LENGTH, PRESSURE
+from gdyn.values.measures import AREA, FLOW, FORCE, LENGTH, PRESSURE
 from gdyn.values.model import GROUND, Force, Fraction, Model, Radius, ShaftName
 from gdyn.values.steps import recomputed
 
 BAR = 1e5
+LAMINAR = 0.05 * BAR  # a drop under which the flow is in proportion to it
 
 
 class Centrifugal(Model):
@@ -39,20 +40,34 @@ class Centrifugal(Model):
         return (1 - self.balance) * math.pi * system.oil.density * ring**2 / 4 * speed * speed
 
 
+class Cushion(Model):
+    """A wave plate between the piston and the pack, or the give of the pack itself.
+
+    The linings feel only what has squeezed it, so their force builds up as fast as oil comes in, and
+    falls as fast as it leaves. Once it is flat they feel the piston's whole net force.
+    """
+
+    travel: Annotated[float, LENGTH.positive(0.1, 'Write millimetres as "1 mm".')]
+    """Beyond the stroke, until it is flat."""
+    force: Annotated[float, FORCE.positive().doubting_under(30, "kN")]
+    """That makes it flat. Up to that it is a linear spring."""
+
+
 class Travel(NamedTuple):
     """In parts of the stroke."""
 
     position: Expr
     speed: Expr
-    pressing: Expr  # 1 while it is at full stroke and its force is positive
+    pressing: Expr  # 1 while there is a force on the linings
+    force: Expr  # that one
 
 
 class Piston(Model):
     """Its net force is area·pressure·command + centrifugal head − return_force.
 
     With a `stroke` it moves the way that force points, sweeping flow·√(|force| / area / 1 bar), and
-    presses only at full stroke. Neglects its mass and seal friction, the spring's rate, and the
-    give of oil and lining.
+    presses only at full stroke. A `cushion` takes its part of that force, and with one the flow is
+    laminar under 0.05 bar. Neglects its mass and seal friction, and the spring's rate.
     """
 
     area: Annotated[float, AREA.positive(1, 'Write square centimetres as "80 cm^2".')]
@@ -67,6 +82,8 @@ class Piston(Model):
         None
     )
     """Through the feed orifice at a drop of 1 bar, in filling and in draining."""
+    cushion: Cushion | None = None
+    """Softens the touch."""
     centrifugal: Centrifugal | None = None
     """For a piston that turns."""
 
@@ -75,6 +92,8 @@ class Piston(Model):
             raise refusal('a stroke needs the key "flow" to fill it.', "stroke")
         if self.flow is not None and self.stroke is None:
             raise refusal('a flow needs the key "stroke" to fill.', "flow")
+        if self.cushion and self.stroke is None:
+            raise refusal('a cushion needs the keys "stroke" and "flow".', "cushion")
         if self.stroke is not None and not self.return_force:
             raise refusal('a stroke needs a "return_force", or it would never drain.', "stroke")
 
@@ -95,9 +114,28 @@ class Piston(Model):
 
     def travel(self, system: Builder, force: Expr, before: Expr) -> Travel:
         """It starts at full stroke if the force `before` time zero was positive, else at rest."""
+        if self.cushion:
+            return self._cushioned(system, self.cushion, force, before)
         position, forward = system.state(scale=0.1), force > 0
         filling, draining = forward * (1 - position) > 0, ~forward * position > 0
         speed = (filling - draining) * self.speed_under(system, abs(force))
         system.rate(position, speed)
         system.update(position, where(system.starting, where(before, 1.0, 0.0), clip(position)))
-        return Travel(position, speed, forward & ~filling)
+        pressing = forward & ~filling
+        return Travel(position, speed, pressing, pressing * maximum(force, 0.0))
+
+    def _cushioned(self, system: Builder, cushion: Cushion, force: Expr, before: Expr) -> Travel:
+        assert self.stroke
+        position, give = system.state(scale=0.1), cushion.travel / self.stroke
+        touching = position > 1
+        spring = touching * (position - 1) * (cushion.force / give)
+        yielding = maximum(1 + give - position, cushion.force - force) > 0
+        moving, drop = yielding & (maximum(position, force) > 0), force - spring
+        # The root alone would be infinitely steep at the balance that the piston comes to rest on.
+        speed = (
+            moving * self.speed_under(system, TRUE) * drop / sqrt(abs(drop) + LAMINAR * self.area)
+        )
+        settled = where(before, 1 + give * clip(before / cushion.force), 0.0)
+        system.rate(position, speed)
+        system.update(position, where(system.starting, settled, clip(position, 0.0, 1 + give)))
+        return Travel(position, speed, touching, where(yielding, maximum(spring, 0.0), force))

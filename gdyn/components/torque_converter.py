@@ -5,10 +5,11 @@ from typing import Annotated, Literal, NamedTuple
 import numpy as np
 
 from gdyn.components.base import Component
-from gdyn.curves.signals import CurveOf
+from gdyn.curves.signals import CurveOf, InitialOf
 from gdyn.errors import refusal
 from gdyn.system.builder import Builder
 from gdyn.system.expression import Expr, lookup, maximum, minimum, where
+from gdyn.system.start import Condition
 from gdyn.values.functions import ONE, Curve
 from gdyn.values.measures import ANGULAR_SPEED, NUMBER, TORQUE
 from gdyn.values.model import ShaftPair
@@ -78,6 +79,8 @@ class TorqueConverter(Component):
     """The unit of `k_factor`."""
     torque_ratio: Annotated[Curve, CurveOf(NUMBER.positive(20), SPEED_RATIO)] = ONE
     """Turbine torque / pump torque. Left out, it is 1: a fluid coupling."""
+    slip: Annotated[float, InitialOf(ANGULAR_SPEED)] | None = None
+    """Pump less turbine speed at the start, in place of the engine's own initial speed."""
 
     alternatives = (({"pump_torque", "reference_speed"}, {"k_factor", "k_unit"}),)
 
@@ -128,6 +131,9 @@ class TorqueConverter(Component):
         system.apply(rows[0], -taken)
         system.apply(rows[1], given)
         system.link(system.slip(*self.between), 0.0)
+        if self.slip is not None:
+            name, path = f'the slip of "{system.owner}"', ("components", system.owner, "slip")
+            system.start.given.append(Condition(system.slip(*self.between), self.slip, name, path))
         system.dissipate(taken * pump - given * turbine)
         system.output("slip", pump - turbine, "rad/s")
         for member, shaft, torque in zip(

@@ -36,12 +36,15 @@ def from_tree(
     settings: Mapping[str, object] | None = None,
     files: tuple[Path, ...] = (),
     known: list[Problem] | None = None,
+    tables: dict[object, object] | None = None,
 ) -> Scenario:
+    """`tables` are those that another reading has open."""
     for name, value in (settings or {}).items():
         tree = with_value(
             tree, resolve(tree, name, Scenario.model_fields), typed(name, value), name
         )
     context, found, scenario = reading_of(tree), list(known or ()), None
+    context.tables = context.tables if tables is None else tables
     with reading(context):
         faults = _parameter_problems(context)
         try:
@@ -125,7 +128,7 @@ def _retyping(scenario: Scenario, varied: Iterable[str] = ()) -> Callable[[Any],
     if not scenario._source:
         return dict
     tree, tables = scenario._source.tree, set()
-    studies = (study for study in (scenario.sweep, scenario.tune) if study)
+    studies = (study for study in (scenario.sweep, scenario.tune, scenario.fit) if study)
     for name in (*varied, *(name for study in studies for name in study.vary)):
         with suppress(ScenarioError):
             path = resolve(tree, name, Scenario.model_fields)

@@ -52,7 +52,9 @@ class Includes:
         self._trees: dict[Path, Keys] = {}
 
     def read(self, file: Path, chain: tuple[Path, ...] = ()) -> Keys:
-        text = read_text(file, limits.SCENARIO_BYTES)
+        return self.parsed(read_text(file, limits.SCENARIO_BYTES), file, chain)
+
+    def parsed(self, text: str, file: Path, chain: tuple[Path, ...] = ()) -> Keys:
         self.files.append(file)
         tree = parse(text, file, self.problems)
         if not isinstance(tree, Keys):
@@ -93,7 +95,7 @@ class Includes:
         return self._trees[file.resolve()]
 
     def _join(self, first: Any, second: Any, path: KeyPath, place: Place | None) -> Any:
-        if _has_parts(first, path) and _has_parts(second, path):
+        if has_parts(first, path) and has_parts(second, path):
             joined = like(first if first else second, first)
             for key, value in second.items():
                 joined[key] = (
@@ -118,7 +120,7 @@ def _same_quantity(first: object, second: object) -> bool:
     return comparable and math.isclose(a.value + a.zero, b.value + b.zero)
 
 
-def _has_parts(node: Any, path: KeyPath) -> bool:
+def has_parts(node: Any, path: KeyPath) -> bool:
     """True for what merges key by key; signals, curves and lists are taken whole."""
     return isinstance(node, dict) and (len(path) < 2 or node.keys().isdisjoint(FORMS))
 
@@ -133,7 +135,7 @@ def override(old: Any, new: Any, path: KeyPath) -> Any:
         and isinstance(old, dict)
         and new.get("type", old.get("type")) != old.get("type")
     )
-    if not (_has_parts(old, path) and _has_parts(new, path)) or retyped:
+    if not (has_parts(old, path) and has_parts(new, path)) or retyped:
         old = {}
     displaced = set(ruled_out(old, new, path))
     # Keys keep the inherited order, and take the place of the file that last gave them.

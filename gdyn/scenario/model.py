@@ -18,6 +18,7 @@ from gdyn.control.machine import StateMachine
 from gdyn.curves.coverage import doubt_coverage
 from gdyn.curves.signals import InitialOf
 from gdyn.errors import refusal, suggestion
+from gdyn.scenario.fitting import Fit
 from gdyn.scenario.source import Source
 from gdyn.scenario.studies import Sheet, Sweep, Tune
 from gdyn.values.measures import ANGULAR_SPEED, NUMBER, TIME
@@ -143,6 +144,8 @@ class Scenario(Model):
     """What `gdyn tune` searches."""
     sheet: Sheet | None = None
     """What `gdyn shifts` runs, and its limits."""
+    fit: Fit | None = None
+    """What `gdyn fit` finds from a log."""
 
     _source: Source | None = PrivateAttr(default=None)
 

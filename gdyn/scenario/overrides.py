@@ -52,6 +52,16 @@ def resolve(tree: Keys, name: str, sections: Collection[str]) -> KeyPath:
     return tuple(path)
 
 
+def dotted(path: KeyPath) -> str:
+    return ".".join(map(str, path))
+
+
+def value_at(node: Any, path: KeyPath) -> Any:
+    for step in path:
+        node = node[step]
+    return node
+
+
 def typed(name: str, value: object) -> Any:
     """A text as it would be read from a file."""
     if not isinstance(value, str):

@@ -78,7 +78,7 @@ def translation_of(arrays: Arrays) -> Translation:
     return _translation(arrays.code.tobytes(), arrays.sections.tobytes())
 
 
-_translation = lru_cache(maxsize=16)(Translation)
+_translation = lru_cache(maxsize=64)(Translation)
 
 
 def _stretches(code: list[list[int]], first: int, end: int) -> list[tuple[int, int]]:

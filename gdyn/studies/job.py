@@ -2,8 +2,8 @@
 
 import threading
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
-from typing import NamedTuple
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple
 
 import cloudpickle
 import numpy as np
@@ -63,6 +63,13 @@ class Job:
         self.trace_units = [known[name] for name in traces]
         self.width = len(self.units) + len(traces) * len(self.times)
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key != "_template"}
+
+    @cached_property
+    def _template(self) -> Template:
+        return _unpack(self.packed, self.names, bool(self.traces))
+
     @property
     def in_kernel(self) -> bool:
         """Whether its runs need no Python between their events."""
@@ -93,10 +100,10 @@ class Job:
     def _groups(self, rows: Floats) -> Iterator[Group]:
         columns = zip(self.variations, rows.T.tolist(), strict=True)
         settings = list(zip(*(v.settings(column) for v, column in columns), strict=True))
-        packed = self.packed, self.names, bool(self.traces)
         if not self.calls_python:
-            return _unpack(*packed).groups(settings)
+            return self._template.groups(settings)
         # A controller may keep state, so each run gets a fresh copy.
+        packed = self.packed, self.names, bool(self.traces)
         return (_unpack.__wrapped__(*packed).alone(*run) for run in enumerate(settings))
 
     def _first_of(self, group: Group) -> Ready:
@@ -116,7 +123,8 @@ class Job:
                 raise refusal("traces need the same duration and sample interval in every run.")
 
         def keep_traces(row: int, run: Trajectory) -> None:
-            found = signals(scenario, (group.ready(row) if row else ready)[1][0], run)
+            own = row and "energy/kinetic" in self.traces  # no other needs the run's own numbers
+            found = signals(scenario, (group.ready(row) if own else ready)[1][0], run)
             traces = [found[name].values for name in self.traces]
             batch.numbers[row, len(self.units) :] = np.concatenate(traces)
 

@@ -78,7 +78,9 @@ def read_variations(scenario: Scenario, vary: Mapping[str, object]) -> list[Vari
             if path in paths or "/" in name or name == "time":
                 raise refusal('it is varied twice, or cannot be stored by this name ("time", "/").')
             paths.add(path)
-            found.append(_variation(str(name), given, context, _dimension(scenario, context, path)))
+            found.append(
+                _variation(str(name), given, context, dimension_at(scenario, context, path))
+            )
         except ScenarioError as error:
             place = place_of(given) or origin(name)
             lead = f"{name}: " if place_of(given) else ""
@@ -105,7 +107,7 @@ def _doubt_extremes(scenario: Scenario, variation: Variation, given: object) -> 
                     warnings.warn(message, ScenarioWarning, stacklevel=4)
 
 
-def _dimension(scenario: Scenario, context: Reading, path: KeyPath) -> Dimension | None:
+def dimension_at(scenario: Scenario, context: Reading, path: KeyPath) -> Dimension | None:
     """That of the value to be replaced, for values that are given as bare numbers."""
     if path[0] == "parameters":
         return context.parameter(str(path[1])).dimension

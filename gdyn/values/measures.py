@@ -168,3 +168,9 @@ def measure_of(unit: str) -> Measure:
     named = [measure for measure in _NAMED if measure.dimension == dimension]
     named.sort(key=lambda measure: measure is not ENERGY or not unit.endswith(("J", "Wh")))
     return named[0] if named else Measure(f"a value in {unit}", unit_of(dimension), dimension)
+
+
+def measure_of_signal(unit: str, name: str) -> Measure:
+    """By its unit in a result."""
+    own = [m for m in (ANGULAR_SPEED, SPEED, TEMPERATURE, ANGLE, NUMBER) if (m.unit or "1") == unit]
+    return own[0] if own else Measure(name, unit, read_unit(unit).dimension)

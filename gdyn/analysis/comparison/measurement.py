@@ -19,16 +19,11 @@ from gdyn.tables.opening import open_tables, the_table
 from gdyn.tables.samples import Rows, in_si, names_of
 from gdyn.tables.table import Column, Floats, Options, Table
 from gdyn.tables.times import Times, timed_rows, times_of
-from gdyn.values import measures
 from gdyn.values.display import shown
 from gdyn.values.functions import Origin
-from gdyn.values.units import read_unit
+from gdyn.values.measures import measure_of_signal
 
 GEAR = "gearbox/gear"
-_MEASURES = {
-    measure.unit: measure
-    for measure in (measures.ANGULAR_SPEED, measures.SPEED, measures.TEMPERATURE, measures.ANGLE)
-} | {"1": measures.NUMBER}
 
 
 class Measurement:
@@ -74,9 +69,7 @@ class Measurement:
 
     def _values(self, column: Column, path: str, given: str) -> Floats:
         stored = self.result.unit(path)
-        measure = _MEASURES.get(stored) or measures.Measure(
-            f"a value of {short_path(path)}", stored, read_unit(stored).dimension
-        )
+        measure = measure_of_signal(stored, f"a value of {short_path(path)}")
         values, unit = in_si(self.table, column, measure, given)
         if not (unit or given or stored == "1"):
             self.notes.append(f'The column "{column.name}" has no unit and was read as {stored}.')

@@ -1,0 +1,100 @@
+"""A fit as a document: its tables, every shift in small, and behind each its whole window."""
+
+from collections import defaultdict
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from gdyn.analysis.comparison.deviation import Samples
+from gdyn.report.document.blocks import Document, Links, Notes, Section, section
+from gdyn.report.document.table import Toned
+from gdyn.report.drawing.colors import INERTIA_PHASE, INK, series
+from gdyn.report.drawing.model import Axis, Band, Chart, Line, Mark, Panel, Points
+from gdyn.report.fit import summary
+from gdyn.report.log.shifts import charts_of, limits_of, shift_name, small_panel, span_of
+from gdyn.report.render.output import save_document
+from gdyn.studies.fit.record import Record, ShiftError, Trace
+from gdyn.studies.fit.result import Outcome
+from gdyn.values.display import shown
+
+SHIFTS = "shifts"  # an anchor
+MOST_POINTS = 600  # measured samples that are drawn as dots
+METHOD = (
+    "A shift's error is the RMS error of the input speed, from 0.1 s before its inertia phase to "
+    "0.1 s after it, over its speed change. What is left out is predicted by a fit to the rest."
+)
+_ROLES = {"fitted": "fitted", "predicted": "predicted", "replayed": "not fitted"}
+
+
+def save_report(outcome: Outcome, path: Path) -> None:
+    save_document(fit_report(outcome), path)
+
+
+def fit_summary(outcome: Outcome) -> Document:
+    tables = summary.value_table, summary.kind_table, summary.column_table, summary.dropped_table
+    method = METHOD if outcome.records[0].shifts else None
+    blocks = Notes(outcome.warnings), *(table(outcome) for table in tables), method
+    logs = ", ".join(log.name for log in outcome.logs)
+    title = f"{outcome.scenario.title or 'A model'}: {'fit to' if len(outcome.free) else 'replay of'} {logs}"
+    warning = summary.interruption(outcome)
+    return Document(title, summary.verdict(outcome), section("Summary", *blocks), warning)
+
+
+def fit_report(outcome: Outcome) -> Document:
+    document, records = fit_summary(outcome), outcome.records
+    sections = list(document.sections)
+    if records[0].shifts:
+        charts = []
+        for role in ("predicted", "fitted", "replayed"):
+            own = [(found, r) for r in records if r.role == role for found in r.shifts]
+            own.sort(key=lambda pair: pair[0].shift.pair)
+            charts += charts_of(_ROLES[role].capitalize(), [_small(*pair) for pair in own])
+        sections += section("Simulated over measured", *charts, new_page=True)
+        table = summary.shift_table(outcome, records)
+        reading = "Click a shift to see its whole window, and what drives it."
+        sections.append(Section("Shifts", [reading, table], True, SHIFTS))
+    return replace(document, sections=[*sections, *(_page(outcome, r) for r in records)])
+
+
+def _marks(record: Record, trace: Trace, span: tuple[float, float], zero: float) -> list[Mark]:
+    def cut(time: object, values: object) -> Samples:
+        found = Samples(np.asarray(time), np.asarray(values)).within(*span)
+        return Samples(found.time - zero, found.values)
+
+    measured = cut(*trace.measured)
+    few = len(measured.time) <= MOST_POINTS
+    marks: list[Mark] = [
+        Points(*measured, INK, "measured", size=1.8) if few else Line(*measured, INK, "measured", width=0.6),
+        Line(*cut(record.time, trace.simulated), series(0), "simulated"),
+    ]  # fmt: skip
+    if trace.left_out is not None:
+        unseen = cut(trace.measured.time, trace.left_out)
+        marks.append(Line(*unseen, series(4), "when left out", "dashed", 1.0))
+    return marks
+
+
+def _small(found: ShiftError, record: Record) -> Panel:
+    shift, error, left_out = found
+    trace = record.traces[0]
+    marks = _marks(record, trace, span_of(shift), shift.at)
+    y = Axis("input", trace.unit, limits_of([m.y for m in marks if isinstance(m, Line | Points)]))
+    errors = " / ".join(f"{100 * e:.0f}" for e in (error, left_out) if not np.isnan(e))
+    return small_panel(shift, f": {errors} %", y, marks)
+
+
+def _page(outcome: Outcome, record: Record) -> Section:
+    span, shifts = (record.time[0], record.time[-1]), [found.shift for found in record.shifts]
+    panels = [Panel(Axis(t.column, t.unit), _marks(record, t, span, 0.0)) for t in record.traces]
+    lines = defaultdict[str, list[Line]](list)
+    for column, unit, (time, values) in record.drives:
+        lines[unit].append(Line(time, shown(unit)(values), series(len(lines[unit])), column))
+    panels += [Panel(Axis("drives it", shown(u).unit), own, 60.0) for u, own in lines.items()]
+    phases = Band("inertia phase", INERTIA_PHASE, [(shift.start, shift.end) for shift in shifts])
+    flags = {shift.at: shift_name(shift) for shift in shifts}
+    time = Axis("time in the log", "s", span)
+    chart = Chart("", panels, time, bands=[phases] * bool(shifts), flags=flags)
+    named = ", ".join(map(shift_name, shifts)) or "Window"
+    title = f"{named} from {span[0]:.2f} s of {record.log}, {_ROLES[record.role]}"
+    back = [Links([Toned("Back to the shifts", link=SHIFTS)])] * bool(shifts)
+    return Section(title, [*back, chart], True, summary.anchor(outcome, record), bool(shifts))

@@ -1,0 +1,171 @@
+"""Bounded least squares with a robust loss, on all windows together."""
+
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import least_squares
+
+from gdyn.studies.fit.replay import Replays, Window
+from gdyn.system.kinematics import Floats
+
+Mask = NDArray[np.bool_]
+
+STEPS = 1e-4, 1e-2  # of the bounds, for a derivative: long where the errors are rough
+REACH = 0.25  # of the bounds, for the first step of a descent
+COARSE = 0.05  # the error from which the loss is linear, until the true scatter is known
+FINEST = 1e-5
+LINEAR = 2.0  # times the scatter, from which the loss is linear
+PULL = 1.0  # see `Search`
+SETTLED = 3e-3  # a descent ends when two steps gain less than this part of the loss
+SAME = 1e-9  # errors that differ by less have not felt a change
+ROUND, MOST_STEPS = 8, 40  # steps between looks at the scatter, and in all
+FULL_EVERY = 4  # steps, after which the values that a window did not feel are tried again
+
+
+class Point(NamedTuple):
+    shares: Floats
+    errors: Floats  # of the samples that count
+    failed: list[Window]
+
+
+class _Settled(Exception):
+    pass
+
+
+def scatter(errors: Floats) -> float:
+    """Their standard deviation, if the largest are strays."""
+    return max(1.4826 * float(np.median(abs(errors))), FINEST)
+
+
+class Search:
+    """`counted` says which samples of each window count.
+
+    The loss is quadratic in small errors and linear in large ones. Each value is also pulled towards
+    its start, as if that were one more sample, which misses by the scatter where the value is off by
+    its whole bounds. That moves only those of which the log says next to nothing.
+    """
+
+    def __init__(
+        self, replays: Replays, counted: Mapping[Window, Mask], stepped: Callable[[], None]
+    ) -> None:
+        self.replays, self.counted, self.windows = replays, counted, list(counted)
+        self.start, self._stepped = replays.free.start, stepped
+        self.knee = COARSE
+        self.best: Point | None = None
+        self._felt: dict[Window, Mask] = {}
+        self._steps = 0
+
+    def points(self, shares: Floats) -> list[Point]:
+        runs = dict(zip(self.windows, self.replays.run(self.windows, shares), strict=True))
+        errors = np.hstack([runs[window].errors[:, own] for window, own in self.counted.items()])
+        found = [
+            Point(shares[row], errors[row], [w for w in self.windows if runs[w].failures[row]])
+            for row in range(len(shares))
+        ]
+        self.best = min([*found, *filter(None, [self.best])], key=self.loss)
+        return found
+
+    def loss(self, point: Point) -> float:
+        return float(np.sum(np.hypot(self._residuals(point), self.knee) - self.knee) * self.knee)
+
+    def _residuals(self, point: Point) -> Floats:
+        return np.append(point.errors, self._pull * (point.shares - self.start))
+
+    @property
+    def _pull(self) -> float:
+        return PULL * self.knee / LINEAR
+
+    @property
+    def _step(self) -> float:
+        return float(np.clip(self.knee / 5, *STEPS))
+
+    def slopes(self, point: Point, step: float, *, full: bool = True) -> Floats:
+        """The errors' derivatives by the shares, from one batch of runs for each window.
+
+        Unless `full`, a window is not run for the values that it did not feel last time.
+        """
+        count = len(point.shares)
+        steps = np.where(abs(point.shares + step - 0.5) <= 0.5, step, -step)
+        if full:
+            self._felt = {window: np.ones(count, bool) for window in self.windows}
+        wanted = {window: np.flatnonzero(felt) for window, felt in self._felt.items() if felt.any()}
+        batch = self.replays.run(list(wanted), point.shares + np.diag(steps), wanted)
+        runs, first = dict(zip(wanted, batch, strict=True)), 0
+        slopes = np.zeros((len(point.errors), count))
+        for window, own in self.counted.items():
+            rows = slice(first, first := first + int(own.sum()))
+            if window in runs and window not in point.failed:
+                ran = runs[window].failures == ""
+                columns = wanted[window][ran]
+                changes = runs[window].errors[ran][:, own] - point.errors[rows]
+                felt = abs(changes).max(axis=1, initial=0.0) > SAME
+                slopes[rows, columns] = changes.T * felt / steps[columns]
+                self._felt[window][columns] = felt
+        return slopes
+
+    def careful_slopes(self, point: Point) -> tuple[Floats, Floats]:
+        """By central differences; and by how much they differ over half the step."""
+        long, short = (
+            (self.slopes(point, step) + self.slopes(point, -step)) / 2
+            for step in (self._step, self._step / 2)
+        )
+        return long, long - short
+
+    def descend(self, point: Point, most: int) -> tuple[Point, bool]:
+        """In at most so many steps. It also says whether the loss has stopped falling."""
+        origin, last, losses = point.shares, point, list[float]()
+
+        def residuals(x: Floats) -> Floats:
+            nonlocal last
+            shares = (origin + REACH * x).clip(0, 1)
+            if not np.array_equal(shares, last.shares):
+                (last,) = self.points(shares[None])
+            return self._residuals(last)
+
+        def jacobian(x: Floats) -> Floats:
+            nonlocal point
+            residuals(x)
+            point = last
+            losses.append(self.loss(point))
+            if len(losses) > most or _stays(losses):
+                raise _Settled
+            slopes = self.slopes(point, self._step, full=len(losses) % FULL_EVERY == 1)
+            self._steps += 1
+            self._stepped()
+            return REACH * np.vstack([slopes, self._pull * np.eye(len(x))])
+
+        # SciPy's first step is as long as x, or 1 from zero. It must begin inside the bounds.
+        bounds = (-origin - 1e-6) / REACH, (1 + 1e-6 - origin) / REACH
+        with suppress(_Settled):
+            least_squares(
+                residuals,
+                np.zeros(len(origin)),
+                jacobian,  # type: ignore[arg-type]
+                bounds,
+                loss="soft_l1",
+                f_scale=self.knee,
+                ftol=1e-6,
+                xtol=1e-5,
+                gtol=None,
+                max_nfev=4 * most + 10,
+            )
+        point = min(point, last, key=self.loss)
+        return point, len(losses) <= most or _stays(losses)
+
+    def settle(self, point: Point) -> tuple[Point, bool]:
+        """Descend, and narrow the loss's knee to the scatter that is left, until both stay."""
+        last = self._steps + MOST_STEPS
+        while self._steps < last:
+            point, stays = self.descend(point, min(ROUND, last - self._steps))
+            knee = min(LINEAR * scatter(point.errors), COARSE)
+            if stays and 0.7 < knee / self.knee < 1.4:
+                return point, True
+            self.knee, self.best = knee, point
+        return point, False
+
+
+def _stays(losses: list[float]) -> bool:
+    return len(losses) > 2 and losses[-3] - losses[-1] < SETTLED * losses[-1]
