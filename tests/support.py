@@ -14,7 +14,7 @@ import gdyn
 ROOT = Path(__file__).parents[1]
 SCENARIOS = ROOT / "scenarios"
 RPM = np.pi / 30
-GEARBOXES = ("8hp", "10r80", "6hp", "simpson", "4hp250", "dual_clutch", "manual")
+GEARBOXES = ("8hp", "10r80", "6hp", "6l80", "simpson", "4hp250", "dual_clutch", "manual")
 
 
 def scenario(shafts, components, duration=1.0, run=None, **sections):

@@ -4,10 +4,11 @@ import math
 from typing import Annotated, NamedTuple
 
 from gdyn.curves.calibration import OverOil, at_temperature
+from gdyn.curves.signals import SignalOf
 from gdyn.errors import refusal
 from gdyn.system.builder import Builder
-from gdyn.system.expression import FALSE, TRUE, Expr, clip, maximum, sqrt, where
-from gdyn.values.functions import Curve
+from gdyn.system.expression import FALSE, TRUE, Expr, clip, maximum, minimum, sqrt, where
+from gdyn.values.functions import Curve, Signal
 from gdyn.values.measures import AREA, FLOW, FORCE, LENGTH, PRESSURE
 from gdyn.values.model import GROUND, Force, Fraction, Model, Radius, ShaftName
 from gdyn.values.steps import recomputed
@@ -43,8 +44,8 @@ class Centrifugal(Model):
 class Cushion(Model):
     """A wave plate between the piston and the pack, or the give of the pack itself.
 
-    The linings feel only what has squeezed it, so their force builds up as fast as oil comes in, and
-    falls as fast as it leaves. Once it is flat they feel the piston's whole net force.
+    The linings feel only what has squeezed it, so their force builds up as fast as oil comes in,
+    and falls as fast as it leaves. Once it is flat they feel the piston's whole net force.
     """
 
     travel: Annotated[float, LENGTH.positive(0.1, 'Write millimetres as "1 mm".')]
@@ -82,6 +83,10 @@ class Piston(Model):
         None
     )
     """Through the feed orifice at a drop of 1 bar, in filling and in draining."""
+    flow_limit: (
+        Annotated[Signal, SignalOf(FLOW.within(0, 0.1, 'Write it as "3 l/min".'))] | None
+    ) = None
+    """The most that its valve lets in. As a signal, it can follow the line pressure."""
     cushion: Cushion | None = None
     """Softens the touch."""
     centrifugal: Centrifugal | None = None
@@ -92,8 +97,8 @@ class Piston(Model):
             raise refusal('a stroke needs the key "flow" to fill it.', "stroke")
         if self.flow is not None and self.stroke is None:
             raise refusal('a flow needs the key "stroke" to fill.', "flow")
-        if self.cushion and self.stroke is None:
-            raise refusal('a cushion needs the keys "stroke" and "flow".', "cushion")
+        for key in self.given_keys & {"cushion", "flow_limit"} if self.stroke is None else ():
+            raise refusal(f'a {key} needs the keys "stroke" and "flow".', key)
         if self.stroke is not None and not self.return_force:
             raise refusal('a stroke needs a "return_force", or it would never drain.', "stroke")
 
@@ -112,13 +117,19 @@ class Piston(Model):
         orifice = flow / (self.area * self.stroke * recomputed(math.sqrt)(self.area * BAR))
         return orifice * sqrt(force)
 
+    def _limited(self, system: Builder, speed: Expr) -> Expr:
+        if not (self.flow_limit and self.stroke):
+            return speed
+        most = maximum(system.signal(self.flow_limit), 0.0) / (self.area * self.stroke)
+        return minimum(speed, most)
+
     def travel(self, system: Builder, force: Expr, before: Expr) -> Travel:
         """It starts at full stroke if the force `before` time zero was positive, else at rest."""
         if self.cushion:
             return self._cushioned(system, self.cushion, force, before)
         position, forward = system.state(scale=0.1), force > 0
         filling, draining = forward * (1 - position) > 0, ~forward * position > 0
-        speed = (filling - draining) * self.speed_under(system, abs(force))
+        speed = self._limited(system, (filling - draining) * self.speed_under(system, abs(force)))
         system.rate(position, speed)
         system.update(position, where(system.starting, where(before, 1.0, 0.0), clip(position)))
         pressing = forward & ~filling
@@ -132,9 +143,8 @@ class Piston(Model):
         yielding = maximum(1 + give - position, cushion.force - force) > 0
         moving, drop = yielding & (maximum(position, force) > 0), force - spring
         # The root alone would be infinitely steep at the balance that the piston comes to rest on.
-        speed = (
-            moving * self.speed_under(system, TRUE) * drop / sqrt(abs(drop) + LAMINAR * self.area)
-        )
+        root = drop / sqrt(abs(drop) + LAMINAR * self.area)
+        speed = self._limited(system, moving * self.speed_under(system, TRUE) * root)
         settled = where(before, 1 + give * clip(before / cushion.force), 0.0)
         system.rate(position, speed)
         system.update(position, where(system.starting, settled, clip(position, 0.0, 1 + give)))

@@ -85,18 +85,24 @@ def _made_from(scenario: Scenario) -> object:
     )
 
 
+def declare_all(scenario: Scenario) -> tuple[Builder, Layout | None]:
+    """With all its controls, but not yet assembled."""
+    system = declare_parts(scenario)
+    layout, parts = layout_of(scenario, system), Parts(scenario.components)
+    selection = None
+    if layout:
+        controlled = any(GEAR in controller.sets for controller in scenario.controllers)
+        selection = declare_gearbox(system, layout, parts, controlled)
+    if scenario.driver:
+        scenario.driver.declare(system, parts, selection)
+    _declare_controllers(scenario, system)
+    _require_inputs(system)
+    return system, layout
+
+
 def build_afresh(scenario: Scenario, *, outputs: bool = True) -> Built:
     with pointing_at(scenario):
-        system = declare_parts(scenario)
-        layout, parts = layout_of(scenario, system), Parts(scenario.components)
-        selection = None
-        if layout:
-            controlled = any(GEAR in controller.sets for controller in scenario.controllers)
-            selection = declare_gearbox(system, layout, parts, controlled)
-        if scenario.driver:
-            scenario.driver.declare(system, parts, selection)
-        _declare_controllers(scenario, system)
-        _require_inputs(system)
+        system, layout = declare_all(scenario)
         try:
             system.formulas.link(system.signals())
             system.formulas.close(system.laws, system.frictions)

@@ -96,7 +96,7 @@ class Fit(Model):
     columns: dict[Name, LogColumn] = {}  # noqa: RUF012
     """Units and corrections, by a column's name."""
     drive: dict[str, Name] = {}  # noqa: RUF012
-    """For the path of a signal or an initial speed, the column that takes its place."""
+    """For a path, the column that takes its place. A plain number has it at each window's start."""
     set: dict[str, Any] = {}  # noqa: RUF012
     """Other changes that hold only while the log drives the model, as with `--set`."""
     compare: dict[Name, str] = {}  # noqa: RUF012

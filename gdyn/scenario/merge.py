@@ -19,6 +19,7 @@ from gdyn.values.text import beside, place_of, read_text
 LIBRARY = Path(__file__).parents[1] / "library"
 PREFIX = "library:"
 _OWN_KEYS = ("gdyn", "title", "include")  # they describe one file, so are not inherited
+_LATER = "fit", "set"  # changes that are made later, so its nulls stay
 _SECTIONS: dict[KeyPath, type[Model]] = {("gearbox",): Gearbox, ("driver",): Driver}
 
 
@@ -129,6 +130,8 @@ def override(old: Any, new: Any, path: KeyPath) -> Any:
     """`new` over `old`, key by key. Null removes a key. Neither is changed."""
     if not isinstance(new, dict):
         return new
+    if path == _LATER:
+        return like(new, {**(old if isinstance(old, dict) else {}), **new})
     is_component = len(path) == 2 and path[0] == "components"
     retyped = (
         is_component

@@ -7,8 +7,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ruamel.yaml import YAML, YAMLError
+from ruamel.yaml import YAML
 from ruamel.yaml.comments import CommentedMap, CommentedSeq
+from ruamel.yaml.error import YAMLError
 
 from gdyn import limits
 from gdyn.errors import KeyPath, ScenarioError, refusal
@@ -23,7 +24,7 @@ from gdyn.values.text import beside, place_of, read_text
 
 
 def changed(scenario: Scenario, settings: Mapping[str, object]) -> Scenario:
-    """As `load` with `set` would give it. It keeps its file's lines, unless Python has altered it."""
+    """As `load` with `set` would give it. It keeps its lines, unless Python has altered it."""
     if not settings:
         return scenario
     tree = tree_of(scenario)
@@ -63,10 +64,11 @@ def _updated(file: Path, tree: Keys, folder: Path) -> str:
     own = writer.load(read_text(file, limits.SCENARIO_BYTES))
     _update(own, Includes().read(file), tree, (), folder)
     if names := own.get("include"):
+        listed = names if isinstance(names, list) else [names]
+        local = {name for name in listed if isinstance(name, str) and not name.startswith(PREFIX)}
         moved = [
-            name if not isinstance(name, str) or name.startswith(PREFIX) else _seen(file.parent / name, folder)
-            for name in (names if isinstance(names, list) else [names])
-        ]  # fmt: skip
+            _seen(file.parent / name, folder) if str(name) in local else name for name in listed
+        ]
         own["include"] = _written(moved, (), folder)
     writer.dump(own, text)
     return text.getvalue()

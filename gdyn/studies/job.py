@@ -100,6 +100,7 @@ class Job:
     def _groups(self, rows: Floats) -> Iterator[Group]:
         columns = zip(self.variations, rows.T.tolist(), strict=True)
         settings = list(zip(*(v.settings(column) for v, column in columns), strict=True))
+        settings = settings or [()] * len(rows)  # nothing is varied
         if not self.calls_python:
             return self._template.groups(settings)
         # A controller may keep state, so each run gets a fresh copy.

@@ -78,9 +78,7 @@ def read_variations(scenario: Scenario, vary: Mapping[str, object]) -> list[Vari
             if path in paths or "/" in name or name == "time":
                 raise refusal('it is varied twice, or cannot be stored by this name ("time", "/").')
             paths.add(path)
-            found.append(
-                _variation(str(name), given, context, dimension_at(scenario, context, path))
-            )
+            found.append(_variation(str(name), given, context, _dimension(scenario, context, path)))
         except ScenarioError as error:
             place = place_of(given) or origin(name)
             lead = f"{name}: " if place_of(given) else ""
@@ -107,10 +105,8 @@ def _doubt_extremes(scenario: Scenario, variation: Variation, given: object) -> 
                     warnings.warn(message, ScenarioWarning, stacklevel=4)
 
 
-def dimension_at(scenario: Scenario, context: Reading, path: KeyPath) -> Dimension | None:
-    """That of the value to be replaced, for values that are given as bare numbers."""
-    if path[0] == "parameters":
-        return context.parameter(str(path[1])).dimension
+def kind_at(scenario: Scenario, path: KeyPath) -> Any:
+    """What a key takes, such as a Measure or a Form; None if that is not known."""
     kind: Any = Scenario
     for depth, step in enumerate(path):
         if path[0] == "components" and depth == 1:
@@ -121,6 +117,14 @@ def dimension_at(scenario: Scenario, context: Reading, path: KeyPath) -> Dimensi
             kind = unwrapped(field_types(kind).get(str(step)))
         else:
             return None
+    return kind
+
+
+def _dimension(scenario: Scenario, context: Reading, path: KeyPath) -> Dimension | None:
+    """That of the value to be replaced, for values that are given as bare numbers."""
+    if path[0] == "parameters":
+        return context.parameter(str(path[1])).dimension
+    kind = kind_at(scenario, path)
     kind = kind.y if isinstance(kind, Form) else kind
     return kind.dimension if isinstance(kind, Measure) else None
 

@@ -57,6 +57,56 @@ def test_a_step_at_time_zero_finds_the_piston_at_rest():
     assert times_of(run(*rig([(0, 0), (0, 2.5)])), "B", "slipping") == approx([0.2], abs=1e-6)
 
 
+CUSHION = STROKE | {"cushion": {"travel": "0.75 mm", "force": 1600}}  # 6 cm³ and 2 bar
+
+
+def squeezing_time(first, last):
+    """For the drop to go from the first to the last bar: ∫ √(D + 0.05)/D dD · 6 cm³/(2 bar·Q)."""
+
+    def integral(drop):
+        whole, laminar = math.sqrt(drop + 0.05), math.sqrt(0.05)
+        return 2 * whole + laminar * math.log((whole - laminar) / (whole + laminar))
+
+    return 6 / (2 * 60) * (integral(first) - integral(last))
+
+
+@pytest.mark.parametrize("method", [None, "compiled"])
+def test_a_cushion_lets_the_torque_build_up_with_the_oil(method):
+    result = run(*rig([(0.1, 0), (0.1, 2.5)], CUSHION), 1.5, {"sample": 1e-4}, method=method)
+    touch = 0.1 + 0.2 * math.sqrt(1.05)
+    assert times_of(result, "B", "slipping") == approx([touch], abs=1e-6)
+    for bar in (0.3, 0.9):
+        time = touch + squeezing_time(1, 1 - bar)
+        assert at(result, "B/torque", time) == approx(PER_BAR * bar, rel=1e-5)
+    assert at(result, "B/torque", 1.5) == approx(PER_BAR)
+    assert at(result, "B/position", 1.5) == approx(1.5e-3 + 0.75e-3 / 2)
+
+
+def test_a_flat_cushion_passes_all_and_holds_on_while_it_drains():
+    result = run(*rig([(0.1, 6.5), (0.1, 0)], CUSHION), run={"sample": 1e-4})
+    assert at(result, "B/torque", 0.05) == approx(5 * PER_BAR)
+    assert at(result, "B/torque", 0.1 + squeezing_time(3.5, 2.5)) == approx(PER_BAR, rel=1e-5)
+    assert times_of(result, "B", "open") == approx([0.1 + squeezing_time(3.5, 1.5)], abs=1e-6)
+
+
+def test_a_cushion_starts_as_far_squeezed_as_its_pressure_holds_it():
+    result = run(*rig([(0, 2.5), (1, 2.5)], CUSHION))
+    assert result["components/B/torque"] == approx(PER_BAR)
+    assert "stroke" in refusal(scenario, *rig([(0, 1)], {"cushion": CUSHION["cushion"]}))
+
+
+@pytest.mark.parametrize("piston", [STROKE, CUSHION])
+def test_a_flow_limit_slows_the_fill_and_not_the_drain(piston):
+    """20 cm³/s fill a third of the stroke, and 40 the rest, whatever the pressure."""
+    bars = [(0.1, 0), (0.1, 9), (1, 9), (1, 0)]
+    limit = {"flow_limit": points((0.3, "1.2 l/min"), (0.3, "2.4 l/min"))}
+    limited, plain = (run(*rig(bars, piston | more), 1.2) for more in (limit, {}))
+    assert times_of(limited, "B", "slipping") == approx([0.5], abs=1e-6)
+    assert 0 < at(limited, "B/position", 1.1) == approx(at(plain, "B/position", 1.1))
+    if "cushion" in piston:  # 40 cm³/s into 3 cm³/bar
+        assert at(limited, "B/torque", 0.59) == approx(1.2 * PER_BAR)
+
+
 def test_cold_oil_fills_slowly_and_drags_and_cools():
     flow = {"units": ["°C", "l/min"], "points": [[-20, 0.9], [60, 4.5]]}
     viscous = {"units": ["°C", "N*m*s/rad"], "points": [[-20, 0.05], [20, 0.01]]}

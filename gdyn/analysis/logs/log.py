@@ -136,7 +136,7 @@ def smoothed(samples: Samples, span: float) -> Samples:
     half = np.minimum(span / 2, np.minimum(time - time[0], time[-1] - time))
     if not half.any():
         return samples
-    areas = cumulative_trapezoid(values, time, initial=0.0)
+    areas = cumulative_trapezoid(values, time, initial=0)
 
     def area(until: Floats) -> Floats:
         last = time.searchsorted(until, "right").clip(1) - 1

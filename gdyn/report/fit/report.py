@@ -36,7 +36,8 @@ def fit_summary(outcome: Outcome) -> Document:
     method = METHOD if outcome.records[0].shifts else None
     blocks = Notes(outcome.warnings), *(table(outcome) for table in tables), method
     logs = ", ".join(log.name for log in outcome.logs)
-    title = f"{outcome.scenario.title or 'A model'}: {'fit to' if len(outcome.free) else 'replay of'} {logs}"
+    done = "fit to" if len(outcome.free) else "replay of"
+    title = f"{outcome.scenario.title or 'A model'}: {done} {logs}"
     warning = summary.interruption(outcome)
     return Document(title, summary.verdict(outcome), section("Summary", *blocks), warning)
 
@@ -63,11 +64,9 @@ def _marks(record: Record, trace: Trace, span: tuple[float, float], zero: float)
         return Samples(found.time - zero, found.values)
 
     measured = cut(*trace.measured)
-    few = len(measured.time) <= MOST_POINTS
-    marks: list[Mark] = [
-        Points(*measured, INK, "measured", size=1.8) if few else Line(*measured, INK, "measured", width=0.6),
-        Line(*cut(record.time, trace.simulated), series(0), "simulated"),
-    ]  # fmt: skip
+    dots, line = Points(*measured, INK, "measured", size=1.8), Line(*measured, INK, "measured")
+    marks: list[Mark] = [dots if len(measured.time) <= MOST_POINTS else replace(line, width=0.6)]
+    marks.append(Line(*cut(record.time, trace.simulated), series(0), "simulated"))
     if trace.left_out is not None:
         unseen = cut(trace.measured.time, trace.left_out)
         marks.append(Line(*unseen, series(4), "when left out", "dashed", 1.0))
@@ -92,8 +91,8 @@ def _page(outcome: Outcome, record: Record) -> Section:
     panels += [Panel(Axis("drives it", shown(u).unit), own, 60.0) for u, own in lines.items()]
     phases = Band("inertia phase", INERTIA_PHASE, [(shift.start, shift.end) for shift in shifts])
     flags = {shift.at: shift_name(shift) for shift in shifts}
-    time = Axis("time in the log", "s", span)
-    chart = Chart("", panels, time, bands=[phases] * bool(shifts), flags=flags)
+    axis = Axis("time in the log", "s", span)
+    chart = Chart("", panels, axis, bands=[phases] * bool(shifts), flags=flags)
     named = ", ".join(map(shift_name, shifts)) or "Window"
     title = f"{named} from {span[0]:.2f} s of {record.log}, {_ROLES[record.role]}"
     back = [Links([Toned("Back to the shifts", link=SHIFTS)])] * bool(shifts)

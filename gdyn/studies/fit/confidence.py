@@ -119,7 +119,7 @@ def _jackknife(
 
 
 def confounded(covariance: Floats, wide: Floats) -> Iterator[Sequence[int]]:
-    """Groups of values that are each uncertain beyond `wide`, but would not be if the rest were known.
+    """Groups in which a value is uncertain beyond `wide`, but would not be with the rest known.
 
     A value that would be even then is a group by itself.
     """
@@ -137,6 +137,18 @@ def confounded(covariance: Floats, wide: Floats) -> Iterator[Sequence[int]]:
             group.add(other := int(gains.argmax()))
             left = left - np.outer(left[other], left[other]) / left[other, other]
         groups.append(group)
-    for number, group in enumerate(groups):
-        if group not in groups[:number] and not any(group < other for other in groups):
-            yield sorted(group)
+    # Values that go only together, such as a mass and all forces on it, are told as one group.
+    joined: list[set[int]] = []
+    for group in sorted(groups, key=len, reverse=True):
+        for other in joined:
+            if group <= other or (group & other and _as_one(covariance, group | other)):
+                other |= group
+                break
+        else:
+            joined.append(group)
+    yield from map(sorted, joined)
+
+
+def _as_one(covariance: Floats, group: set[int]) -> bool:
+    block = covariance[np.ix_(sorted(group), sorted(group))]
+    return bool((block**2 > 0.8 * np.outer(np.diag(block), np.diag(block))).all())

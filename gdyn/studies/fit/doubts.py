@@ -1,6 +1,7 @@
 """What a fit's user must be told, in plain words."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from typing import SupportsIndex
 
 import numpy as np
 
@@ -20,11 +21,11 @@ def about_values(
     idle = ~slopes.any(axis=0)
     if names := _listed(free, np.flatnonzero(idle)):
         yield f"Nothing that is compared depends on {names}, so the log says nothing there."
-    for index in np.flatnonzero(~idle & (abs(shares - 0.5) > 0.5 - ON_BOUND)):
+    for index in np.flatnonzero(~idle & (abs(shares - 0.5) > 0.5 - ON_BOUND)).tolist():
         side, bound = ("lower", free.low) if shares[index] < 0.5 else ("upper", free.high)
         yield (
-            f"{free.names[index]} ends on its {side} bound, {free.text(index, bound[index])}. Widen "
-            "that, or else it makes up for something that the model lacks."
+            f"{free.names[index]} ends on its {side} bound, {free.text(index, bound[index])}. "
+            "Widen that, or else it makes up for something that the model lacks."
         )
     wide = np.where(idle, np.inf, WIDE / np.maximum(free.factors, 1.0))
     groups = list(confounded(spread.covariance, wide))
@@ -62,6 +63,6 @@ def about_runs(windows: Sequence[Window], runs: Sequence[Runs]) -> Iterator[str]
             )
 
 
-def _listed(free: Free, indices: Sequence[int] | Floats) -> str:
-    names = [free.names[int(index)] for index in indices]
+def _listed(free: Free, indices: Iterable[SupportsIndex]) -> str:
+    names = [free.names[index] for index in indices]
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

@@ -1,6 +1,7 @@
 """The scenario with a log's columns in the place of its own signals."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -16,10 +17,10 @@ from gdyn.scenario.model import Scenario
 from gdyn.scenario.overrides import dotted, origin, resolve, typed, value_at, with_value
 from gdyn.scenario.tree import Keys, locate
 from gdyn.studies.fit.free import Free
-from gdyn.studies.variation import dimension_at
+from gdyn.studies.variation import kind_at
 from gdyn.system.kinematics import Floats
 from gdyn.values.functions import FILE_KEYS, Curve, Origin, Steps
-from gdyn.values.measures import unit_of
+from gdyn.values.measures import NUMBER, Measure, measure_of_signal, unit_of
 from gdyn.values.text import beside
 
 GEAR = "gearbox", "gear"
@@ -52,6 +53,18 @@ class Drive(NamedTuple):
         }
 
 
+class Setting(NamedTuple):
+    """A plain number, such as the oil's temperature, that has a column's value in each window."""
+
+    path: KeyPath
+    column: str
+    samples: Samples  # corrected
+    unit: str
+
+    def cut(self, start: float) -> str:
+        return f"{float(np.interp(start, *self.samples))!r} {self.unit}".strip()
+
+
 def own_signals(scenario: Scenario, section: Fit) -> Signals:
     """Those that the scenario itself takes from the log, unless the section drives them.
 
@@ -61,7 +74,10 @@ def own_signals(scenario: Scenario, section: Fit) -> Signals:
     files = {found.file for found in logged.values()}
     if section.log.files:
         files &= {beside(None, str(file)).name for file in section.log.files}
-    taken = {_path(tree, key, name) for key in ("drive", "set") for name in getattr(section, key)}
+    taken = set()
+    for name in (*section.drive, *section.set):
+        with suppress(ScenarioError):  # it may lead into what `set` adds
+            taken.add(resolve(tree, name, Scenario.model_fields))
     own = {p: value_at(tree, p) for p in logged if {logged[p].file} == files and p not in taken}
     for path, keys in own.items():
         if "column" not in keys or keys.keys().isdisjoint(FILE_KEYS):
@@ -99,6 +115,11 @@ class Driven:
             signals[path], places[path] = log.keys(column), locate(source, ("fit", "drive", name))
         _refuse_overlap(free, signals)
         self.gear_keys = signals.pop(GEAR, None)
+        self.settings = [
+            _setting(path, signals.pop(path)["column"], measure, free, log)
+            for path in list(signals)
+            if (measure := _plain_measure(scenario, path))
+        ]
         first = max(map(log.first_time, signals.values()), default=0.0)
         for path, keys in signals.items():
             self._put(path, keys | {"from": first}, places[path])
@@ -107,7 +128,9 @@ class Driven:
         self.scenario = self._read(free, log)
         found = {path: (logged, initial) for path, logged, initial in _over_time(self.scenario)}
         if wrong := next((path for path in signals if path not in found), None):
-            message = f"{dotted(wrong)} is no signal over time, so a log cannot drive it."
+            message = (
+                f"{dotted(wrong)} takes no signal and no plain number, so a log cannot drive it."
+            )
             raise refusal(message, place=places[wrong])
         self.drives = [_drive(p, keys, *found[p], free, log) for p, keys in signals.items()]
         self.strangers = [dotted(path) for path in found if path not in (*signals, GEAR)]
@@ -129,7 +152,7 @@ class Driven:
         try:
             scenario = from_tree(self._tree, free.settings(free.start), tables=log.context.tables)
         except ScenarioError as error:
-            raise ScenarioError(*map(placed, error.problems)) from None
+            raise as_driven(ScenarioError(*map(placed, error.problems))) from None
         for problem in scenario._source.warnings if scenario._source else ():
             if problem.place:  # the others were told as the scenario was loaded
                 log.doubt(placed(problem))
@@ -137,7 +160,8 @@ class Driven:
 
     def window(self, start: float, end: float, sample: float, gears: Steps | None) -> Scenario:
         """Its time zero is the log's `start`."""
-        changes: dict[KeyPath, Any] = {drive.path: drive.cut(start, end) for drive in self.drives}
+        changes: dict[KeyPath, Any] = {d.path: d.cut(start, end) for d in self.drives}
+        changes |= {setting.path: setting.cut(start) for setting in self.settings}
         changes |= {("run", "duration"): end - start, ("run", "sample"): sample}
         if gears:
             steps = Steps(tuple(time - start for time in gears.x), gears.names).changes()
@@ -149,6 +173,18 @@ class Driven:
         return from_tree(tree)
 
 
+def as_driven(error: ScenarioError) -> ScenarioError:
+    """The scenario is sound by itself, so a fault that has no line comes of its fit section."""
+    return ScenarioError(
+        *(
+            problem
+            if problem.place and (problem.place.line or problem.place.file.exists())
+            else Problem(f"as the log drives it: {problem.message}", path=("fit", "drive"))
+            for problem in error.problems
+        )
+    )
+
+
 def driving(
     window: Scenario, drives: Sequence[Drive], start: float, settings: Mapping[str, object]
 ) -> list[tuple[str, str, Samples]]:
@@ -157,7 +193,7 @@ def driving(
     curves, found = {path: curve for path, curve, _ in from_tables(scenario)}, {}
     for drive in drives:
         if isinstance(curve := curves.get(drive.path), Curve) and not drive.initial:
-            unit = unit_of(dimension_at(scenario, reading_of(tree_of(scenario)), drive.path))
+            unit = getattr(kind_at(scenario, drive.path), "y", NUMBER).unit or "1"
             found[drive.column] = (
                 drive.column,
                 unit,
@@ -176,6 +212,24 @@ def _drive(
     written |= {"source": logged.file, "from": delay}
     smooth = smoothed(samples, column.smooth)
     return Drive(path, name, smooth, written, free.range_of(delay), gaps(samples), initial)
+
+
+def _plain_measure(scenario: Scenario, path: KeyPath) -> Measure | None:
+    """If the key takes a number, and no signal."""
+    if path[0] == "parameters":
+        unit = unit_of(reading_of(tree_of(scenario)).parameter(str(path[1])).dimension)
+        return measure_of_signal(unit, f"a value of {path[1]}")
+    kind = kind_at(scenario, path)
+    return kind if isinstance(kind, Measure) else None
+
+
+def _setting(path: KeyPath, name: str, measure: Measure, free: Free, log: Log) -> Setting:
+    logged = log.read(name, measure)
+    if any(map(free.moves, logged.keys.values())):
+        message = f'"{name}" gives {dotted(path)} a plain number, so its correction cannot be free.'
+        raise refusal(message, "fit", "columns", name)
+    samples = smoothed(logged.corrected(free.context(free.start)), log.column(name).smooth)
+    return Setting(path, name, samples, measure.unit)
 
 
 def _refuse_overlap(free: Free, signals: Signals) -> None:

@@ -33,7 +33,10 @@ class Shifting:
         self.settings, self._log = settings, log
         self.input_signal = f"shafts/{layout.gearbox.input}/speed"
         self.columns = [log.read(name, ANGULAR_SPEED) for name in (settings.input, settings.output)]
-        self._speeds = Speeds.of(*(c.corrected(free.context(free.start)) for c in self.columns))
+        context = free.context(free.start)
+        speeds = Speeds.of(*(column.corrected(context) for column in self.columns))
+        # Shifts are told by the times of the input's samples.
+        self._speeds = speeds._replace(time=speeds.time + self.columns[0].correction(context).delay)
         known = list(layout.gearbox.gears)
         pairs = [f"{old}-{new}" for old in known for new in known if old != new]
         for number, pair in enumerate(settings.only):

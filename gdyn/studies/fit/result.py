@@ -156,14 +156,16 @@ def _shifts(records: Sequence[Record], *, traces: bool) -> list[dict[str, Any]]:
 
 
 def _window(record: Record) -> dict[str, Any]:
-    unseen = [t for t in record.traces if t.left_out is not None]
+    unseen = {
+        t.column: t.left_out - t.measured.values for t in record.traces if t.left_out is not None
+    }
     return {
         "log": record.log,
         "start": float(record.time[0]),
         "end": float(record.time[-1]),
         "fitted": record.role == "fitted",
         "rms": {trace.column: _number(rms(trace.errors)) for trace in record.traces},
-        "left_out_rms": {t.column: _number(rms(t.left_out - t.measured.values)) for t in unseen},
+        "left_out_rms": {column: _number(rms(errors)) for column, errors in unseen.items()},
     } | ({} if record.shifts else _traces(record))
 
 

@@ -43,9 +43,9 @@ def scatter(errors: Floats) -> float:
 class Search:
     """`counted` says which samples of each window count.
 
-    The loss is quadratic in small errors and linear in large ones. Each value is also pulled towards
-    its start, as if that were one more sample, which misses by the scatter where the value is off by
-    its whole bounds. That moves only those of which the log says next to nothing.
+    The loss is quadratic in small errors and linear in large ones. Each value is also pulled to
+    its start, as by one more sample, which misses by the scatter if the value is off by its whole
+    bounds. That moves only those of which the log says next to nothing.
     """
 
     def __init__(
@@ -143,7 +143,7 @@ class Search:
             least_squares(
                 residuals,
                 np.zeros(len(origin)),
-                jacobian,  # type: ignore[arg-type]
+                jacobian,
                 bounds,
                 loss="soft_l1",
                 f_scale=self.knee,

@@ -14,16 +14,16 @@ from gdyn.analysis.logs.shifts import LoggedShift
 from gdyn.errors import Place, ScenarioError, ScenarioWarning, refusal, suggestion
 from gdyn.results.files import is_among
 from gdyn.results.signals import matching, short_path
-from gdyn.scenario.build import build
+from gdyn.scenario.build import declare_all
 from gdyn.scenario.fitting import Fit, LogFile
 from gdyn.scenario.model import Scenario
-from gdyn.studies.fit.drives import Driven, Signals, driving
+from gdyn.studies.fit.drives import Driven, Signals, as_driven, driving
 from gdyn.studies.fit.free import Free
 from gdyn.studies.fit.gears import Shifting
 from gdyn.studies.fit.replay import Compared, Window
 from gdyn.studies.fit.windows import FEWEST, Coverage, Span, trimmed, uncovered
 from gdyn.studies.job import Job
-from gdyn.system.system import System
+from gdyn.system.builder import Builder
 from gdyn.values.functions import FILE_KEYS
 from gdyn.values.measures import measure_of_signal
 from gdyn.values.text import beside, place_of
@@ -57,15 +57,18 @@ class Setup:
         self._driven = driven = Driven(scenario, section, free, log, own)
         self.windows: list[Window] = []
         self.dropped: list[Dropped] = []
-        system, layout = build(driven.scenario)
+        try:
+            system, layout = declare_all(driven.scenario)
+        except ScenarioError as error:
+            raise as_driven(error) from None
         self._shifting = shifts and Shifting(shifts, layout, log, free, driven.gear_keys)
         self.compared = list(self._compared(system))
         self._gears = log.gears(driven.gear_keys) if driven.gear_keys and not shifts else None
         self._lay_out()
 
-    def _compared(self, system: System) -> Iterator[Compared]:
+    def _compared(self, system: Builder) -> Iterator[Compared]:
         """The input speed of shifts comes first."""
-        signals, pairs = system.declared.signals(), dict(self._section.compare)
+        signals, pairs = system.signals(), dict(self._section.compare)
         if self._shifting:
             name = self._shifting.settings.input
             pairs = {name: pairs.get(name, self._shifting.input_signal)} | pairs
@@ -85,13 +88,12 @@ class Setup:
             yield Compared(self.log.read(name, measure), found[0], self.log.column(name).weight)
 
     def _lay_out(self) -> None:
-        covered = [
-            Coverage(d.column, *d.samples.time[[0, -1]], d.gaps, d.initial)
-            for d in self._driven.drives
-        ]
+        drives, settings = self._driven.drives, self._driven.settings
+        covered = [Coverage.of(d.column, d.samples, d.gaps, d.initial) for d in drives]
+        covered += [Coverage.of(s.column, s.samples, gaps(s.samples), True) for s in settings]
         if self._shifting:
             speeds = self._shifting.columns
-            covered += [Coverage(s.name, *s.samples.time[[0, -1]], gaps(s.samples)) for s in speeds]
+            covered += [Coverage.of(s.name, s.samples, gaps(s.samples)) for s in speeds]
             spans = self._shifting.spans()
             for shift in self._shifting.shifts:
                 if shift.reason:
@@ -106,7 +108,7 @@ class Setup:
             try:
                 reason = reason or self._add(span)
             except ScenarioError as error:
-                refused, reason = refused or error, " ".join(p.message for p in error.problems)
+                refused, reason = refused or as_driven(error), " ".join(p.message for p in error.problems)
             if reason:
                 self.dropped += dropped(self.name, span, reason)
         if not self.windows:
@@ -126,9 +128,8 @@ class Setup:
     def _given_spans(self, covered: list[Coverage]) -> list[Span]:
         """By default all the time that every column covers."""
         first = self.compared[0].logged.name
-        spans = [
-            Span(*(self.log.time(first, end) for end in ends)) for ends in self._section.windows
-        ]
+        times = [[self.log.time(first, end) for end in ends] for ends in self._section.windows]
+        spans = [Span(start, end) for start, end in times]
         for number, span in enumerate(spans):
             if not span.start < span.end:
                 raise refusal("a window must end after it begins.", "fit", "windows", number)
@@ -157,12 +158,12 @@ class Setup:
         return ""
 
     def _size_errors(self) -> None:
-        """By a column's range in the window, but not so as to blow up one where little happens."""
+        """By a column's range in the window, or in most windows if that is more."""
         ranges = np.array([[_range(samples) for samples in w.measured] for w in self.windows])
-        usual = np.median(ranges, axis=0)
+        usual = np.percentile(ranges, 75, axis=0)
         whole = [float(abs(column.logged.samples.values).max()) or 1.0 for column in self.compared]
         for window, own in zip(self.windows, ranges, strict=True):
-            window.sizes = np.maximum(own, np.where(usual > 0, usual / 2, whole)).tolist()
+            window.sizes = np.maximum(own, np.where(usual > 0, usual, whole)).tolist()
 
 
 def log_files(

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gdyn.analysis.comparison.deviation import Samples
 from gdyn.analysis.logs.ratios import Speeds
 from gdyn.analysis.logs.shifts import LoggedShift
 from gdyn.scenario.fitting import LogShifts
@@ -33,7 +34,11 @@ class Coverage(NamedTuple):
     first: float
     last: float
     gaps: Floats
-    initial: bool = False
+    initial: bool  # it is needed only at a window's start
+
+    @staticmethod
+    def of(column: str, samples: Samples, gaps: Floats, initial: bool = False) -> "Coverage":
+        return Coverage(column, float(samples.time[0]), float(samples.time[-1]), gaps, initial)
 
 
 def shift_spans(shifts: Sequence[LoggedShift], settings: LogShifts) -> list[Span]:
