@@ -42,6 +42,8 @@ from gdyn.simulation import modes as modes
 from gdyn.simulation import read as read
 from gdyn.simulation import simulate as simulate
 from gdyn.simulation import steady as steady
+from gdyn.studies.fit.fitting import fit as fit
+from gdyn.studies.fit.result import FitResult as FitResult
 from gdyn.studies.sweep import sweep as sweep
 from gdyn.studies.tune import tune as tune
 from gdyn.synthesis import synthesize as synthesize

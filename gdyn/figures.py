@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 
 from gdyn.errors import refusal
 from gdyn.report.compare.runs import Comparison
+from gdyn.report.fit.report import fit_chart
 from gdyn.report.gearbox.pictures import gearbox_picture
 from gdyn.report.render.static import to_figure
 from gdyn.report.run.charts import shift_chart
@@ -22,8 +23,9 @@ from gdyn.results.result import Result
 from gdyn.results.sweep import SweepResult
 from gdyn.scenario.model import Scenario
 from gdyn.simulation import scenario_from
+from gdyn.studies.fit.result import FitResult
 
-__all__ = ["compare", "gearbox", "run", "shift", "sweep"]
+__all__ = ["compare", "fit", "gearbox", "run", "shift", "sweep"]
 
 
 def run(
@@ -49,6 +51,11 @@ def compare(results: Mapping[str, Result], *signals: str) -> Figure:
 def sweep(result: SweepResult, *metrics: str) -> Figure:
     """Curves for one varied parameter, heat maps for two, sensitivities for more."""
     return to_figure(sweep_chart(Study(result), metrics))
+
+
+def fit(result: FitResult) -> Figure:
+    """Simulated over measured, for each shift with its error as fitted and when left out."""
+    return to_figure(fit_chart(result._outcome))
 
 
 def gearbox(

@@ -1,6 +1,7 @@
 """Draw the pictures in this folder again: python docs/images/remake.py"""
 
 import io
+from dataclasses import replace
 from pathlib import Path
 
 from matplotlib.figure import Figure
@@ -8,6 +9,7 @@ from PIL import Image
 
 import gdyn
 from gdyn import figures
+from gdyn.report.fit.report import fit_chart
 from gdyn.report.render.pdf_tables import table_drawing
 from gdyn.report.render.static import to_figure
 from gdyn.report.sheet.report import LEGEND
@@ -41,7 +43,14 @@ def shift_sheet(model: str) -> Figure:
     return to_figure(table_drawing(table._replace(title=title), 900, LEGEND.items))
 
 
+def fitted_shifts() -> Figure:
+    chart = fit_chart(gdyn.fit(SCENARIOS / "road_log_fit.yaml")._outcome)
+    title = "The starter's simulated log: each shift's error as fitted / when left out"
+    return to_figure(replace(chart, title=title, panels=chart.panels[:12], columns=3))
+
+
 def main() -> None:
+    save(fitted_shifts(), "fit")
     save(shift_sheet(SHEET_MODEL), "sheet")
     upshift = SCENARIOS / "8hp_upshift.yaml"
     save(figures.run(gdyn.simulate(gdyn.load(SCENARIOS / "calibrated_upshift.yaml"))), "upshift")

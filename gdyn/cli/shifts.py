@@ -7,7 +7,7 @@ import typer
 from gdyn.cli.options import AsJson, Method, ScenarioFile, Settings, output_path, pairs
 from gdyn.cli.studies import progress_bar
 from gdyn.cli.terminal import print_json, print_notes, print_tables, say
-from gdyn.errors import SimulationError
+from gdyn.errors import SimulationError, refusal
 from gdyn.results.outputs import format_of
 from gdyn.scenario.model import Scenario
 from gdyn.scenario.studies import Sheet
@@ -16,6 +16,8 @@ from gdyn.studies.study import overlaid
 from gdyn.values.measures import SPEED
 from gdyn.values.model import plain
 from gdyn.values.reading import current
+
+_LOGS = ".csv", ".tsv", ".xlsx", ".mf4", ".mdf"
 
 
 def shifts(
@@ -49,6 +51,8 @@ def shifts(
     """Run every shift over a grid of loads, and report one table of them against limits."""
     from gdyn.report.render.output import DOCUMENT_FORMATS
 
+    if Path(file).suffix.lower() in _LOGS:
+        raise refusal(f"this runs a model's shifts. For those in a log, use gdyn log {file}.")
     scenario = open_scenario(file, pairs(settings, "--set"))
     scenario = with_method(scenario, method or scenario.run.method or "compiled")
     if output or not as_json:

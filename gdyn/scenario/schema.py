@@ -16,6 +16,7 @@ from gdyn.components.catalog import every_kind
 from gdyn.components.custom import CustomTorque
 from gdyn.components.gears.mesh import Efficiency
 from gdyn.curves.form import Form
+from gdyn.scenario.fitting import LogFile
 from gdyn.scenario.model import Scenario
 from gdyn.values.measures import Measure
 from gdyn.values.model import Model
@@ -113,6 +114,8 @@ def _value(annotation: Any, definitions: Schema) -> Schema:
     if inspect.isclass(kind) and issubclass(kind, Model):
         definitions[kind.__name__] = _model(kind, definitions)
         own = _reference(kind.__name__)
+        if kind is LogFile:
+            return {"anyOf": [{"type": ["string", "array"]}, own]}
         if kind is Efficiency:
             return {"anyOf": [_value(field_types(kind)["forward"], definitions), own]}
         return own

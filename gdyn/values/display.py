@@ -48,7 +48,7 @@ def shown(unit: str, name: str = "") -> Shown:
         return Shown("K")
     if unit == "m" and name.endswith("position"):
         return Shown("mm", 1e3)
-    return _SHOWN.get(unit.replace("*", " "), Shown(unit.replace("*", "·")))
+    return _SHOWN.get(unit.replace("*", " ").replace("m^3/", "m3/"), Shown(unit.replace("*", "·")))
 
 
 def figure(value: float, digits: int = 3) -> str:

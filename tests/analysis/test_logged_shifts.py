@@ -57,7 +57,8 @@ def test_what_the_speeds_do_not_show_has_a_reason():
 
     steady = speeds([(0, 2.5), (24, 2.5)])
     off, back = reasons(steady, (0, 5, 5.4), ("2", "3", "2"))
-    assert "called off" in off and "takes back" in back
+    assert "called off" in off
+    assert "takes back" in back
     assert "does not go" in reasons(steady, (0, 5), ("2", "3"))[0]
     assert "N has no ratio" in reasons(steady, (0, 5), ("2", "N"))[0]
     assert "no speeds" in reasons(steady, (0, 50), ("2", "3"))[0]

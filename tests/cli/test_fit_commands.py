@@ -47,7 +47,8 @@ def test_a_speed_without_a_unit_is_refused(tmp_path):
         "b",
         cwd=tmp_path,
     )
-    assert done.returncode == 2 and '--unit "a=rpm"' in done.stderr
+    assert done.returncode == 2
+    assert '--unit "a=rpm"' in done.stderr
 
 
 def test_the_starter_is_fitted_to_its_log_and_then_tuned(tmp_path):
@@ -77,7 +78,7 @@ def test_the_starter_is_fitted_to_its_log_and_then_tuned(tmp_path):
     assert (tmp_path / "road_log_fit_fitted.html").read_text("utf-8").count('id="window-') == 18
     assert command("tune", "road_log_fit_fitted.yaml", "--runs=150", cwd=tmp_path).returncode == 0
     before = gdyn.simulate(gdyn.load(tmp_path / "road_log_fit_fitted.yaml")).shifts[0]["peak_jerk"]
-    tuned = gdyn.read(tmp_path / "road_log_fit_fitted_tune.h5")
+    tuned = gdyn.read(tmp_path / "road_log_fit_fitted_tuned.h5")
     assert tuned["metrics/peak_jerk"][tuned["optimal"].astype(bool)] < before
 
 
@@ -95,7 +96,8 @@ def test_json_has_the_predicted_shifts_and_writes_nothing(tmp_path):
     assert np.interp(up["at"] - 0.5, up["time"], up["simulated"]["n_in"]) == approx(
         300 * logs.RPM, abs=3
     )
-    assert len(found["fitted_shifts"]) == 4 and len(list(tmp_path.iterdir())) == 3
+    assert len(found["fitted_shifts"]) == 4
+    assert len(list(tmp_path.iterdir())) == 3
 
 
 def test_the_log_is_never_written_over(tmp_path):
@@ -103,7 +105,8 @@ def test_the_log_is_never_written_over(tmp_path):
     done = command(
         "fit", write(tmp_path, logs.ROTOR), "--log=log.html", "--report=log.html", cwd=tmp_path
     )
-    assert done.returncode == 2 and "Fitting" not in done.stderr
+    assert done.returncode == 2
+    assert "Fitting" not in done.stderr
 
 
 @pytest.mark.skipif(
@@ -116,7 +119,10 @@ def test_ctrl_c_saves_the_best_so_far_beside_a_finished_fit(tmp_path):
         assert line
     process.send_signal(signal.SIGINT)
     _, errors = process.communicate(timeout=300)
-    assert process.returncode and "best values so far" in errors and "Traceback" not in errors
+    assert process.returncode
+    assert "best values so far" in errors
+    assert "Traceback" not in errors
     assert finished.read_text() == "# Written by gdyn\n"
     saved = tmp_path / "road_log_fit_fitted.incomplete.yaml"
-    assert "interrupted" in saved.read_text("utf-8") and gdyn.load(saved).fit
+    assert "interrupted" in saved.read_text("utf-8")
+    assert gdyn.load(saved).fit

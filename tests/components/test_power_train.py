@@ -159,6 +159,11 @@ CURVES = {
 PAST_ONE = CURVES | {"pump_torque": points((0, 80), (0.6, 60), (1, 0), (2, -150))}
 
 
+def test_a_converters_slip_gives_the_pump_its_initial_speed():
+    converter = TorqueConverter(between=("p", "t"), slip="12 rad/s", **CURVES)
+    assert at(run({"p": 1, "t": (1, 90)}, {"TC": converter}, 0.01), "p", 0) == approx(102)
+
+
 def converter_between(pump, turbine, duration=0.01, **curves):
     parts = {
         "TC": TorqueConverter(between=("p", "t"), **curves),

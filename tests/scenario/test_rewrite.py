@@ -36,7 +36,8 @@ def test_values_go_in_where_they_stood_and_over_what_is_included(tmp_path):
     }
     scenario = gdyn.load(write(tmp_path, text), settings)
     file = saved(scenario, tmp_path / "deep" / "new.yaml")
-    assert "load: 7 N*m  # measured" in file.read_text() and "../base.yaml" in file.read_text()
+    assert "load: 7 N*m  # measured" in file.read_text()
+    assert "../base.yaml" in file.read_text()
     assert plain(gdyn.load(file)) == plain(scenario)
 
 

@@ -1,6 +1,7 @@
 """A fit as a document: its tables, every shift in small, and behind each its whole window."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,11 +13,18 @@ from gdyn.report.document.table import Toned
 from gdyn.report.drawing.colors import INERTIA_PHASE, INK, series
 from gdyn.report.drawing.model import Axis, Band, Chart, Line, Mark, Panel, Points
 from gdyn.report.fit import summary
-from gdyn.report.log.shifts import charts_of, limits_of, shift_name, small_panel, span_of
+from gdyn.report.log.shifts import (
+    charts_of,
+    limits_of,
+    picture_of,
+    shift_name,
+    small_panel,
+    span_of,
+)
 from gdyn.report.render.output import save_document
 from gdyn.studies.fit.record import Record, ShiftError, Trace
 from gdyn.studies.fit.result import Outcome
-from gdyn.values.display import shown
+from gdyn.values.display import figure, shown
 
 SHIFTS = "shifts"  # an anchor
 MOST_POINTS = 600  # measured samples that are drawn as dots
@@ -24,7 +32,8 @@ METHOD = (
     "A shift's error is the RMS error of the input speed, from 0.1 s before its inertia phase to "
     "0.1 s after it, over its speed change. What is left out is predicted by a fit to the rest."
 )
-_ROLES = {"fitted": "fitted", "predicted": "predicted", "replayed": "not fitted"}
+TITLES = "Above each shift is its error, and after a stroke its error when it is left out."
+_ROLES = {"predicted": "predicted", "fitted": "fitted", "replayed": "not fitted"}
 
 
 def save_report(outcome: Outcome, path: Path) -> None:
@@ -47,15 +56,38 @@ def fit_report(outcome: Outcome) -> Document:
     sections = list(document.sections)
     if records[0].shifts:
         charts = []
-        for role in ("predicted", "fitted", "replayed"):
-            own = [(found, r) for r in records if r.role == role for found in r.shifts]
-            own.sort(key=lambda pair: pair[0].shift.pair)
-            charts += charts_of(_ROLES[role].capitalize(), [_small(*pair) for pair in own])
-        sections += section("Simulated over measured", *charts, new_page=True)
+        for role, title in _ROLES.items():
+            own = [record for record in records if record.role == role]
+            charts += charts_of(title.capitalize(), _small_panels(own))
+        sections += section("Simulated over measured", TITLES, *charts, new_page=True)
         table = summary.shift_table(outcome, records)
         reading = "Click a shift to see its whole window, and what drives it."
         sections.append(Section("Shifts", [reading, table], True, SHIFTS))
     return replace(document, sections=[*sections, *(_page(outcome, r) for r in records)])
+
+
+def fit_chart(outcome: Outcome) -> Chart:
+    """Each shift in small. Without shifts, each window."""
+    records, title = outcome.shown, "Simulated over measured"
+    if outcome.records[0].shifts:
+        return picture_of(title, _small_panels(records))
+    panels = [replace(panel, x=_time(r)) for r in records for panel in _compared(r)]
+    return replace(picture_of(title, panels), columns=1)
+
+
+def _small_panels(records: Sequence[Record]) -> list[Panel]:
+    """Those of one kind stand together."""
+    shifts = [(found, record) for record in records for found in record.shifts]
+    return [_small(*pair) for pair in sorted(shifts, key=lambda pair: pair[0].shift.pair)]
+
+
+def _time(record: Record) -> Axis:
+    return Axis("time in the log", "s", (record.time[0], record.time[-1]))
+
+
+def _compared(record: Record) -> list[Panel]:
+    span = record.time[0], record.time[-1]
+    return [Panel(Axis(t.column, t.unit), _marks(record, t, span, 0.0)) for t in record.traces]
 
 
 def _marks(record: Record, trace: Trace, span: tuple[float, float], zero: float) -> list[Mark]:
@@ -78,22 +110,22 @@ def _small(found: ShiftError, record: Record) -> Panel:
     trace = record.traces[0]
     marks = _marks(record, trace, span_of(shift), shift.at)
     y = Axis("input", trace.unit, limits_of([m.y for m in marks if isinstance(m, Line | Points)]))
-    errors = " / ".join(f"{100 * e:.0f}" for e in (error, left_out) if not np.isnan(e))
+    errors = " / ".join(
+        figure(100 * e, 2 if e > 0.01 else 1) for e in (error, left_out) if not np.isnan(e)
+    )
     return small_panel(shift, f": {errors} %", y, marks)
 
 
 def _page(outcome: Outcome, record: Record) -> Section:
-    span, shifts = (record.time[0], record.time[-1]), [found.shift for found in record.shifts]
-    panels = [Panel(Axis(t.column, t.unit), _marks(record, t, span, 0.0)) for t in record.traces]
+    shifts, panels = [found.shift for found in record.shifts], _compared(record)
     lines = defaultdict[str, list[Line]](list)
     for column, unit, (time, values) in record.drives:
         lines[unit].append(Line(time, shown(unit)(values), series(len(lines[unit])), column))
     panels += [Panel(Axis("drives it", shown(u).unit), own, 60.0) for u, own in lines.items()]
     phases = Band("inertia phase", INERTIA_PHASE, [(shift.start, shift.end) for shift in shifts])
     flags = {shift.at: shift_name(shift) for shift in shifts}
-    axis = Axis("time in the log", "s", span)
-    chart = Chart("", panels, axis, bands=[phases] * bool(shifts), flags=flags)
+    chart = Chart("", panels, _time(record), bands=[phases] * bool(shifts), flags=flags)
     named = ", ".join(map(shift_name, shifts)) or "Window"
-    title = f"{named} from {span[0]:.2f} s of {record.log}, {_ROLES[record.role]}"
+    title = f"{named} from {record.time[0]:.2f} s of {record.log}, {_ROLES[record.role]}"
     back = [Links([Toned("Back to the shifts", link=SHIFTS)])] * bool(shifts)
     return Section(title, [*back, chart], True, summary.anchor(outcome, record), bool(shifts))

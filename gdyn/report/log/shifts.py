@@ -18,8 +18,7 @@ from gdyn.results.outputs import format_of
 from gdyn.values.display import show, shown
 
 AROUND = 0.6  # s
-COLUMNS, MOST_PANELS = 4, 24  # of one chart in a document
-MOST_IN_PICTURE = 120
+MOST_ON_PAGE, MOST_IN_PICTURE = 15, 120  # panels
 _RPM = shown("rad/s").factor
 _RATIOS = {"1": ("1", 1.0), "rad/m": ("rpm per km/h", _RPM / 3.6), "": ("rpm per unit", _RPM)}
 MEASURES = (
@@ -92,9 +91,7 @@ def save_shifts(survey: Survey, name: str, path: Path) -> None:
         sections += section("Speeds", *charts_of("", panels), new_page=True)
         save_document(Document(name, headline(survey, name), sections), path)
     else:
-        more = f"Only the first {MOST_IN_PICTURE}. A .pdf or .html file has them all."
-        warning, panels = more * (len(panels) > MOST_IN_PICTURE), panels[:MOST_IN_PICTURE]
-        save_picture(Chart(headline(survey, name), panels, None, COLUMNS, warning=warning), path)
+        save_picture(picture_of(headline(survey, name), panels), path)
 
 
 def small_panel(shift: LoggedShift, title: str, y: Axis, marks: Sequence[Mark]) -> Panel:
@@ -102,7 +99,7 @@ def small_panel(shift: LoggedShift, title: str, y: Axis, marks: Sequence[Mark]) 
     assert y.limits
     phase = boxes(shift.start - shift.at, shift.end - shift.at, *y.limits)
     shade = [] if shift.reason else [Area(phase, INERTIA_PHASE, "inertia phase")]
-    title = f"{shift_name(shift)} at {shift.at:.1f} s{title}"
+    title = f"{shift_name(shift)}, {shift.at:.1f} s{title}"
     return Panel(y, [*shade, *marks], 80.0, Axis("time", "s"), title)
 
 
@@ -120,10 +117,17 @@ def span_of(shift: LoggedShift) -> tuple[float, float]:
 
 
 def charts_of(title: str, panels: Sequence[Panel]) -> list[Chart]:
+    """For a document."""
     return [
-        Chart(title * (not first), panels[first : first + MOST_PANELS], columns=COLUMNS)
-        for first in range(0, len(panels), MOST_PANELS)
+        Chart(title * (not first), panels[first : first + MOST_ON_PAGE], columns=3)
+        for first in range(0, len(panels), MOST_ON_PAGE)
     ]
+
+
+def picture_of(title: str, panels: Sequence[Panel]) -> Chart:
+    more = f"Only the first {MOST_IN_PICTURE}. A .pdf or .html report has them all."
+    warning = more * (len(panels) > MOST_IN_PICTURE)
+    return Chart(title, panels[:MOST_IN_PICTURE], columns=min(4, len(panels)), warning=warning)
 
 
 def shift_panel(shift: LoggedShift, speeds: Speeds, ratios: Mapping[str, float]) -> Panel:

@@ -124,13 +124,14 @@ def confounded(covariance: Floats, wide: Floats) -> Iterator[Sequence[int]]:
     A value that would be even then is a group by itself.
     """
     groups: list[set[int]] = []
+    known = np.diag(covariance) < (wide / 2) ** 2  # it would mislead to name one of these
     for index in np.flatnonzero(np.diag(covariance) > wide**2).tolist():
         group, left = {index}, covariance.copy()
         while left[index, index] > min(wide[index] ** 2, covariance[index, index] / 4):
             gains = left[index] ** 2 / np.maximum(
                 np.diag(left), 1e-12 * np.diag(covariance) + 1e-300
             )
-            gains[list(group)] = 0.0
+            gains[list(group)] = gains[known] = 0.0
             if gains.max() < 0.25 * left[index, index]:
                 group = {index}
                 break

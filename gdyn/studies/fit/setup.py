@@ -108,7 +108,10 @@ class Setup:
             try:
                 reason = reason or self._add(span)
             except ScenarioError as error:
-                refused, reason = refused or as_driven(error), " ".join(p.message for p in error.problems)
+                refused, reason = (
+                    refused or as_driven(error),
+                    " ".join(p.message for p in error.problems),
+                )
             if reason:
                 self.dropped += dropped(self.name, span, reason)
         if not self.windows:
