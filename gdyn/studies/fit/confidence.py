@@ -138,7 +138,11 @@ def confounded(covariance: Floats, wide: Floats) -> Iterator[Sequence[int]]:
             group.add(other := int(gains.argmax()))
             left = left - np.outer(left[other], left[other]) / left[other, other]
         groups.append(group)
-    # Values that go only together, such as a mass and all forces on it, are told as one group.
+    yield from map(sorted, _joined(groups, covariance))
+
+
+def _joined(groups: list[set[int]], covariance: Floats) -> list[set[int]]:
+    """Values that go only together, such as a mass and all forces on it, are one group."""
     joined: list[set[int]] = []
     for group in sorted(groups, key=len, reverse=True):
         for other in joined:
@@ -147,7 +151,7 @@ def confounded(covariance: Floats, wide: Floats) -> Iterator[Sequence[int]]:
                 break
         else:
             joined.append(group)
-    yield from map(sorted, joined)
+    return joined
 
 
 def _as_one(covariance: Floats, group: set[int]) -> bool:
