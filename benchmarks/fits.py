@@ -11,12 +11,16 @@ import gdyn
 from tests import known_logs as logs
 from tests.support import write
 
+TWO_WINDOWS = (
+    logs.ROTOR + "      drive: {shafts.rotor.speed: n}\n      windows: [[0, 15], [15, 29]]"
+)
 CASES = {
     "coast-down, white noise": (logs.ROTOR, "coast.csv", logs.coast_down, logs.ROTOR_TRUTH),
     "coast-down, lasting noise": (
         *(logs.ROTOR, "coast.csv", partial(logs.coast_down, memory=0.95)),
         logs.ROTOR_TRUTH,
     ),
+    "coast-down, noisy starts": (TWO_WINDOWS, "coast.csv", logs.coast_down, logs.ROTOR_TRUTH),
     "two-speed box, 12 shifts": (
         *(logs.TWO_SPEED, "drive.csv", logs.two_speed_log),
         logs.TWO_SPEED_TRUTH,

@@ -17,7 +17,7 @@ TOO_HIGH = (
     *("engine_inertia", "friction_C", "friction_rise", "kiss_B", "kiss_E", "kiss_lockup"),
     *("stroke_C", "give_B", "balance_B", "line_share", "pressure_delay"),
 )
-TORQUE_OFFSET = -8.0  # N·m, where the starter has none
+OFFSETS = {"torque_offset": -8.0, "speed_offset": 0.5}  # in SI, where the starter has none
 RPM, PSI, MPH = 30 / np.pi, 6894.757, 32.13 * np.pi / 30
 CYCLE, TORQUES = 21.0, (220.0, 150.0, 320.0)  # s, and the load of each, N·m
 CHANNELS = {"B": "pcs2", "E": "pcs3", "C": "pcs4"}
@@ -33,7 +33,7 @@ def truth():
     """In SI, by the names of the free values."""
     own = zip(FREE.names, FREE.values(FREE.start).tolist(), strict=True)
     true = {name: value / (1.3 if name in TOO_HIGH else 0.7) for name, value in own}
-    return true | {"torque_offset": TORQUE_OFFSET}
+    return true | OFFSETS
 
 
 def commands(true, random):
@@ -107,7 +107,10 @@ def write(file, seed=1):
     asked = commands(true, random)
     run = drive(true, asked)
     turbine, late = run["shafts/input/speed"] * RPM, true["pressure_delay"]
-    road, torque = run["shafts/output/speed"] / MPH, asked["torque"][1] - true["torque_offset"]
+    road, torque = (
+        (run["shafts/output/speed"] - true["speed_offset"]) / MPH,
+        asked["torque"][1] - true["torque_offset"],
+    )
     pressures = {f"{CHANNELS[name]}_cmd_pressure": (*asked[name], late, 0) for name in "BEC"}
     # Times, values, delay and noise. The order is that of a tuner's logger.
     channels = {

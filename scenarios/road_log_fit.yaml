@@ -34,6 +34,7 @@ parameters:
   torque_offset: 0 N*m
   pressure_delay: 20 ms
   speed_delay: 50 ms
+  speed_offset: 0 rpm           # of the output. A logger may round the road speed down
   # Of the upshift below
   fill: 24 psi
   fill_time: 300 ms
@@ -119,7 +120,7 @@ tune:
 fit:
   log: {file: road_log_fit.csv}
   columns:
-    vehicle_speed: {unit: mph, scale: 32.13 rpm/mph, delay: $speed_delay, smooth: 0.2 s}
+    vehicle_speed: {unit: mph, scale: 32.13 rpm/mph, offset: $speed_offset, delay: $speed_delay, smooth: 0.2 s}
     trans_engine_torque_nm: {offset: $torque_offset}
     tcc_slip_rpm: {weight: 0.15}
     tcc_line_pressure: {unit: psi, delay: $pressure_delay}
@@ -175,3 +176,4 @@ fit:
     torque_offset: "-40 N*m : 40 N*m"
     pressure_delay: "-80 ms : 100 ms"
     speed_delay: "-50 ms : 150 ms"
+    speed_offset: "-30 rpm : 30 rpm"

@@ -7,7 +7,7 @@ from gdyn.curves.calibration import OverOil, at_temperature
 from gdyn.curves.signals import SignalOf
 from gdyn.errors import refusal
 from gdyn.system.builder import Builder
-from gdyn.system.expression import FALSE, TRUE, Expr, clip, maximum, minimum, sqrt, where
+from gdyn.system.expression import FALSE, Expr, clip, maximum, minimum, sqrt, where
 from gdyn.values.functions import Curve, Signal
 from gdyn.values.measures import AREA, FLOW, FORCE, LENGTH, PRESSURE
 from gdyn.values.model import GROUND, Force, Fraction, Model, Radius, ShaftName
@@ -109,13 +109,12 @@ class Piston(Model):
     def head(self, system: Builder) -> Expr:
         return self.centrifugal.force(system) if self.centrifugal else FALSE
 
-    def speed_under(self, system: Builder, force: Expr) -> Expr:
-        """Strokes per second, for a force that is not negative."""
+    def _speed_per_root(self, system: Builder) -> float:
+        """Strokes per second, over the root of the force that drives the oil."""
         assert self.stroke
         assert self.flow is not None
         flow = at_temperature(self.flow, system.oil.temperature)
-        orifice = flow / (self.area * self.stroke * recomputed(math.sqrt)(self.area * BAR))
-        return orifice * sqrt(force)
+        return flow / (self.area * self.stroke * recomputed(math.sqrt)(self.area * BAR))
 
     def _limited(self, system: Builder, speed: Expr) -> Expr:
         if not (self.flow_limit and self.stroke):
@@ -129,7 +128,9 @@ class Piston(Model):
             return self._cushioned(system, self.cushion, force, before)
         position, forward = system.state(scale=0.1), force > 0
         filling, draining = forward * (1 - position) > 0, ~forward * position > 0
-        speed = self._limited(system, (filling - draining) * self.speed_under(system, abs(force)))
+        speed = self._limited(
+            system, (filling - draining) * (self._speed_per_root(system) * sqrt(abs(force)))
+        )
         system.rate(position, speed)
         system.update(position, where(system.starting, where(before, 1.0, 0.0), clip(position)))
         pressing = forward & ~filling
@@ -144,7 +145,7 @@ class Piston(Model):
         moving, drop = yielding & (maximum(position, force) > 0), force - spring
         # The root alone would be infinitely steep at the balance that the piston comes to rest on.
         root = drop / sqrt(abs(drop) + LAMINAR * self.area)
-        speed = self._limited(system, moving * self.speed_under(system, TRUE) * root)
+        speed = self._limited(system, moving * self._speed_per_root(system) * root)
         settled = where(before, 1 + give * clip(before / cushion.force), 0.0)
         system.rate(position, speed)
         system.update(position, where(system.starting, settled, clip(position, 0.0, 1 + give)))

@@ -158,6 +158,18 @@ def test_errors_that_last_widen_the_intervals(rotor):
     assert 2.5 < np.ptp(gdyn.fit(rotor, **QUICK).intervals["friction"]) / white < 8
 
 
+def test_the_noise_of_an_initial_speed_widens_the_intervals(rotor):
+    """A start that is off by δ decays as exp(−c·t/J), and the friction takes up what it can."""
+    decay = np.exp(-0.025 * np.arange(0, 30, 1 / 32))
+    slope = (decay - 1) / 0.05
+    scenario, vary = gdyn.load(rotor, {"viscous": 0.05}), {"friction": "0.5 N*m : 20 N*m"}
+    keys = {"drive": {"shafts.rotor.speed": "n"}, **QUICK}
+    plain = np.ptp(gdyn.fit(scenario, vary, **keys).intervals["friction"]) / 2
+    assert plain > 0.85 * 1.96 * 0.5 * abs(slope @ decay) / (slope @ slope)
+    smooth = gdyn.fit(scenario, vary, columns={"n": {"smooth": "2 s"}}, **keys)
+    assert np.ptp(smooth.intervals["friction"]) / 2 < 0.6 * plain
+
+
 def test_stray_samples_hardly_count(rotor):
     log = columns_of(rotor.with_name("coast.csv"))
     log["n [rpm]"][100:700:20] = 0
@@ -241,6 +253,57 @@ def test_windows_that_fail_or_lack_samples_are_dropped_with_the_reason(folder, t
     assert sum("The run stopped" in reason for reason in reasons) >= 1
     assert len(reasons) + len(result.shifts) == 12
     assert result.values["friction"] == approx(0.12, rel=0.03)
+
+
+def failing_unless(test):
+    formula = f"sqrt(where({test}, 0, -1)) * 1 N*m"
+    return {"components.bad": {"type": "torque", "shaft": "rotor", "torque": {"formula": formula}}}
+
+
+def test_a_search_stays_out_of_values_that_fail_and_says_that_they_are_near(rotor):
+    scenario = gdyn.load(rotor, failing_unless("$friction > 3.4 N*m"))
+    result = gdyn.fit(scenario, columns={"n": {"weight": 100}}, folds=0)
+    assert 3.4 < result.values["friction"] < 3.6
+    assert "Runs fail as soon as friction moves" in result.warnings[0]
+
+
+def test_a_prediction_that_fails_is_told(rotor):
+    time = np.arange(0, 5, 1 / 32)
+    other = {"t [s]": time, "n [rpm]": logs.coasting(time, 400) * RPM}
+    file = logs.write_columns(rotor.with_name("fast.csv"), other)
+    scenario = gdyn.load(rotor, failing_unless("rotor.speed < 300 rad/s"))
+    result = gdyn.fit(scenario, predict=file, drive={"shafts.rotor.speed": "n"}, starts=1)
+    assert "of fast.csv failed" in result.warnings[0]
+    assert "without 1 window that failed" in result._repr_html_()
+
+
+def test_a_late_sensor_moves_neither_the_shifts_nor_their_errors(folder, tmp_path):
+    log = columns_of(folder / "other.csv")
+    late = np.interp(log["t [s]"] - 1, log["t [s]"], log["n_in [rpm]"])
+    file = logs.write_columns(tmp_path / "late.csv", log | {"n_in [rpm]": late})
+    usual = replayed(folder, folder / "other.csv").shifts
+    moved = replayed(folder, file, **{"fit.set": {"late": "1.04 s"}}).shifts
+    for key in ("at", "delay", "error"):
+        assert [s[key] for s in moved[:3]] == approx([s[key] for s in usual[:3]], abs=1e-3)
+
+
+def test_without_a_gear_channel_the_models_own_timing_is_not_tested(folder):
+    drive = {"components.drive.torque": "M", "components.road.speed": "n_out"}
+    keys = {"fit.shifts.gear": "null", "fit.drive": drive}
+    assert "Without a gear channel" in replayed(folder, None, **keys).warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("keys", "said"),
+    [
+        ({"windows": [[0, 20], [10, 30]]}, "overlaps"),
+        ({"set": {"friction": "1 N*m"}}, '"set" gives it too'),
+        ({"columns": {"n": {"weight": 0}}}, "weight 0"),
+        ({"vary": {"fit.columns.n.offset": "-10 °C : 10 °C"}}, "in K"),
+    ],
+)
+def test_what_would_mislead_is_refused(rotor, keys, said):
+    assert said in refusal(gdyn.fit, rotor, **keys)
 
 
 def test_ctrl_c_keeps_the_best_so_far(rotor):

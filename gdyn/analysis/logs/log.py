@@ -131,10 +131,9 @@ class Log:
 
 
 def smoothed(samples: Samples, span: float) -> Samples:
-    """The mean over a span around each sample. Near the ends it shrinks, so nothing is delayed."""
+    """The mean over a span around each sample. At either end it is a line through that span."""
     time, values = samples
-    half = np.minimum(span / 2, np.minimum(time - time[0], time[-1] - time))
-    if not half.any():
+    if not 0 < span < np.ptp(time):
         return samples
     areas = cumulative_trapezoid(values, time, initial=0)
 
@@ -143,9 +142,19 @@ def smoothed(samples: Samples, span: float) -> Samples:
         mean = (values[last] + np.interp(until, time, values)) / 2
         return np.asarray(areas[last] + mean * (until - time[last]))
 
-    means = (area(time + half) - area(time - half)) / np.maximum(2 * half, 1e-300)
-    # Not a rounding beyond what was logged, which might be out of a key's range.
-    return Samples(time, np.where(half > 0, means, values).clip(values.min(), values.max()))
+    means = (area(time + span / 2) - area(time - span / 2)) / span
+    for since in (time - time[0], time[-1] - time):
+        near, end = since <= span, since < span / 2
+        line = np.linalg.lstsq(np.vander(since[near], 2), values[near], rcond=None)[0]
+        means[end] = np.polyval(line, since[end])
+    # What is never negative stays so, since its key may ask for that.
+    return Samples(time, means.clip(0.0 if values.min() >= 0 else None, np.inf))
+
+
+def noise_of(samples: Samples) -> float:
+    """The standard deviation of what changes from sample to sample, by second differences."""
+    bends = abs(np.diff(samples.values, 2))
+    return float(np.percentile(bends, 68.3) / np.sqrt(6)) if len(bends) else 0.0
 
 
 def gaps(samples: Samples) -> Floats:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from gdyn.analysis.comparison.deviation import Samples
 from gdyn.analysis.logs.log import smoothed
+from gdyn.errors import refusal
 from gdyn.system.kinematics import Floats
 from gdyn.values.functions import Steps
 
@@ -39,6 +40,8 @@ class Speeds(NamedTuple):
     @staticmethod
     def of(input: Samples, output: Samples) -> "Speeds":
         time, speed = input.within(output.time[0], output.time[-1])
+        if len(time) < 3:
+            raise refusal("the input speed has no samples while the output speed has any.")
         return Speeds(time, speed, np.interp(time, *smoothed(output, SMOOTHING)))
 
     def within(self, start: float, end: float) -> "Speeds":

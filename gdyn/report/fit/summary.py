@@ -41,7 +41,7 @@ def verdict(outcome: Outcome) -> str:
         parts.append(f"{_median(own)} on {_count(own)} as fitted")
     if own := _errors(_with_role(outcome, "replayed")):
         parts.append(f"{_median(own)} on {_count(own)}{' of other kinds' * bool(fitted)}")
-    return f"Median error: {'; '.join(parts)}.{_unchecked(outcome)}"
+    return f"Median error: {'; '.join(parts)}.{_caveat(outcome)}"
 
 
 def _window_verdict(outcome: Outcome) -> str:
@@ -53,10 +53,14 @@ def _window_verdict(outcome: Outcome) -> str:
         for key, said in words.items()
         if not math.isnan(row[key])
     ]
-    return f'RMS error of "{trace.column}": {"; ".join(parts)}.{_unchecked(outcome)}'
+    return f'RMS error of "{trace.column}": {"; ".join(parts)}.{_caveat(outcome)}'
 
 
-def _unchecked(outcome: Outcome) -> str:
+def _caveat(outcome: Outcome) -> str:
+    if outcome.failures:
+        return (
+            f" That is without {outcome.failures} window{'s' * (outcome.failures > 1)} that failed."
+        )
     checked = outcome.predicted or any(r.traces[0].left_out is not None for r in outcome.records)
     unchecked = " Nothing was left out, so this does not say how well it predicts."
     return "" if checked or not len(outcome.free) else unchecked

@@ -1,6 +1,5 @@
 """The shifts in a log, as tables and as a small plot of each."""
 
-import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -49,7 +48,7 @@ def kind_table(shifts: Sequence[LoggedShift]) -> Table:
     for old, new in sorted({(shift.old, shift.new) for shift in shifts if not shift.reason}):
         own = [s for s in shifts if (s.old, s.new) == (old, new) and not s.reason]
         keys = [field.key for field in MEASURES]
-        medians = np.median([[as_data(s)[key] or math.nan for key in keys] for s in own], axis=0)
+        medians = np.median(np.array([[as_data(s)[key] for key in keys] for s in own], float), 0)
         named = {"shift": shift_name(own[0]), "count": str(len(own))}
         rows.append(named | dict(zip(keys, medians.tolist(), strict=True)))
     names = Field("shift", "shift"), Field("count", "number", "1")

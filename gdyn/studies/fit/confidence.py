@@ -32,6 +32,7 @@ class Evidence(NamedTuple):
     doubts: Floats  # the numerical errors of those
     series: Labels  # the samples of one column in one window have one label, and follow each other
     parts: Labels  # such as the windows
+    nudges: Floats  # a column for each initial value: what its noise does to the errors
     knee: float  # of the loss
 
 
@@ -44,7 +45,7 @@ class Spread(NamedTuple):
 
 
 def spread(evidence: Evidence) -> Spread:
-    errors, slopes, doubts, series, parts, knee = evidence
+    errors, slopes, doubts, series, parts, nudges, knee = evidence
     softness = 1 / np.sqrt(1 + (errors / knee) ** 2)
     pulls, weights = errors * softness, softness[:, None] ** 1.5  # the loss's slope; √curvature
     _, sizes, directions = np.linalg.svd(np.linalg.qr(slopes * weights, "r"))
@@ -57,9 +58,11 @@ def spread(evidence: Evidence) -> Spread:
     fading, samples = _fading(pulls, scores, series)
     left_out, counts = _jackknife(pulls, scores, scores * weights, parts, basis)
     freedom = max(samples - seen.sum(), 1.0)
-    first = _capped(basis @ fading @ basis.T * samples / freedom * _quantile(freedom) ** 2, unseen)
-    factors = _quantile(np.maximum(counts - 1, 1.0))
-    second = np.sqrt(np.diag(_capped(left_out, unseen * 0.0))) * factors
+    # The fit takes up a wrong start, so the errors do not show that.
+    starts = basis @ (scores * weights**2).T @ nudges * _quantile(np.inf)
+    lasting = basis @ fading @ basis.T * samples / freedom * _quantile(freedom) ** 2
+    first = _capped(lasting + starts @ starts.T) + (2 * UNKNOWN) ** 2 * unseen @ unseen.T
+    second = np.sqrt(np.diag(_capped(left_out))) * _quantile(np.maximum(counts - 1, 1.0))
     own = np.sqrt(np.diag(first))
     reach = np.maximum(own, second)
     stretch = reach / np.maximum(own, 1e-300)
@@ -67,15 +70,13 @@ def spread(evidence: Evidence) -> Spread:
 
 
 def _quantile(freedom: Floats | float) -> Floats:
-    return np.asarray(stdtrit(freedom, (1 + LEVEL) / 2))
+    return np.asarray(stdtrit(np.minimum(freedom, 1e6), (1 + LEVEL) / 2))
 
 
-def _capped(covariance: Floats, unseen: Floats) -> Floats:
-    """No direction is less certain than the bounds leave it, and those unseen are just so."""
-    most = (2 * UNKNOWN) ** 2
+def _capped(covariance: Floats) -> Floats:
+    """No direction is less certain than the bounds leave it."""
     variances, directions = np.linalg.eigh(covariance)
-    kept = directions * variances.clip(0, most) @ directions.T
-    return np.asarray(kept + most * unseen @ unseen.T)
+    return np.asarray(directions * variances.clip(0, (2 * UNKNOWN) ** 2) @ directions.T)
 
 
 def _fading(pulls: Floats, scores: Floats, series: Labels) -> tuple[Floats, float]:

@@ -8,6 +8,7 @@ import numpy as np
 from gdyn.studies.fit.confidence import Spread, confounded
 from gdyn.studies.fit.free import Free
 from gdyn.studies.fit.replay import Runs, Window
+from gdyn.studies.fit.search import Mask
 from gdyn.system.kinematics import Floats
 
 ON_BOUND = 0.005  # of the bounds
@@ -16,9 +17,11 @@ ASTRAY = 0.25  # of a column's range: a typical error, or a speed's at the start
 
 
 def about_values(
-    free: Free, shares: Floats, slopes: Floats, spread: Spread, windows: int
+    free: Free, shares: Floats, slopes: Floats, failing: Mask, spread: Spread, windows: int
 ) -> Iterator[str]:
-    idle = ~slopes.any(axis=0)
+    idle = ~slopes.any(axis=0) & ~failing
+    if names := _listed(free, np.flatnonzero(failing)):
+        yield f"Runs fail as soon as {names} moves, so the search may have been stopped short."
     if names := _listed(free, np.flatnonzero(idle)):
         yield f"Nothing that is compared depends on {names}, so the log says nothing there."
     for index in np.flatnonzero(~idle & (abs(shares - 0.5) > 0.5 - ON_BOUND)).tolist():
@@ -42,8 +45,18 @@ def about_values(
         yield f"One window alone determines {names}, so no other checks that."
 
 
+def about_failures(windows: Sequence[Window]) -> Iterator[str]:
+    if windows:
+        named = [f"{window.span.start:.2f} s of {window.log}" for window in windows]
+        more = f" and {len(named) - 3} more" * (len(named) > 3)
+        yield (
+            f"The run from {', '.join(named[:3])}{more} failed, as fitted or when left out. "
+            "No error counts that, so the errors flatter the model."
+        )
+
+
 def about_runs(windows: Sequence[Window], runs: Sequence[Runs]) -> Iterator[str]:
-    for column, (logged, signal, weight) in enumerate(windows[0].compared):
+    for column, (logged, signal, weight, _) in enumerate(windows[0].compared):
         errors = [
             w.split(r.errors[0])[column] / weight
             for w, r in zip(windows, runs, strict=True)

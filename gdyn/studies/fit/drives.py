@@ -1,255 +1,98 @@
-"""The scenario with a log's columns in the place of its own signals."""
+"""A column that drives the model, and its part in one window."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from gdyn.analysis.comparison.deviation import Samples
-from gdyn.analysis.logs.log import Log, gaps, smoothed
+from gdyn.analysis.logs.log import Log, gaps, noise_of, smoothed
 from gdyn.curves.coverage import from_tables
-from gdyn.errors import KeyPath, Place, Problem, ScenarioError, refusal
-from gdyn.scenario.fitting import Fit
-from gdyn.scenario.load import document, from_tree, reading_of, tree_of
+from gdyn.errors import KeyPath, refusal
+from gdyn.scenario.load import from_tree, tree_of
 from gdyn.scenario.model import Scenario
-from gdyn.scenario.overrides import dotted, origin, resolve, typed, value_at, with_value
-from gdyn.scenario.tree import Keys, locate
-from gdyn.studies.fit.free import Free
+from gdyn.scenario.overrides import dotted
+from gdyn.studies.fit.free import Delays, Free
+from gdyn.studies.fit.windows import Coverage
 from gdyn.studies.variation import kind_at
-from gdyn.system.kinematics import Floats
-from gdyn.values.functions import FILE_KEYS, Curve, Origin, Steps
-from gdyn.values.measures import NUMBER, Measure, measure_of_signal, unit_of
-from gdyn.values.text import beside
+from gdyn.values.functions import Curve, Origin
+from gdyn.values.measures import NUMBER, Measure
 
-GEAR = "gearbox", "gear"
-STUDIES = "sweep", "tune", "sheet", "fit"
-
-Signals = dict[KeyPath, dict[str, Any]]  # the keys of each, as a scenario gives them
+Shown = tuple[str, str, Samples]  # a column, an SI unit, and what the model gets
 
 
 class Drive(NamedTuple):
-    """A column in SI, with its correction as typed."""
+    """`samples` are in SI. They are corrected only for a plain number, which has a `unit`."""
 
     path: KeyPath
-    column: str
     samples: Samples
-    keys: Mapping[str, Any]
-    delays: tuple[float, float]  # the least and the most that the bounds allow
-    gaps: Floats
-    initial: bool  # only its value at a window's start is used
+    keys: Mapping[str, Any]  # of the signal, as typed
+    delays: Delays
+    coverage: Coverage
+    noise: float  # of one value, once it is smoothed
+    unit: str | None = None
 
-    def cut(self, start: float, end: float) -> dict[str, Any]:
-        """As a signal whose time zero is `start`, without the points inside a level stretch."""
-        (time, values), (least, most) = self.samples, self.delays
-        first = max(int(time.searchsorted(start + least)) - 1, 0)
-        last = time.searchsorted((start if self.initial else end) + most, "right") + 1
-        points = np.column_stack([time[first:last] - start, values[first:last]])
+    def cut(self, start: float, end: float, nudge: float = 0.0) -> object:
+        """For a window whose time zero is `start`, without the points inside a level stretch."""
+        time, values = self.samples
+        if self.unit is not None:
+            return f"{float(np.interp(start, time, values)) + nudge!r} {self.unit}".strip()
+        first = max(int(time.searchsorted(start + self.delays.least)) - 1, 0)
+        end = start if self.coverage.initial else end
+        last = time.searchsorted(end + self.delays.most, "right") + 1
+        points = np.column_stack([time[first:last] - start, values[first:last] + nudge])
         level = np.diff(points[:, 1]) == 0
-        return {
-            **self.keys,
-            "points": np.delete(points, 1 + np.flatnonzero(level[:-1] & level[1:]), 0),
-        }
+        inner = 1 + np.flatnonzero(level[:-1] & level[1:])
+        return {**self.keys, "points": np.delete(points, inner, 0)}
 
 
-class Setting(NamedTuple):
-    """A plain number, such as the oil's temperature, that has a column's value in each window."""
-
-    path: KeyPath
-    column: str
-    samples: Samples  # corrected
-    unit: str
-
-    def cut(self, start: float) -> str:
-        return f"{float(np.interp(start, *self.samples))!r} {self.unit}".strip()
-
-
-def own_signals(scenario: Scenario, section: Fit) -> Signals:
-    """Those that the scenario itself takes from the log, unless the section drives them.
-
-    Without a name for the log, it is the one file that the scenario replays.
-    """
-    tree, logged = tree_of(scenario), {path: found for path, found, _ in _over_time(scenario)}
-    files = {found.file for found in logged.values()}
-    if section.log.files:
-        files &= {beside(None, str(file)).name for file in section.log.files}
-    taken = set()
-    for name in (*section.drive, *section.set):
-        with suppress(ScenarioError):  # it may lead into what `set` adds
-            taken.add(resolve(tree, name, Scenario.model_fields))
-    own = {p: value_at(tree, p) for p in logged if {logged[p].file} == files and p not in taken}
-    for path, keys in own.items():
-        if "column" not in keys or keys.keys().isdisjoint(FILE_KEYS):
-            raise refusal(f"say under fit.drive which column {dotted(path)} takes.", *path)
-        if logged[path].start != logged[next(iter(own))].start:
-            raise refusal(
-                'the log is replayed with different values of "from", which a fit moves to each '
-                "window. Give all the same, and a column its delay under fit.columns.",
-                *path,
-            )
-    return own
-
-
-class Driven:
-    """`scenario` is the model under the whole log, and `drives` are what it takes from that."""
-
-    def __init__(
-        self, scenario: Scenario, section: Fit, free: Free, log: Log, own: Signals
-    ) -> None:
-        tree = document(scenario, True, [*(v.name for v in free.replayed), *section.set])
-        kept = {key: tree[key] for key in tree if key not in STUDIES}
-        self._tree: Any = Keys(kept | {"parameters": free.parameters})
-        self._places: dict[Place | None, Place | None] = {}  # in the file, of what is put in
-        source = tree_of(scenario)
-        for name, value in section.set.items():
-            place = locate(source, ("fit", "set", name))
-            self._put(_path(self._tree, "set", name), typed(name, value), place)
-        signals = {
-            path: log.keys(keys["column"]) | {k: keys[k] for k in keys.keys() - {*FILE_KEYS}}
-            for path, keys in own.items()
-        }
-        places = {path: locate(source, path) for path in own}
-        for name, column in section.drive.items():
-            path = _path(self._tree, "drive", name)
-            signals[path], places[path] = log.keys(column), locate(source, ("fit", "drive", name))
-        _refuse_overlap(free, signals)
-        self.gear_keys = signals.pop(GEAR, None)
-        self.settings = [
-            _setting(path, signals.pop(path)["column"], measure, free, log)
-            for path in list(signals)
-            if (measure := _plain_measure(scenario, path))
-        ]
-        first = max(map(log.first_time, signals.values()), default=0.0)
-        for path, keys in signals.items():
-            self._put(path, keys | {"from": first}, places[path])
-        for key in ("duration", "sample"):
-            self._put(("run", key), None, None)
-        self.scenario = self._read(free, log)
-        found = {path: (logged, initial) for path, logged, initial in _over_time(self.scenario)}
-        if wrong := next((path for path in signals if path not in found), None):
-            message = (
-                f"{dotted(wrong)} takes no signal and no plain number, so a log cannot drive it."
-            )
-            raise refusal(message, place=places[wrong])
-        self.drives = [_drive(p, keys, *found[p], free, log) for p, keys in signals.items()]
-        self.strangers = [dotted(path) for path in found if path not in (*signals, GEAR)]
-
-    def _put(self, path: KeyPath, value: object, place: Place | None) -> None:
-        """As a new key, so that a fault in it is told by its origin."""
-        name = dotted(path)
-        if isinstance(path[-1], str):
-            self._tree = with_value(self._tree, path, None, name)
-        self._tree = with_value(self._tree, path, value, name)
-        self._places[origin(name)] = place
-
-    def _read(self, free: Free, log: Log) -> Scenario:
-        """Each column is checked whole, as that of any signal is."""
-
-        def placed(problem: Problem) -> Problem:
-            return replace(problem, place=self._places.get(problem.place, problem.place))
-
-        try:
-            scenario = from_tree(self._tree, free.settings(free.start), tables=log.context.tables)
-        except ScenarioError as error:
-            raise as_driven(ScenarioError(*map(placed, error.problems))) from None
-        for problem in scenario._source.warnings if scenario._source else ():
-            if problem.place:  # the others were told as the scenario was loaded
-                log.doubt(placed(problem))
-        return scenario
-
-    def window(self, start: float, end: float, sample: float, gears: Steps | None) -> Scenario:
-        """Its time zero is the log's `start`."""
-        changes: dict[KeyPath, Any] = {d.path: d.cut(start, end) for d in self.drives}
-        changes |= {setting.path: setting.cut(start) for setting in self.settings}
-        changes |= {("run", "duration"): end - start, ("run", "sample"): sample}
-        if gears:
-            steps = Steps(tuple(time - start for time in gears.x), gears.names).changes()
-            points = [[time, gear] for time, gear in steps if time < end - start]
-            changes |= {("gearbox", "start"): None, GEAR: {"points": points}}
-        tree = self._tree
-        for path, value in changes.items():
-            tree = with_value(tree, path, value, dotted(path))
-        return from_tree(tree)
-
-
-def as_driven(error: ScenarioError) -> ScenarioError:
-    """The scenario is sound by itself, so a fault that has no line comes of its fit section."""
-    return ScenarioError(
-        *(
-            problem
-            if problem.place and (problem.place.line or problem.place.file.exists())
-            else Problem(f"as the log drives it: {problem.message}", path=("fit", "drive"))
-            for problem in error.problems
-        )
-    )
-
-
-def driving(
-    window: Scenario, drives: Sequence[Drive], start: float, settings: Mapping[str, object]
-) -> list[tuple[str, str, Samples]]:
-    """Each column, its SI unit, and what a window's model gets of it with these values."""
-    scenario = from_tree(tree_of(window), settings)
-    curves, found = {path: curve for path, curve, _ in from_tables(scenario)}, {}
-    for drive in drives:
-        if isinstance(curve := curves.get(drive.path), Curve) and not drive.initial:
-            unit = getattr(kind_at(scenario, drive.path), "y", NUMBER).unit or "1"
-            found[drive.column] = (
-                drive.column,
-                unit,
-                Samples(np.add(curve.x, start), np.array(curve.y)),
-            )
-    return list(found.values())
-
-
-def _drive(
+def signal_drive(
     path: KeyPath, keys: Mapping[str, Any], logged: Origin, initial: bool, free: Free, log: Log
 ) -> Drive:
-    name, points = str(keys["column"]), np.asarray((logged.keys or {})["points"])
-    column, samples = log.column(name), Samples(*points.T)
-    delay = 0.0 if column.delay is None else column.delay
+    """From the signal that the scenario has read with these keys."""
+    name, samples = str(keys["column"]), Samples(*np.asarray((logged.keys or {})["points"]).T)
+    delay = log.column(name).delay or 0.0
     written = {key: keys[key] for key in ("scale", "offset") if key in keys}
     written |= {"source": logged.file, "from": delay}
-    smooth = smoothed(samples, column.smooth)
-    return Drive(path, name, smooth, written, free.range_of(delay), gaps(samples), initial)
+    return _drive(path, name, samples, written, free.delays(delay), initial, log)
 
 
-def _plain_measure(scenario: Scenario, path: KeyPath) -> Measure | None:
-    """If the key takes a number, and no signal."""
-    if path[0] == "parameters":
-        unit = unit_of(reading_of(tree_of(scenario)).parameter(str(path[1])).dimension)
-        return measure_of_signal(unit, f"a value of {path[1]}")
-    kind = kind_at(scenario, path)
-    return kind if isinstance(kind, Measure) else None
-
-
-def _setting(path: KeyPath, name: str, measure: Measure, free: Free, log: Log) -> Setting:
+def number_drive(path: KeyPath, name: str, measure: Measure, free: Free, log: Log) -> Drive:
     logged = log.read(name, measure)
     if any(map(free.moves, logged.keys.values())):
         message = f'"{name}" gives {dotted(path)} a plain number, so its correction cannot be free.'
         raise refusal(message, "fit", "columns", name)
-    samples = smoothed(logged.corrected(free.context(free.start)), log.column(name).smooth)
-    return Setting(path, name, samples, measure.unit)
+    samples = logged.corrected(free.context(free.start))
+    return _drive(path, name, samples, {}, Delays(), True, log)._replace(unit=measure.unit)
 
 
-def _refuse_overlap(free: Free, signals: Signals) -> None:
-    for name, path in zip(free.names, free.paths, strict=True):
-        if any(path[: len(driven)] == driven for driven in signals):
-            raise refusal(
-                f"{name} is free, but the log takes its place. To correct a column, free a "
-                "parameter, or a path such as fit.columns.NAME.scale.",
-                *("fit", "vary", name),
+def _drive(
+    path: KeyPath,
+    name: str,
+    samples: Samples,
+    keys: Mapping[str, Any],
+    delays: Delays,
+    initial: bool,
+    log: Log,
+) -> Drive:
+    span, interval = log.column(name).smooth, np.ptp(samples.time) / len(samples.time)
+    # The end of a line through n samples has twice the noise of their mean.
+    left = min(1.0, 2 * np.sqrt(interval / span)) if span else 1.0
+    coverage = Coverage.of(name, samples, gaps(samples), delays, initial)
+    return Drive(path, smoothed(samples, span), keys, delays, coverage, left * noise_of(samples))
+
+
+def driving(
+    window: Scenario, drives: Sequence[Drive], start: float, settings: Mapping[str, object]
+) -> list[Shown]:
+    """What a window's model gets of each column, with these values."""
+    scenario = from_tree(tree_of(window), settings)
+    curves, found = {path: curve for path, curve, _ in from_tables(scenario)}, {}
+    for drive in drives:
+        if isinstance(curve := curves.get(drive.path), Curve) and not drive.coverage.initial:
+            column, unit = (
+                drive.coverage.column,
+                getattr(kind_at(scenario, drive.path), "y", NUMBER).unit,
             )
-
-
-def _over_time(scenario: Scenario) -> Iterator[tuple[KeyPath, Origin, bool]]:
-    for path, function, initial in from_tables(scenario):
-        if "source" in (function.origin.keys or ()):
-            yield path, function.origin, initial
-
-
-def _path(tree: Keys, key: str, name: str) -> KeyPath:
-    try:
-        return resolve(tree, name, Scenario.model_fields)
-    except ScenarioError as error:
-        raise refusal(f"{name}: {error.problems[0].message}", "fit", key, name) from None
+            found[column] = column, unit or "1", Samples(np.add(curve.x, start), np.array(curve.y))
+    return list(found.values())

@@ -1,11 +1,10 @@
 """A fit from its start to its result."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from gdyn.errors import SimulationError, refusal
 from gdyn.scenario.build import pointing_at
@@ -13,16 +12,16 @@ from gdyn.scenario.fitting import Fit
 from gdyn.scenario.model import Scenario
 from gdyn.scenario.rewrite import changed
 from gdyn.simulation import scenario_from
-from gdyn.studies.fit.confidence import Evidence, spread
-from gdyn.studies.fit.doubts import about_runs, about_values
-from gdyn.studies.fit.drives import own_signals
+from gdyn.studies.fit.doubts import about_failures, about_runs
+from gdyn.studies.fit.driven import own_signals
+from gdyn.studies.fit.folds import LeftOut, count_of, cross_validate, folds_of, parts_of
 from gdyn.studies.fit.free import Free
-from gdyn.studies.fit.parts import folds_of, parts_of
+from gdyn.studies.fit.judging import Judgement, judge
 from gdyn.studies.fit.record import Record, recorded
 from gdyn.studies.fit.replay import Replays, Runs, Window
 from gdyn.studies.fit.result import FitResult, Outcome
 from gdyn.studies.fit.search import MOST_STEPS, Point, Search
-from gdyn.studies.fit.setup import Setup, dropped, log_files
+from gdyn.studies.fit.setup import Dropped, Setup, dropped, log_files
 from gdyn.studies.study import Progress
 from gdyn.system.kinematics import Floats
 
@@ -57,6 +56,29 @@ def fit(
     return fitting.run(jobs, lambda _, *steps: progress(*steps) if progress else None)
 
 
+@dataclass
+class _Found:
+    """So far."""
+
+    shares: Floats
+    stage: str = "search"
+    settled: bool = True
+    judgement: Judgement | None = None
+    left_out: LeftOut = field(default_factory=dict)
+
+
+@dataclass
+class _Steps:
+    tell: Telling
+    expected: int
+    done: int = 0
+
+    def take(self, doing: str, left: int | None = None) -> None:
+        self.done += 1
+        self.expected = max(self.expected if left is None else self.done + left, self.done + 1)
+        self.tell(doing, self.done, self.expected)
+
+
 class Fitting:
     """All input is read and checked before the first run."""
 
@@ -82,134 +104,100 @@ class Fitting:
                 message = f"the log has no shift {' or '.join(only)} that can be run."
                 raise refusal(message, "fit", "shifts", "only")
         self._names_logs = bool(log) and not own  # the scenario's own signals are known by its name
-        self._best = self.free.start
-        self._intervals: tuple[Floats, Floats] | None = None
-        self._warnings: list[str] = []
-        self._left_out: dict[Window, list[tuple[Any, Runs]]] = {}
-        self._done = self._expected = 0
 
     @property
     def files(self) -> list[Path]:
         return [*self.scenario._files, *(s.log.path for s in (*self.fitted, *self.predicted))]
 
     def run(self, jobs: int | None, tell: Telling) -> FitResult:
-        self._tell, stage = tell, "search"
-        with Replays(self.free, jobs) as self._replays:
-            self._parts = parts_of(self.windows)
-            folds = folds_of(self._parts, 0 if self.predicted else self.section.folds)
-            count = len({fold for own in folds.values() for fold in own.tolist()})
-            self._expected = self.section.starts * FIRST_STEPS + (1 + count) * USUAL_STEPS
+        parts, found = parts_of(self.windows), _Found(self.free.start)
+        folds = folds_of(parts, 0 if self.predicted else self.section.folds)
+        count = count_of(folds)
+        steps = _Steps(tell, self.section.starts * FIRST_STEPS + (1 + count) * USUAL_STEPS)
+        with Replays(self.free, jobs) as replays:
             try:
                 if len(self.free):
-                    search, point = self._search()
-                    stage = "intervals"
-                    self._judge(search, point)
-                    stage = "cross-validation"
-                    self._cross_validate(folds, count)
+                    counted = {window: window.weighed for window in self.windows}
+                    search = Search(replays, counted, partial(steps.take, "Fitting"))
+                    tell("Fitting", 0, steps.expected)
+                    point = self._search(search, found)
+                    found.stage = "intervals"
+                    steps.take("Intervals", count * USUAL_STEPS)
+                    found.judgement = judge(search, point, parts)
+                    found.stage = "cross-validation"
+                    found.left_out = cross_validate(
+                        replays, folds, lambda n: steps.take(f"Leaving out {n + 1} of {count}")
+                    )
             except KeyboardInterrupt as interrupt:
-                interrupt.result = result = self._result(stage)  # type: ignore[attr-defined]
+                interrupt.result = result = self._result(replays, found)  # type: ignore[attr-defined]
                 interrupt.add_note(f"The best values so far, also its `result`: {result.values}")
                 raise
-            return self._result("")
+            found.stage = ""
+            return self._result(replays, found)
 
-    def _step(self, doing: str) -> None:
-        self._done += 1
-        self._expected = max(self._expected, self._done + 1)
-        self._tell(doing, self._done, self._expected)
-
-    def _search(self) -> tuple[Search, Point]:
-        counted = {window: window.weighed for window in self.windows}
-        search = Search(self._replays, counted, lambda: self._step("Fitting"))
-        self._tell("Fitting", 0, self._expected)
+    def _search(self, search: Search, found: _Found) -> Point:
         try:
             starts = search.points(self.free.start[None])
             if more := self.section.starts - 1:
                 drawn = search.points(self.free.drawn(TRIED * more, self.section.seed))
                 starts += sorted(drawn, key=search.loss)[:more]
-            _require_runs(search, starts)
-            begun = [search.descend(start, FIRST_STEPS)[0] for start in starts]
-            point, settled = search.settle(min(begun, key=search.loss))
+            if not (running := [start for start in starts if start.ran.any()]):
+                (runs,) = search.replays.run(search.windows[:1], starts[0].shares[None])
+                raise SimulationError(f"Every window fails, from every start. {runs.failures[0]}")
+            begun = [search.descend(start, FIRST_STEPS)[0] for start in running]
+            point, found.settled = search.settle(min(begun, key=search.loss))
         finally:
-            self._best = search.best.shares if search.best else self._best
-        self._best = point.shares
-        if not settled:
-            self._warnings.append(
-                f"The search was still improving after {MOST_STEPS} steps. Fit the fitted scenario "
-                "again, or free fewer values."
-            )
-        return search, point
+            found.shares = search.best.shares if search.best else found.shares
+        found.shares = point.shares
+        return point
 
-    def _judge(self, search: Search, point: Point) -> None:
-        self._step("Intervals")
-        slopes, doubts = search.careful_slopes(point)
-        counted = np.concatenate([window.weighed for window in self.windows])
-        ran = np.concatenate([np.full(len(w.times), w not in point.failed) for w in self.windows])
-        sizes = [len(samples.time) for window in self.windows for samples in window.measured]
-        series = np.repeat(np.arange(len(sizes)), sizes)[counted & ran]
-        parts = np.concatenate([self._parts[window] for window in self.windows])[counted & ran]
-        errors, slopes, doubts = (rows[ran[counted]] for rows in (point.errors, slopes, doubts))
-        found = spread(Evidence(errors, slopes, doubts, series, parts, search.knee))
-        low, high = ((point.shares + side * found.reach).clip(0, 1) for side in (-1, 1))
-        self._intervals = self.free.values(low), self.free.values(high)
-        windows = len(self.windows) - len(point.failed)
-        self._warnings += about_values(self.free, point.shares, slopes, found, windows)
-
-    def _cross_validate(self, folds: Mapping[Window, Any], count: int) -> None:
-        """Each fold sets out from the scenario's own values: the fit's have seen its shifts."""
-        found: dict[Window, list[tuple[Any, Runs]]] = {window: [] for window in folds}
-        for fold in range(count):
-            doing = f"Cross-validating {fold + 1} of {count}"
-            counted = {window: window.weighed & (own != fold) for window, own in folds.items()}
-            counted = {window: own for window, own in counted.items() if own.any()}
-            search = Search(self._replays, counted, partial(self._step, doing))
-            self._expected = self._done + (count - fold) * USUAL_STEPS
-            point, _ = search.settle(search.points(self.free.start[None])[0])
-            unseen = [window for window, own in folds.items() if (own == fold).any()]
-            for window, runs in zip(
-                unseen, self._replays.run(unseen, point.shares[None]), strict=True
-            ):
-                found[window].append((folds[window] == fold, runs))
-        self._left_out = found
-
-    def _result(self, interrupted: str) -> FitResult:
-        setups, records, lost = [*self.fitted, *self.predicted], list[Record](), []
-        for setup in setups:
-            lost += setup.dropped
-            found = self._replays.run(setup.windows, self._best[None])
-            ran = {w: r for w, r in zip(setup.windows, found, strict=True) if not r.failures[0]}
-            for window, runs in zip(setup.windows, found, strict=True):
-                if window not in ran:
+    def _result(self, replays: Replays, found: _Found) -> FitResult:
+        records, lost, failed = list[Record](), list[Dropped](), list[Window]()
+        settings, doubts = self.free.settings(found.shares), list(_doubts(found))
+        for setup in (*self.fitted, *self.predicted):
+            lost, doubts = lost + setup.dropped, doubts + setup.doubts
+            fitted: dict[Window, Runs] = {}
+            batch = replays.run(setup.windows, found.shares[None])
+            for window, runs in zip(setup.windows, batch, strict=True):
+                if runs.failures[0]:
+                    failed.append(window)
                     lost += dropped(window.log, window.span, runs.failures[0].rstrip("."))
                     continue
                 used = window in self.windows and len(self.free) > 0
                 role = "fitted" if used else "predicted" if setup in self.predicted else "replayed"
-                settings, left_out = self.free.settings(self._best), self._left_out.get(window, [])
+                left_out = found.left_out.get(window, [])
                 records.append(recorded(window, role, runs, left_out, settings))
-            if own := [window for window in ran if window in self.windows]:
-                self._warnings += about_runs(own, [ran[window] for window in own])
+                failed += [window] * any(other.failures[0] for _, other in left_out)
+                fitted |= {window: runs} if window in self.windows else {}
+            doubts += about_runs(list(fitted), list(fitted.values())) if fitted else ()
         if not records:
             raise SimulationError(f"Every window's run failed. The first: {lost[-1].reason}.")
+        judgement = found.judgement
         return FitResult(
             Outcome(
-                self.scenario,
-                self.free,
-                self.free.values(self._best),
-                self._intervals,
-                list(dict.fromkeys(self._warnings)),
-                records,
-                sorted(lost, key=lambda drop: (drop.log, drop.start)),
-                [setup.log.path for setup in self.fitted],
-                [setup.log.path for setup in self.predicted],
-                self._names_logs,
-                interrupted,
+                scenario=self.scenario,
+                free=self.free,
+                values=self.free.values(found.shares),
+                intervals=judgement and (judgement.low, judgement.high),
+                warnings=list(dict.fromkeys([*about_failures(failed), *doubts])),
+                records=records,
+                dropped=sorted(lost, key=lambda drop: (drop.log, drop.start)),
+                failures=len(failed),
+                logs=[setup.log.path for setup in self.fitted],
+                predicted=[setup.log.path for setup in self.predicted],
+                names_logs=self._names_logs,
+                interrupted=found.stage,
             )
         )
 
 
-def _require_runs(search: Search, starts: Sequence[Point]) -> None:
-    if all(len(start.failed) == len(search.windows) for start in starts):
-        (runs,) = search.replays.run(search.windows[:1], starts[0].shares[None])
-        raise SimulationError(f"Every window's run fails, from every start. {runs.failures[0]}")
+def _doubts(found: _Found) -> Iterator[str]:
+    if not found.settled:
+        yield (
+            f"The search was still improving after {MOST_STEPS} steps. Fit the fitted scenario "
+            "again, or free fewer values."
+        )
+    yield from found.judgement.warnings if found.judgement else ()
 
 
 def _listed(logs: Logs) -> list[str]:

@@ -5,7 +5,7 @@ import warnings
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,6 +24,14 @@ from gdyn.values.text import place_of
 from gdyn.values.units import is_unit, read_unit
 
 _UNCORRECTED = {"scale": 1.0, "offset": 0.0, "delay": 0.0}
+
+
+class Delays(NamedTuple):
+    """A column's: at the start of the search, and as far as the bounds let it go."""
+
+    start: float = 0.0
+    least: float = 0.0
+    most: float = 0.0
 
 
 class Free:
@@ -47,11 +55,11 @@ class Free:
         self.units = list(map(_unit, self.variations, section.vary.values()))
         pairs = zip(self.paths, self.variations, strict=True)
         own = np.array([_own_value(tree, path, variation) for path, variation in pairs], float)
+        self.start = np.nan_to_num(self.shares(own.clip(self.low, self.high)), nan=0.5)
+        self._as_parameters(scenario, section)
         for index in np.flatnonzero((own < self.low) | (own > self.high)):
             message = f"{self.names[index]} is outside its bounds, so it starts from the nearer."
             warnings.warn(message, ScenarioWarning, stacklevel=4)
-        self.start = np.nan_to_num(self.shares(own.clip(self.low, self.high)), nan=0.5)
-        self._as_parameters(scenario, section)
 
     def __len__(self) -> int:
         return len(self.names)
@@ -59,6 +67,10 @@ class Free:
     def _as_parameters(self, scenario: Scenario, section: Fit) -> None:
         """A column's correction that is free by its path becomes a parameter of the replay."""
         self.parameters, self.columns = dict(scenario.parameters), dict(section.columns)
+        given = {
+            name.removeprefix("$").removeprefix("parameters."): v for name, v in section.set.items()
+        }
+        self.parameters |= {name: given[name] for name in given.keys() & self.parameters.keys()}
         self.replayed: list[Variation] = []
         for number, (variation, path) in enumerate(zip(self.variations, self.paths, strict=True)):
             name = str(path[1]) if path[0] == "parameters" else variation.name
@@ -71,6 +83,11 @@ class Free:
                 self.columns[column] = keys.model_copy(update={str(path[3]): f"${name}"})
                 self.parameters[name] = variation.settings([self.values(self.start)[number]])[0]
             self.replayed.append(replace(variation, name=name))
+            offsets = [str(column.offset) for column in self.columns.values()]
+            on_scale = self.units[number] and read_unit(self.units[number]).zero
+            if on_scale and any(re.search(rf"\${re.escape(name)}\b", text) for text in offsets):
+                message = f"{variation.name} is an offset, so give it and its bounds in K."
+                raise refusal(message, "fit", "vary", variation.name)
 
     def _straight(self, values: Floats) -> Floats:
         return np.where(self._by_factor, np.log(np.where(self._by_factor, values, 1.0)), values)
@@ -111,13 +128,13 @@ class Free:
         """In which a text such as `$delay` has its value for these shares."""
         return Reading(self.parameters | self.settings(shares))
 
-    def range_of(self, delay: object) -> tuple[float, float]:
-        """The least and the most that a time can be, which may be typed with parameters."""
+    def delays(self, delay: object) -> Delays:
+        """Of a time that may be typed with parameters."""
         found = []
         for context in self._extremes if "$" in str(delay) else self._extremes[:1]:
             with reading(context):
                 found.append(TIME.read(delay))
-        return min(found), max(found)
+        return Delays(found[0], min(found), max(found))
 
     def moves(self, given: object) -> bool:
         """Whether a typed value depends on a free one."""

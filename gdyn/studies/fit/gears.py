@@ -12,6 +12,7 @@ from gdyn.errors import refusal, suggestion
 from gdyn.scenario.fitting import LogShifts
 from gdyn.studies.fit.free import Free
 from gdyn.studies.fit.windows import Span, assumed_orders, off_gear, shift_spans
+from gdyn.system.builder import OWN, Builder
 from gdyn.values.functions import Steps
 from gdyn.values.measures import ANGULAR_SPEED
 from gdyn.values.text import place_of
@@ -30,13 +31,11 @@ class Shifting:
     ) -> None:
         if layout is None:
             raise refusal('shifts need a model with a "gearbox" section.', "fit", "shifts")
-        self.settings, self._log = settings, log
+        self.settings, self._elements = settings, layout.gearbox.elements
         self.input_signal = f"shafts/{layout.gearbox.input}/speed"
         self.columns = [log.read(name, ANGULAR_SPEED) for name in (settings.input, settings.output)]
-        context = free.context(free.start)
-        speeds = Speeds.of(*(column.corrected(context) for column in self.columns))
-        # Shifts are told by the times of the input's samples.
-        self._speeds = speeds._replace(time=speeds.time + self.columns[0].correction(context).delay)
+        self._speeds = Speeds.of(*(c.corrected(free.context(free.start)) for c in self.columns))
+        self.delays = [free.delays(column.keys.get("delay", 0.0)) for column in self.columns]
         known = list(layout.gearbox.gears)
         pairs = [f"{old}-{new}" for old in known for new in known if old != new]
         for number, pair in enumerate(settings.only):
@@ -74,9 +73,22 @@ class Shifting:
             )
         return factor
 
+    def doubts(self, system: Builder) -> list[str]:
+        if self._gears or all(
+            system.inputs[name, "command"].set_by == OWN
+            for name in self._elements
+            if (name, "command") in system.inputs
+        ):
+            return []
+        return [
+            f"Without a gear channel, each shift is taken to be ordered {self.settings.lead:g} s "
+            "before its measured speed change. So the errors do not show whether the model's "
+            'timing is right, and fitted times depend on that "lead".'
+        ]
+
     def spans(self) -> list[Span]:
         shown = [shift for shift in self.shifts if not shift.reason]
-        return shift_spans(shown, self.settings)
+        return shift_spans(shown, self.settings, self.delays[0])
 
     def orders(self, span: Span) -> Steps:
         return self._gears or assumed_orders(span, self.settings.lead)

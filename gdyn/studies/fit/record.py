@@ -8,6 +8,7 @@ import numpy as np
 
 from gdyn.analysis.comparison.deviation import Samples
 from gdyn.analysis.logs.shifts import LoggedShift
+from gdyn.studies.fit.drives import Shown
 from gdyn.studies.fit.replay import Runs, Window
 from gdyn.studies.fit.search import Mask
 from gdyn.system.kinematics import Floats
@@ -40,7 +41,7 @@ class Record(NamedTuple):
     time: Floats  # the log's
     traces: list[Trace]
     shifts: list[ShiftError]
-    drives: list[tuple[str, str, Samples]]  # each column, its SI unit, and what the model got
+    drives: list[Shown]
 
 
 def recorded(
@@ -71,17 +72,20 @@ def recorded(
             )
         )
     factor = window.compared[0].logged.factor * runs.corrections[0, 0, 0]
-    shifts = [_error(shift, traces[0], factor) for shift in window.span.shifts]
+    late = window.compared[0].delays.start  # with which the shifts were found
+    shifts = [_error(shift, traces[0], factor, late) for shift in window.span.shifts]
     return Record(window.log, role, time, traces, shifts, window.drives(settings))
 
 
 def rms(errors: Floats) -> float:
+    """Of those that are known."""
+    errors = errors[np.isfinite(errors)]
     return float(np.sqrt(np.mean(errors**2))) if len(errors) else math.nan
 
 
-def _error(shift: LoggedShift, trace: Trace, factor: float) -> ShiftError:
+def _error(shift: LoggedShift, trace: Trace, factor: float, late: float) -> ShiftError:
     time, measured = trace.measured
-    near = (time >= shift.start - MARGIN) & (time <= shift.end + MARGIN)
+    near = (time - late >= shift.start - MARGIN) & (time - late <= shift.end + MARGIN)
     change = abs(shift.change / factor)
     unseen = math.nan if trace.left_out is None else rms((trace.left_out - measured)[near])
     return ShiftError(shift, rms(trace.errors[near]) / change, unseen / change)

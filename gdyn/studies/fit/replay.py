@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, Self
 
@@ -13,12 +13,13 @@ from numpy.typing import NDArray
 from gdyn.analysis.comparison.deviation import Samples
 from gdyn.analysis.logs.log import Logged
 from gdyn.errors import refusal
-from gdyn.studies.fit.free import Free
+from gdyn.studies.fit.drives import Shown
+from gdyn.studies.fit.free import Delays, Free
 from gdyn.studies.fit.windows import Span
 from gdyn.studies.job import Job
 from gdyn.system.kinematics import Floats
 
-FAILED = 1.0  # the error of each sample of a run that failed
+FAILED = 10.0  # the error of each sample of a run that failed, and the most of any
 
 
 class Compared(NamedTuple):
@@ -26,7 +27,8 @@ class Compared(NamedTuple):
 
     logged: Logged
     signal: str
-    weight: float
+    weight: float  # at most 1
+    delays: Delays
 
 
 class Runs(NamedTuple):
@@ -45,7 +47,8 @@ class Window:
     job: Job
     compared: Sequence[Compared]
     measured: list[Samples]  # of each of those
-    drives: Callable[[Mapping[str, object]], list[tuple[str, str, Samples]]]
+    drives: Callable[[Mapping[str, object]], list[Shown]]
+    nudged_jobs: Callable[[], list[Job]]
     sizes: Sequence[float] = ()  # by which each column's errors are divided
 
     @cached_property
@@ -58,6 +61,10 @@ class Window:
         """Which of them count, and are not only shown."""
         counts = [len(samples.time) for samples in self.measured]
         return np.repeat([column.weight > 0 for column in self.compared], counts)
+
+    def nudged(self) -> list["Window"]:
+        """Itself again, with each initial value that comes from the log off by its noise."""
+        return [replace(self, job=job) for job in self.nudged_jobs()]
 
     def split(self, line: Floats) -> list[Floats]:
         """A number for each sample, by columns."""
@@ -79,7 +86,12 @@ class Window:
         columns = zip(found, self.measured, self.compared, self.sizes, strict=True)
         errors = np.hstack([(own - log.values) * c.weight / size for own, log, c, size in columns])
         failures = np.array(batch.errors, object)
-        return Runs(np.where(np.isfinite(errors), errors, FAILED), simulated, corrections, failures)
+        return Runs(
+            np.nan_to_num(errors, nan=FAILED).clip(-FAILED, FAILED),
+            simulated,
+            corrections,
+            failures,
+        )
 
 
 class Replays:

@@ -31,6 +31,7 @@ class Outcome:
     warnings: list[str]
     records: list[Record]
     dropped: list[Dropped]
+    failures: int  # windows whose run failed, as fitted or when left out
     logs: list[Path]
     predicted: list[Path]
     names_logs: bool  # the fitted scenario is to name them, in place of its own

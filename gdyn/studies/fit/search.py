@@ -29,6 +29,7 @@ class Point(NamedTuple):
     shares: Floats
     errors: Floats  # of the samples that count
     failed: list[Window]
+    ran: Mask  # the samples of the others
 
 
 class _Settled(Exception):
@@ -37,7 +38,7 @@ class _Settled(Exception):
 
 def scatter(errors: Floats) -> float:
     """Their standard deviation, if the largest are strays."""
-    return max(1.4826 * float(np.median(abs(errors))), FINEST)
+    return max(1.4826 * float(np.median(abs(errors))), FINEST) if len(errors) else COARSE
 
 
 class Search:
@@ -61,10 +62,11 @@ class Search:
     def points(self, shares: Floats) -> list[Point]:
         runs = dict(zip(self.windows, self.replays.run(self.windows, shares), strict=True))
         errors = np.hstack([runs[window].errors[:, own] for window, own in self.counted.items()])
-        found = [
-            Point(shares[row], errors[row], [w for w in self.windows if runs[w].failures[row]])
-            for row in range(len(shares))
-        ]
+        counts, found = [int(own.sum()) for own in self.counted.values()], []
+        for row in range(len(shares)):
+            failed = [window for window in self.windows if runs[window].failures[row]]
+            ran = np.repeat([window not in failed for window in self.windows], counts)
+            found.append(Point(shares[row], errors[row], failed, ran))
         self.best = min([*found, *filter(None, [self.best])], key=self.loss)
         return found
 
@@ -85,7 +87,8 @@ class Search:
     def slopes(self, point: Point, step: float, *, full: bool = True) -> Floats:
         """The errors' derivatives by the shares, from one batch of runs for each window.
 
-        Unless `full`, a window is not run for the values that it did not feel last time.
+        They are NaN where a run fails. Unless `full`, a window is not run for the values that
+        it did not feel last time.
         """
         count = len(point.shares)
         steps = np.where(abs(point.shares + step - 0.5) <= 0.5, step, -step)
@@ -103,16 +106,18 @@ class Search:
                 changes = runs[window].errors[ran][:, own] - point.errors[rows]
                 felt = abs(changes).max(axis=1, initial=0.0) > SAME
                 slopes[rows, columns] = changes.T * felt / steps[columns]
+                slopes[rows, wanted[window][~ran]] = np.nan
                 self._felt[window][columns] = felt
         return slopes
 
-    def careful_slopes(self, point: Point) -> tuple[Floats, Floats]:
-        """By central differences; and by how much they differ over half the step."""
-        long, short = (
-            (self.slopes(point, step) + self.slopes(point, -step)) / 2
-            for step in (self._step, self._step / 2)
-        )
-        return long, long - short
+    def careful_slopes(self, point: Point) -> tuple[Floats, Floats, Mask]:
+        """By central differences; how they change over half the step; and where runs fail."""
+        found, failing = [], np.zeros(len(point.shares), bool)
+        for step in (self._step, self._step / 2):
+            sides = np.array([self.slopes(point, step), self.slopes(point, -step)])
+            found.append(np.nansum(sides, axis=0) / np.isfinite(sides).sum(axis=0).clip(1))
+            failing |= np.isnan(sides).any(axis=(0, 1))
+        return found[0], found[0] - found[1], failing
 
     def descend(self, point: Point, most: int) -> tuple[Point, bool]:
         """In at most so many steps. It also says whether the loss has stopped falling."""
@@ -129,13 +134,14 @@ class Search:
             nonlocal point
             residuals(x)
             point = last
-            losses.append(self.loss(point))
+            # A window that always fails must not make every gain look small.
+            losses.append(self.loss(point._replace(errors=point.errors * point.ran)))
             if len(losses) > most or _stays(losses):
                 raise _Settled
             slopes = self.slopes(point, self._step, full=len(losses) % FULL_EVERY == 1)
             self._steps += 1
             self._stepped()
-            return REACH * np.vstack([slopes, self._pull * np.eye(len(x))])
+            return REACH * np.vstack([np.nan_to_num(slopes), self._pull * np.eye(len(x))])
 
         # SciPy's first step is as long as x, or 1 from zero. It must begin inside the bounds.
         bounds = (-origin - 1e-6) / REACH, (1 + 1e-6 - origin) / REACH
@@ -147,7 +153,7 @@ class Search:
                 bounds,
                 loss="soft_l1",
                 f_scale=self.knee,
-                ftol=1e-6,
+                ftol=None,
                 xtol=1e-5,
                 gtol=None,
                 max_nfev=4 * most + 10,
@@ -160,7 +166,7 @@ class Search:
         last = self._steps + MOST_STEPS
         while self._steps < last:
             point, stays = self.descend(point, min(ROUND, last - self._steps))
-            knee = min(LINEAR * scatter(point.errors), COARSE)
+            knee = min(LINEAR * scatter(point.errors[point.ran]), COARSE)
             if stays and 0.7 < knee / self.knee < 1.4:
                 return point, True
             self.knee, self.best = knee, point
@@ -168,4 +174,4 @@ class Search:
 
 
 def _stays(losses: list[float]) -> bool:
-    return len(losses) > 2 and losses[-3] - losses[-1] < SETTLED * losses[-1]
+    return len(losses) > 2 and abs(losses[-3] - losses[-1]) <= SETTLED * losses[-1]

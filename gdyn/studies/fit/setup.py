@@ -3,13 +3,14 @@
 import math
 import warnings
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from gdyn.analysis.comparison.deviation import Samples
-from gdyn.analysis.logs.log import Log, gaps
+from gdyn.analysis.logs.log import Log, gaps, noise_of
 from gdyn.analysis.logs.shifts import LoggedShift
 from gdyn.errors import Place, ScenarioError, ScenarioWarning, refusal, suggestion
 from gdyn.results.files import is_among
@@ -17,11 +18,12 @@ from gdyn.results.signals import matching, short_path
 from gdyn.scenario.build import declare_all
 from gdyn.scenario.fitting import Fit, LogFile
 from gdyn.scenario.model import Scenario
-from gdyn.studies.fit.drives import Driven, Signals, as_driven, driving
+from gdyn.studies.fit.driven import Driven, Signals, as_driven
+from gdyn.studies.fit.drives import driving
 from gdyn.studies.fit.free import Free
 from gdyn.studies.fit.gears import Shifting
 from gdyn.studies.fit.replay import Compared, Window
-from gdyn.studies.fit.windows import FEWEST, Coverage, Span, trimmed, uncovered
+from gdyn.studies.fit.windows import FEWEST, Coverage, Span, scored, trimmed, uncovered
 from gdyn.studies.job import Job
 from gdyn.system.builder import Builder
 from gdyn.values.functions import FILE_KEYS
@@ -29,6 +31,7 @@ from gdyn.values.measures import measure_of_signal
 from gdyn.values.text import beside, place_of
 
 FINER = 4  # samples of a run to one of the log's, between which it is interpolated
+NOISY = 20  # times its noise is the least size of a column, should it be steady
 MOST_SAMPLES = 50_000  # of a run
 
 
@@ -63,6 +66,7 @@ class Setup:
             raise as_driven(error) from None
         self._shifting = shifts and Shifting(shifts, layout, log, free, driven.gear_keys)
         self.compared = list(self._compared(system))
+        self.doubts = self._shifting.doubts(system) if self._shifting else []
         self._gears = log.gears(driven.gear_keys) if driven.gear_keys and not shifts else None
         self._lay_out()
 
@@ -75,6 +79,8 @@ class Setup:
         if not pairs:
             message = "nothing is compared. Give compare: {COLUMN: SIGNAL}, or the key shifts."
             raise refusal(message, "fit")
+        if not (heaviest := max(self.log.column(name).weight for name in pairs)):
+            raise refusal("every compared column has weight 0.", "fit", "columns")
         known = [path for path, output in signals.items() if not output.states]
         for name, signal in pairs.items():
             found = matching(known, signal) or matching(known, signal.replace(".", "/"))
@@ -85,15 +91,16 @@ class Setup:
                 )
                 raise refusal(message, "fit", "compare", name)
             measure = measure_of_signal(signals[found[0]].unit, f"a value of {signal}")
-            yield Compared(self.log.read(name, measure), found[0], self.log.column(name).weight)
+            logged, weight = self.log.read(name, measure), self.log.column(name).weight / heaviest
+            yield Compared(
+                logged, found[0], weight, self._free.delays(logged.keys.get("delay", 0.0))
+            )
 
     def _lay_out(self) -> None:
-        drives, settings = self._driven.drives, self._driven.settings
-        covered = [Coverage.of(d.column, d.samples, d.gaps, d.initial) for d in drives]
-        covered += [Coverage.of(s.column, s.samples, gaps(s.samples), True) for s in settings]
+        covered = [drive.coverage for drive in self._driven.drives]
         if self._shifting:
-            speeds = self._shifting.columns
-            covered += [Coverage.of(s.name, s.samples, gaps(s.samples)) for s in speeds]
+            for speed, delays in zip(self._shifting.columns, self._shifting.delays, strict=True):
+                covered.append(Coverage.of(speed.name, speed.samples, gaps(speed.samples), delays))
             spans = self._shifting.spans()
             for shift in self._shifting.shifts:
                 if shift.reason:
@@ -136,6 +143,9 @@ class Setup:
         for number, span in enumerate(spans):
             if not span.start < span.end:
                 raise refusal("a window must end after it begins.", "fit", "windows", number)
+            if any(other.start < span.end and span.start < other.end for other in spans[:number]):
+                message = "this window overlaps an earlier one, so each would check the other."
+                raise refusal(message, "fit", "windows", number)
         ends = [c.logged.samples.time[[0, -1]] for c in self.compared]
         start = max([*(c.first for c in covered), min(first for first, _ in ends)])
         end = min([*(c.last for c in covered if not c.initial), max(last for _, last in ends)])
@@ -143,27 +153,40 @@ class Setup:
 
     def _add(self, span: Span) -> str:
         """Returns why it cannot be, if so."""
-        measured = []
-        for logged, _, _ in self.compared:
-            least, most = self._free.range_of(logged.keys.get("delay", 0.0))
-            measured.append(logged.samples.within(span.start + most, span.end + least))
+        measured = [
+            logged.samples.within(span.start + delays.most, span.end + delays.least)
+            for logged, _, _, delays in self.compared
+        ]
+        if span.shifts and not scored(span, measured[0], self.compared[0].delays):
+            return "the log ends too near it for the bounds of the input's delay"
         intervals = [_interval(samples) for samples in measured if len(samples.time) >= FEWEST]
         if not intervals:
             return f"it has under {FEWEST} samples to compare"
         sample = max(min(intervals) / FINER, (span.end - span.start) / MOST_SAMPLES)
         sample = float(f"{sample:.1g}")
         gears = self._shifting.orders(span) if self._shifting else self._gears
-        scenario = self._driven.window(span.start, span.end, sample, gears)
-        job = Job(scenario, self._free.replayed, [column.signal for column in self.compared])
+        window = partial(self._driven.window, span, sample, gears)
+        job = self._job(scenario := window())
         job.prepare(self._free.values(self._free.start))
         drives = partial(driving, scenario, self._driven.drives, span.start)
-        self.windows.append(Window(self.name, span, job, self.compared, measured, drives))
+        noisy = [drive for drive in self._driven.drives if drive.coverage.initial and drive.noise]
+
+        def nudged() -> list[Job]:
+            with suppress(ScenarioError):  # such as a value that is at its limit
+                return [self._job(window(drive)) for drive in noisy]
+            return []
+
+        self.windows.append(Window(self.name, span, job, self.compared, measured, drives, nudged))
         return ""
+
+    def _job(self, window: Scenario) -> Job:
+        return Job(window, self._free.replayed, [column.signal for column in self.compared])
 
     def _size_errors(self) -> None:
         """By a column's range in the window, or in most windows if that is more."""
         ranges = np.array([[_range(samples) for samples in w.measured] for w in self.windows])
-        usual = np.percentile(ranges, 75, axis=0)
+        noise = [NOISY * noise_of(column.logged.samples) for column in self.compared]
+        usual = np.maximum(np.percentile(ranges, 75, axis=0), noise)
         whole = [float(abs(column.logged.samples.values).max()) or 1.0 for column in self.compared]
         for window, own in zip(self.windows, ranges, strict=True):
             window.sizes = np.maximum(own, np.where(usual > 0, usual, whole)).tolist()

@@ -10,12 +10,14 @@ from gdyn.analysis.comparison.deviation import Samples
 from gdyn.analysis.logs.ratios import Speeds
 from gdyn.analysis.logs.shifts import LoggedShift
 from gdyn.scenario.fitting import LogShifts
+from gdyn.studies.fit.free import Delays
 from gdyn.system.kinematics import Floats
 from gdyn.values.functions import Steps
 
 SETTLED = 0.25  # s after a shift's inertia phase, from when a window may begin
 OFF_GEAR = 0.3  # of its speed change, by which the input may be off the old gear at the start
 LEAST = 0.15  # s before and after a shift, which its window needs
+HELD = 0.25  # s, for which a delayed column may be held at the ends of the log
 FEWEST = 5  # samples of a compared column
 
 
@@ -28,7 +30,7 @@ class Span(NamedTuple):
 
 
 class Coverage(NamedTuple):
-    """Where a column can be trusted."""
+    """Where a column can be trusted, in the model's time."""
 
     column: str
     first: float
@@ -37,16 +39,24 @@ class Coverage(NamedTuple):
     initial: bool  # it is needed only at a window's start
 
     @staticmethod
-    def of(column: str, samples: Samples, gaps: Floats, initial: bool = False) -> "Coverage":
-        return Coverage(column, float(samples.time[0]), float(samples.time[-1]), gaps, initial)
+    def of(
+        column: str, samples: Samples, gaps: Floats, delays: Delays, initial: bool = False
+    ) -> "Coverage":
+        held = min(abs(delays.start), HELD)
+        first, last = (samples.time[[0, -1]] - delays.start + (-held, held)).tolist()
+        return Coverage(column, first, last, gaps - (delays.most, delays.least), initial)
 
 
-def shift_spans(shifts: Sequence[LoggedShift], settings: LogShifts) -> list[Span]:
-    """A shift that is ordered before the last is over shares its window: it has no known start."""
+def shift_spans(shifts: Sequence[LoggedShift], settings: LogShifts, late: Delays) -> list[Span]:
+    """A shift that is ordered before the last is over shares its window: it has no known start.
+
+    There is room for the input's samples, however `late` they turn out to be.
+    """
     spans: list[Span] = []
     for shift in shifts:
-        start = min(shift.at, shift.start) - settings.before - settings.lead * (not shift.ordered)
-        end = max(shift.at, shift.end) + settings.after
+        start = min(shift.at, shift.start - (late.most - late.start)) - settings.before
+        start -= settings.lead * (not shift.ordered)
+        end = max(shift.at, shift.end + (late.start - late.least)) + settings.after
         if spans and start < spans[-1].shifts[-1].end + SETTLED:
             last = spans.pop()
             spans.append(Span(min(last.start, start), max(last.end, end), (*last.shifts, shift)))
@@ -85,6 +95,12 @@ def uncovered(span: Span, columns: Sequence[Coverage]) -> str:
         for since, until in gaps[(gaps[:, 0] < end) & (gaps[:, 1] > span.start)][:1]:
             return f'"{column}" has no samples from {since:.6g} s to {until:.6g} s'
     return ""
+
+
+def scored(span: Span, measured: Samples, late: Delays) -> bool:
+    """Whether the input's samples reach over every inertia phase."""
+    time = measured.time - late.start
+    return bool(len(time)) and time[0] <= span.shifts[0].start and time[-1] >= span.shifts[-1].end
 
 
 def off_gear(span: Span, speeds: Speeds, ratios: Mapping[str, float], gears: Steps) -> str:
