@@ -1,6 +1,8 @@
+import re
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,8 +12,8 @@ from gdyn.cli.options import AsJson, ScenarioFile, Settings, output_path, pairs
 from gdyn.cli.studies import Jobs, Seed
 from gdyn.cli.terminal import complain, console, print_json, print_notes, print_tables, say
 from gdyn.errors import refusal
+from gdyn.results.files import is_among
 from gdyn.results.outputs import checked_output, format_of
-from gdyn.scenario.rewrite import changed
 from gdyn.simulation import open_scenario
 
 if TYPE_CHECKING:
@@ -59,14 +61,16 @@ def fit(
     began, scenario = time.perf_counter(), open_scenario(file, pairs(settings, "--set"))
     keys = {"vary": {} if replay else pairs(vary, "--vary") or None}
     given = {**keys, "starts": starts, "folds": folds, "seed": seed}
-    scenario = changed(scenario, {f"fit.{k}": v for k, v in given.items() if v is not None})
-    fitting = Fitting(scenario, log, predict)
+    fitting = Fitting(scenario, log, predict, {k: v for k, v in given.items() if v is not None})
+    name = re.sub(
+        r"_fitted\.incomplete\d*(?=\.ya?ml$)", "", file
+    )  # it goes on from an interruption
     if output or (len(fitting.free) and not as_json):
-        output = output_path(output, file, "_fitted.yaml", fitting.files)
+        output = output_path(output, name, "_fitted.yaml", fitting.files)
         format_of(output, ("yaml", "yml"))
     if report or not as_json:
         beside = output and output.with_suffix(".html")
-        report = output_path(report or beside, file, "_replay.html", fitting.files)
+        report = output_path(report or beside, name, "_replay.html", fitting.files)
         format_of(report, DOCUMENT_FORMATS)
     try:
         with _progress() as tell:
@@ -74,14 +78,18 @@ def fit(
     except KeyboardInterrupt as interrupt:
         if partial := getattr(interrupt, "result", None):
             if partial._outcome.interrupted == "search":  # it must not replace a finished fit
-                output = output or output_path(None, file, "_fitted.yaml", fitting.files)
+                output = output or output_path(None, name, "_fitted.yaml", fitting.files)
                 output, report = (
-                    path and checked_output(path.with_suffix(f".incomplete{path.suffix}"))
-                    for path in (output, report)
+                    path and _unfinished(path, fitting.files) for path in (output, report)
                 )
             _finish(partial, file, began, output, report, as_json)
         raise
     _finish(result, file, began, output, report, as_json)
+
+
+def _unfinished(path: Path, inputs: list[Path]) -> Path:
+    places = (path.with_suffix(f".incomplete{n if n > 1 else ''}{path.suffix}") for n in count(1))
+    return checked_output(next(place for place in places if not is_among(place, inputs)))
 
 
 def _finish(
@@ -101,8 +109,9 @@ def _finish(
         print_json(result.to_dict())
     else:
         say(outcome.scenario.title or file, "bold")
-        logs, count = ", ".join(log.name for log in outcome.logs), len(outcome.records)
-        say(f"{logs}: {count} window{'s' * (count > 1)} in {time.perf_counter() - began:.0f} s")
+        logs = ", ".join(log.name for log in outcome.logs)
+        windows = sum(record.role != "predicted" for record in outcome.records)
+        say(f"{logs}: {windows} window{'s' * (windows > 1)} in {time.perf_counter() - began:.0f} s")
         print_tables(summary.tables(outcome))
         print_notes(outcome.warnings)
         say(f"\n{summary.verdict(outcome)}\n", "bold")

@@ -70,7 +70,7 @@ def log(
     columns = {column: LogColumn(unit=given) for column, given in units.items()}
     columns |= {gear: LogColumn(names=pairs(name, "--name"))} if gear else {}
     table = LogFile(file=str(file), time=time, time_unit=time_unit, **options)
-    found = survey(Log(table, columns, used), input, output_speed, gear)
+    found = survey(Log(table, columns, used, "--unit"), input, output_speed, gear)
     if picture:
         shown.save_shifts(found, file.name, picture)
     if as_json:

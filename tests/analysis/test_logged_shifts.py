@@ -62,6 +62,7 @@ def test_what_the_speeds_do_not_show_has_a_reason():
     assert "does not go" in reasons(steady, (0, 5), ("2", "3"))[0]
     assert "N has no ratio" in reasons(steady, (0, 5), ("2", "N"))[0]
     assert "no speeds" in reasons(steady, (0, 50), ("2", "3"))[0]
+    assert "log ends" in reasons(steady, (0, 23.5), ("2", "3"))[0]
     stopping = speeds([(0, 2.5), (24, 2.5)], np.maximum(80 - 10 * TIME, 0))
     assert "too slowly" in reasons(stopping, (0, 9), ("2", "1"))[0]
 

@@ -233,8 +233,52 @@ def test_a_scenario_that_replays_the_log_itself_is_moved_to_each_window(folder, 
     shifts = replayed(folder, folder / "other.csv", **keys).shifts
     assert len(shifts) == 4
     assert max(shift["error"] for shift in shifts) < 0.02
+    again = replayed(folder, folder / "other.csv", **keys).scenario
+    assert {shift["log"] for shift in gdyn.fit(again, {}).shifts} == {"other.csv"}
     keys["components.K.pressure"] = own["components.K.pressure"] | {"from": "3.1 s"}
     assert 'different values of "from"' in refusal(replayed, folder, None, **keys)
+
+
+def logged_drive(folder, model, seconds, engine):
+    """The model's own run from a roll, and a scenario that replays it from throttle and gear."""
+    text = f"include: [{model}]\n"
+    text += "components: {engine: {throttle: 0.4}, vehicle: {speed: 12 km/h}}\n"
+    text += f"run: {{duration: {seconds}, sample: 10 ms, method: compiled}}\nfit:\n  log: own.csv\n"
+    text += f"  drive: {{{engine}}}\n  shifts: {{input: in, output: out, gear: gear}}\n"
+    run = gdyn.simulate(gdyn.load(file := write(folder, text)))
+    names = np.array(list(gdyn.load(file).gearbox.gears))[run["gearbox/gear"]]
+    columns = {
+        f"{key} [rad/s]": run[f"shafts/{shaft}/speed"]
+        for key, shaft in (("in", "input"), ("out", "output"), ("n", "engine"))
+        if f"shafts/{shaft}/speed" in run
+    }
+    logs.write_columns(
+        folder / "own.csv", {"t [s]": run.time, **columns, "gear": names.astype(int)}
+    )
+    return file
+
+
+@pytest.mark.parametrize(
+    ("model", "engine"),
+    [("library:car_automatic", "shafts.engine.speed: n"), ("library:car_dual_clutch", "")],
+)
+def test_a_whole_vehicle_follows_its_own_log(model, engine, tmp_path):
+    """That takes the road speed at the start, the shift map's timings, and the preselection."""
+    result = gdyn.fit(logged_drive(tmp_path, model, 9, engine))
+    assert len(result.shifts) >= 2
+    assert np.median([shift["error"] for shift in result.shifts]) < 0.05
+
+
+def test_a_timing_of_the_shift_map_and_the_gears_delay_are_fitted(tmp_path):
+    file = logged_drive(tmp_path, "library:car_automatic", 9, "shafts.engine.speed: n")
+    path = "gearbox.shift_map.upshift.apply"
+    true = gdyn.load(file).gearbox.shift_map.upshift.apply
+    result = gdyn.fit(gdyn.load(file, {path: 1.3 * true}), {path: ("0.2 s", "4 s")}, **QUICK)
+    assert result.scenario.gearbox.shift_map.upshift.apply == approx(true, rel=0.05)
+    log = columns_of(tmp_path / "own.csv")
+    logs.write_columns(tmp_path / "own.csv", log | {"gear": np.append([1] * 4, log["gear"][:-4])})
+    late = gdyn.fit(file, {"fit.columns.gear.delay": "-50 ms : 100 ms"}, **QUICK)
+    assert late.values["fit.columns.gear.delay"] == approx(0.04, abs=0.006)
 
 
 def test_windows_that_fail_or_lack_samples_are_dropped_with_the_reason(folder, tmp_path):
@@ -325,6 +369,7 @@ def test_the_fitted_scenario_is_the_given_file_with_new_values(fitted, folder, t
     fitted.save(file := tmp_path / "deep" / "fitted.yaml")
     again = gdyn.load(file)
     assert again.components["K"].actuator.lag == approx(fitted.values["lag"], rel=1e-6)
+    assert again.fit.folds == 4  # as before, though this fit had 3
     assert "return_force: 100 cm^2 * $kiss" in file.read_text("utf-8")
     assert gdyn.simulate(again).shifts[0]["duration"] < 2
     errors = [shift["error"] for shift in gdyn.fit(again, {}).shifts]

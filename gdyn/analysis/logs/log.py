@@ -1,8 +1,10 @@
 """A log's columns, each over its own times."""
 
+import re
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,7 +15,7 @@ from gdyn.analysis.comparison.deviation import Samples
 from gdyn.curves.channel import Channel
 from gdyn.curves.gears import GearsOf
 from gdyn.curves.scaling import Scaling
-from gdyn.errors import Problem, ScenarioWarning
+from gdyn.errors import Place, Problem, ScenarioError, ScenarioWarning, refusal
 from gdyn.scenario.fitting import LogColumn, LogFile
 from gdyn.system.kinematics import Floats
 from gdyn.tables.units import conversion, unit_of
@@ -22,6 +24,7 @@ from gdyn.values.measures import TIME, Measure
 from gdyn.values.reading import Reading, reading
 from gdyn.values.text import beside, place_of
 
+MOST_GEARS = 40
 GAP = 10  # usual intervals without a sample
 _PLAIN = LogColumn.model_construct()
 
@@ -60,16 +63,20 @@ class Logged(NamedTuple):
 
 
 class Log:
-    """`used` names the columns that will be asked for, so that one pass reads them all."""
+    """`used` names the columns that will be asked for, so that one pass reads them all.
+
+    `unit_key` is how its user gives a column's unit.
+    """
 
     def __init__(
         self,
         file: LogFile,
         columns: Mapping[str, LogColumn],
         used: Iterable[str],
+        unit_key: str,
         parameters: Mapping[str, object] = {},
     ) -> None:
-        self.file, self.columns = file, columns
+        self.file, self.columns, self._unit_key = file, columns, unit_key
         self.path: Path = beside(place_of(file.file), str(file.file))
         self.context = Reading(parameters, tree={name: self.keys(name) for name in used})
         self._told: set[Problem] = set()
@@ -106,6 +113,9 @@ class Log:
         with self._reading():
             steps = GearsOf().read({"names": column.names or {}, **keys, "from": column.delay or 0})
         assert isinstance(steps, Steps)
+        if len(codes := set(steps.names)) > MOST_GEARS:
+            message = f'"{keys["column"]}" has {len(codes)} different values, so it holds no gears.'
+            raise refusal(message, place=Place(self.path))
         return steps
 
     def first_time(self, keys: Mapping[str, Any]) -> float:
@@ -117,6 +127,9 @@ class Log:
         with self._reading():
             return Channel.of(self.keys(name) | {"from": given}).start
 
+    def worded(self, problem: Problem) -> Problem:
+        return replace(problem, message=re.sub("[Tt]he key units", self._unit_key, problem.message))
+
     def doubt(self, problem: Problem) -> None:
         if problem not in self._told:
             self._told.add(problem)
@@ -124,10 +137,13 @@ class Log:
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
-        with reading(self.context):
-            yield
+        try:
+            with reading(self.context):
+                yield
+        except ScenarioError as error:
+            raise ScenarioError(*map(self.worded, error.problems)) from None
         while self.context.warnings:
-            self.doubt(self.context.warnings.pop(0))
+            self.doubt(self.worded(self.context.warnings.pop(0)))
 
 
 def smoothed(samples: Samples, span: float) -> Samples:

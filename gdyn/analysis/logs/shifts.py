@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gdyn.analysis.logs.ratios import SMOOTHING, Speeds, output_noise, spells
+from gdyn.analysis.logs.ratios import SAME, SMOOTHING, Mask, Speeds, output_noise, spells
 from gdyn.errors import Place, refusal
 from gdyn.system.kinematics import Floats
 from gdyn.values.functions import Steps
@@ -121,11 +121,19 @@ def _measured(
         if phase := _inertia_phase(time, progress, half):
             speed = float(np.interp(phase[0], time, speeds.input))
             return LoggedShift(order.at, order.old, order.new, *phase, speed, float(change[half]))
-    if not clear[time >= order.at][: 1 + int((time >= order.at).sum()) // 2].all():
-        return shift._replace(reason="the output turns too slowly to tell the gears apart")
+    return shift._replace(reason=_unseen(order, time, clear, old, new))
+
+
+def _unseen(order: _Order, time: Floats, clear: Mask, old: float, new: float) -> str:
+    if abs(new - old) < SAME * abs(old):
+        return "both gears have the same ratio"
+    if not clear[abs(time - order.at - 0.5) < 0.5].all():
+        return "the output turns too slowly to tell the gears apart"
     if order.withdrawn:
-        return shift._replace(reason=CALLED_OFF)
-    return shift._replace(reason="the input speed does not go from the one ratio to the other")
+        return CALLED_OFF
+    if time[-1] < min(order.at + EARLIEST, order.latest - 0.5):
+        return "the log ends before it is over"
+    return "the input speed does not go from the one ratio to the other"
 
 
 def _flare(speeds: Speeds, shift: LoggedShift, ratios: Mapping[str, float], noise: float) -> float:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from gdyn.analysis.logs.log import Log
 from gdyn.analysis.logs.ratios import Speeds, named_ratios, output_noise, unnamed_ratios
 from gdyn.analysis.logs.shifts import LoggedShift, as_data, find_shifts, require_shifts
-from gdyn.errors import Place, refusal
+from gdyn.errors import Place, Problem, refusal
 from gdyn.tables.units import fits
 from gdyn.values.measures import ANGULAR_SPEED, NUMBER, SPEED
 
@@ -43,5 +43,10 @@ def survey(log: Log, input: str, output: str, gear: str | None) -> Survey:
     gears = log.gears(log.keys(gear)) if gear else None
     ratios = named_ratios(speeds, gears) if gears else unnamed_ratios(speeds)
     shifts = require_shifts(find_shifts(speeds, ratios, gears), gear, log.path)
+    numbered = [ratios[gear] for gear in sorted(filter(str.isdecimal, ratios), key=int)]
+    if len(numbered) > 1 and numbered == sorted(numbered):
+        log.doubt(
+            Problem("the ratio rises with the gear. Are the speeds swapped?", Place(log.path))
+        )
     ratio_unit = unit and ("rad/m" if measure is SPEED else "1")
     return Survey(speeds, ratios, ratio_unit, output_noise(speeds, ratios), shifts)

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from gdyn.analysis.comparison.deviation import Samples
-from gdyn.report.document.blocks import Document, Links, Notes, Section, section
+from gdyn.report.document.blocks import Block, Document, Links, Notes, Section, section
 from gdyn.report.document.table import Toned
 from gdyn.report.drawing.colors import INERTIA_PHASE, INK, series
 from gdyn.report.drawing.model import Axis, Band, Chart, Line, Mark, Panel, Points
@@ -30,9 +30,9 @@ SHIFTS = "shifts"  # an anchor
 MOST_POINTS = 600  # measured samples that are drawn as dots
 METHOD = (
     "A shift's error is the RMS error of the input speed, from 0.1 s before its inertia phase to "
-    "0.1 s after it, over its speed change. What is left out is predicted by a fit to the rest."
+    "0.1 s after it, over its speed change."
 )
-TITLES = "Above each shift is its error, and after a stroke its error when it is left out."
+LEFT_OUT = "What is left out is predicted by a fit to the rest."
 _ROLES = {"predicted": "predicted", "fitted": "fitted", "replayed": "not fitted"}
 
 
@@ -42,11 +42,12 @@ def save_report(outcome: Outcome, path: Path) -> None:
 
 def fit_summary(outcome: Outcome) -> Document:
     tables = summary.value_table, summary.kind_table, summary.column_table, summary.dropped_table
-    method = METHOD if outcome.records[0].shifts else None
-    blocks = Notes(outcome.warnings), *(table(outcome) for table in tables), method
+    said = [METHOD] * bool(outcome.records[0].shifts) + [LEFT_OUT] * _checked(outcome)
+    method = " ".join(said)
+    blocks: list[Block] = [Notes(outcome.warnings), *(table(outcome) for table in tables), method]
     logs = ", ".join(log.name for log in outcome.logs)
-    done = "fit to" if len(outcome.free) else "replay of"
-    title = f"{outcome.scenario.title or 'A model'}: {done} {logs}"
+    done = f"{'Fit to' if len(outcome.free) else 'Replay of'} {logs}"
+    title = " · ".join(filter(None, (outcome.scenario.title, done)))
     warning = summary.interruption(outcome)
     return Document(title, summary.verdict(outcome), section("Summary", *blocks), warning)
 
@@ -59,11 +60,16 @@ def fit_report(outcome: Outcome) -> Document:
         for role, title in _ROLES.items():
             own = [record for record in records if record.role == role]
             charts += charts_of(title.capitalize(), _small_panels(own))
-        sections += section("Simulated over measured", TITLES, *charts, new_page=True)
+        titles = "Above each shift is its error" + ", as fitted / when left out" * _checked(outcome)
+        sections += section("Simulated over measured", f"{titles}.", *charts, new_page=True)
         table = summary.shift_table(outcome, records)
         reading = "Click a shift to see its whole window, and what drives it."
         sections.append(Section("Shifts", [reading, table], True, SHIFTS))
     return replace(document, sections=[*sections, *(_page(outcome, r) for r in records)])
+
+
+def _checked(outcome: Outcome) -> bool:
+    return any(record.traces[0].left_out is not None for record in outcome.records)
 
 
 def fit_chart(outcome: Outcome) -> Chart:
@@ -86,8 +92,14 @@ def _time(record: Record) -> Axis:
 
 
 def _compared(record: Record) -> list[Panel]:
-    span = record.time[0], record.time[-1]
-    return [Panel(Axis(t.column, t.unit), _marks(record, t, span, 0.0)) for t in record.traces]
+    """Without a shift, the lines often lie too close to show the error."""
+    span, panels = (record.time[0], record.time[-1]), []
+    for trace in record.traces:
+        panels.append(Panel(Axis(trace.column, trace.unit), _marks(record, trace, span, 0.0)))
+        if not record.shifts:
+            error = Line(trace.measured.time, trace.errors, series(0), "less measured", width=0.6)
+            panels.append(Panel(Axis("error", trace.unit), [error], 60.0))
+    return panels
 
 
 def _marks(record: Record, trace: Trace, span: tuple[float, float], zero: float) -> list[Mark]:

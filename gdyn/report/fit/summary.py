@@ -1,6 +1,7 @@
 """A fit in words and tables."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -79,7 +80,7 @@ def value_table(outcome: Outcome) -> Table:
         )
         found = [figure(number, digits) for number in (value, low, high)]
         start, *bounds = (f"{number:.4g}" for number in given)
-        unit = free.units[index].replace("*", "·")
+        unit = free.units[index].replace("*", "·").replace("^2", "²").replace("^3", "³")
         rows.append([name, found[0], unit, *found[1:], start, " to ".join(bounds)])
     columns = [Column("name", numeric=False), Column("value"), Column("unit", numeric=False)]
     columns += map(Column, ("95 % from", "to", "start", "bounds"))
@@ -93,10 +94,14 @@ def kind_table(outcome: Outcome) -> Table:
         own = [(role, found) for role, found in shifts if shift_name(found.shift) == name]
         lists = {role: [f.error for r, f in own if r == role] for role, _ in own}
         lists["left_out"] = [f.left_out for _, f in own if not math.isnan(f.left_out)]
-        cells = {key: f"{100 * np.median(e):.1f} ({len(e)})" for key, e in lists.items() if e}
-        rows.append({"name": name} | cells)
-    title = "Median error of each kind of shift, and their number"
-    return tabulate(title, rows, Field("name", "shift"), *_roles("%"))
+        cells = {key: f"{100 * np.median(e):.1f}" for key, e in lists.items() if e}
+        counts = Counter("predicted" if role == "predicted" else "count" for role, _ in own)
+        rows.append(
+            {"name": name, "count": str(counts["count"]), "others": str(counts["predicted"] or "")}
+            | cells
+        )
+    numbers = Field("count", "number", "1"), Field("others", "to predict", "1")
+    return tabulate("Median error", rows, Field("name", "shift"), *numbers, *_roles("%"))
 
 
 def column_table(outcome: Outcome) -> Table:
@@ -129,7 +134,7 @@ def dropped_table(outcome: Outcome) -> Table:
         for log, start, end, shift, reason in outcome.dropped
     ]
     names = Field("shift", "shift"), Field("log", "log"), Field("at", "at", "s")
-    return tabulate("Dropped", rows, *names, Field("reason", "since"))
+    return tabulate("Dropped", rows, *names, Field("reason", "reason"))
 
 
 def tables(outcome: Outcome) -> Iterator[Table]:

@@ -1,7 +1,9 @@
 """The shifts in a log, as tables and as a small plot of each."""
 
+import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -33,13 +35,19 @@ def shift_name(shift: LoggedShift) -> str:
 
 
 def shift_row(shift: LoggedShift) -> dict[str, object]:
-    return as_data(shift) | {"at": f"{shift.at:.2f}", "shift": shift_name(shift)}
+    return _rounded(as_data(shift)) | {"shift": shift_name(shift)}
+
+
+def _rounded(row: dict[str, Any]) -> dict[str, Any]:
+    """Times have two decimals, so that they stand under each other."""
+    times = {key: row.get(key) for key in ("at", "delay", "inertia_phase")}
+    return row | {key: f"{t:.2f}" for key, t in times.items() if t is not None and math.isfinite(t)}
 
 
 def shift_table(shifts: Sequence[LoggedShift]) -> Table:
     rows = [shift_row(shift) | {"note": shift.reason} for shift in shifts]
     names = Field("at", "at", "s"), Field("shift", "shift")
-    more = Field("flare", "flare", "rad/s", 2), Field("note", "not measured, since")
+    more = Field("flare", "flare", "rad/s", 2), Field("note", "why not measured")
     return tabulate("Shifts", rows, *names, *MEASURES, *more)
 
 
@@ -50,7 +58,7 @@ def kind_table(shifts: Sequence[LoggedShift]) -> Table:
         keys = [field.key for field in MEASURES]
         medians = np.median(np.array([[as_data(s)[key] for key in keys] for s in own], float), 0)
         named = {"shift": shift_name(own[0]), "count": str(len(own))}
-        rows.append(named | dict(zip(keys, medians.tolist(), strict=True)))
+        rows.append(named | _rounded(dict(zip(keys, medians.tolist(), strict=True))))
     names = Field("shift", "shift"), Field("count", "number", "1")
     return tabulate("Medians", rows, *names, *MEASURES)
 

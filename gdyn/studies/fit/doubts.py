@@ -7,13 +7,14 @@ import numpy as np
 
 from gdyn.studies.fit.confidence import Spread, confounded
 from gdyn.studies.fit.free import Free
+from gdyn.studies.fit.record import Record
 from gdyn.studies.fit.replay import Runs, Window
 from gdyn.studies.fit.search import Mask
 from gdyn.system.kinematics import Floats
 
 ON_BOUND = 0.005  # of the bounds
 WIDE = 0.25  # of the bounds, or as a factor's logarithm, for half an interval
-ASTRAY = 0.25  # of a column's range: a typical error, or a speed's at the start
+ASTRAY = 0.25  # a shift's error; or of a column's range, a speed's error at the start
 
 
 def about_values(
@@ -28,7 +29,7 @@ def about_values(
         side, bound = ("lower", free.low) if shares[index] < 0.5 else ("upper", free.high)
         yield (
             f"{free.names[index]} ends on its {side} bound, {free.text(index, bound[index])}. "
-            "Widen that, or else it makes up for something that the model lacks."
+            "Unless that is too tight, it makes up for something that the model lacks."
         )
     wide = np.where(idle, np.inf, WIDE / np.maximum(free.factors, 1.0))
     groups = list(confounded(spread.covariance, wide))
@@ -55,7 +56,9 @@ def about_failures(windows: Sequence[Window]) -> Iterator[str]:
         )
 
 
-def about_runs(windows: Sequence[Window], runs: Sequence[Runs]) -> Iterator[str]:
+def about_runs(
+    windows: Sequence[Window], runs: Sequence[Runs], records: Sequence[Record]
+) -> Iterator[str]:
     for column, (logged, signal, weight, _) in enumerate(windows[0].compared):
         errors = [
             w.split(r.errors[0])[column] / weight
@@ -69,11 +72,17 @@ def about_runs(windows: Sequence[Window], runs: Sequence[Runs]) -> Iterator[str]
                 f'The runs begin far from the logged "{logged.name}". Give them their initial '
                 "speeds from the log, under drive."
             )
-        elif not column and np.median(abs(np.concatenate(errors))) > ASTRAY / 2:
+        elif not column and _astray(records, errors):
             yield (
                 f'The model does not follow "{logged.name}", so its values mean little. Check the '
-                "units, the bounds and the plots."
+                "units, the signs, the bounds and the plots."
             )
+
+
+def _astray(records: Sequence[Record], errors: Sequence[Floats]) -> bool:
+    if shifts := [found.error for record in records for found in record.shifts]:
+        return bool(np.median(shifts) > ASTRAY)
+    return bool(np.median(abs(np.concatenate(errors))) > ASTRAY / 2)
 
 
 def _listed(free: Free, indices: Iterable[SupportsIndex]) -> str:

@@ -1,13 +1,15 @@
 """The scenario with a log's columns in the place of its own signals."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 from gdyn.analysis.logs.log import Log
+from gdyn.control.layout import Layout
 from gdyn.curves.coverage import from_tables
 from gdyn.errors import KeyPath, Place, Problem, ScenarioError, refusal
+from gdyn.scenario.build import declare_all
 from gdyn.scenario.fitting import Fit
 from gdyn.scenario.load import document, from_tree, reading_of, tree_of
 from gdyn.scenario.model import Scenario
@@ -17,7 +19,8 @@ from gdyn.studies.fit.drives import Drive, number_drive, signal_drive
 from gdyn.studies.fit.free import Free
 from gdyn.studies.fit.windows import Span
 from gdyn.studies.variation import kind_at
-from gdyn.values.functions import FILE_KEYS, Origin, Steps
+from gdyn.system.builder import Builder
+from gdyn.values.functions import FILE_KEYS, Origin
 from gdyn.values.measures import Measure, measure_of_signal, unit_of
 from gdyn.values.text import beside
 
@@ -59,15 +62,17 @@ class Driven:
     def __init__(
         self, scenario: Scenario, section: Fit, free: Free, log: Log, own: Signals
     ) -> None:
-        tree = document(scenario, True, [*(v.name for v in free.replayed), *section.set])
+        tree = document(scenario, True, [*free.names, *section.set])
         kept = {key: tree[key] for key in tree if key not in STUDIES}
         self._tree: Any = Keys(kept | {"parameters": free.parameters})
         self._places: dict[Place | None, Place | None] = {}  # in the file, of what is put in
         source = tree_of(scenario)
-        changed = []
+        for path, name in free.moved.items():
+            self._put(path, name, locate(source, path))
+        self.changed: list[KeyPath] = []
         for name, value in section.set.items():
-            changed.append(_path(self._tree, "set", name))
-            self._put(changed[-1], typed(name, value), locate(source, ("fit", "set", name)))
+            self.changed.append(_path(self._tree, "set", name))
+            self._put(self.changed[-1], typed(name, value), locate(source, ("fit", "set", name)))
         signals = {
             path: log.keys(keys["column"]) | {k: keys[k] for k in keys.keys() - {*FILE_KEYS}}
             for path, keys in own.items()
@@ -76,7 +81,7 @@ class Driven:
         for name, column in section.drive.items():
             path = _path(self._tree, "drive", name)
             signals[path], places[path] = log.keys(column), locate(source, ("fit", "drive", name))
-        _refuse_overlap(free, signals, changed)
+        _refuse_overlap(free, signals, self.changed)
         self.gear_keys = signals.pop(GEAR, None)
         self.drives = [
             number_drive(path, signals.pop(path)["column"], measure, free, log)
@@ -98,6 +103,17 @@ class Driven:
         self.drives += [signal_drive(p, keys, *found[p], free, log) for p, keys in signals.items()]
         self.strangers = [dotted(path) for path in found if path not in (*signals, GEAR)]
 
+    @property
+    def gearbox(self) -> Mapping[str, Any]:
+        """Its section, as a tree."""
+        return dict(self._tree.get("gearbox", {}))
+
+    def declared(self) -> tuple[Builder, Layout | None]:
+        try:
+            return declare_all(self.scenario)
+        except ScenarioError as error:
+            raise as_driven(error) from None
+
     def _put(self, path: KeyPath, value: object, place: Place | None) -> None:
         """As a new key, so that a fault in it is told by its origin."""
         name = dotted(path)
@@ -110,7 +126,9 @@ class Driven:
         """Each column is checked whole, as that of any signal is."""
 
         def placed(problem: Problem) -> Problem:
-            return replace(problem, place=self._places.get(problem.place, problem.place))
+            return log.worded(
+                replace(problem, place=self._places.get(problem.place, problem.place))
+            )
 
         try:
             scenario = from_tree(self._tree, free.settings(free.start), tables=log.context.tables)
@@ -122,16 +140,13 @@ class Driven:
         return scenario
 
     def window(
-        self, span: Span, sample: float, gears: Steps | None, nudged: Drive | None = None
+        self, span: Span, sample: float, gearbox: object, nudged: Drive | None = None
     ) -> Scenario:
-        """Its time zero is the span's start. One drive may be off by its noise."""
+        """From the span's start. It may get a new `gearbox`, and a drive off by its noise."""
         start, end, _ = span
         changes = {d.path: d.cut(start, end, d.noise * (d is nudged)) for d in self.drives}
         changes |= {("run", "duration"): end - start, ("run", "sample"): sample}
-        if gears:
-            steps = Steps(tuple(time - start for time in gears.x), gears.names).changes()
-            points = [[time, gear] for time, gear in steps if time < end - start]
-            changes |= {("gearbox", "start"): None, GEAR: {"points": points}}
+        changes = ({("gearbox",): gearbox} if gearbox else {}) | changes
         tree = self._tree
         for path, value in changes.items():
             tree = with_value(tree, path, value, dotted(path))

@@ -10,6 +10,7 @@ from gdyn.errors import SimulationError, refusal
 from gdyn.scenario.build import pointing_at
 from gdyn.scenario.fitting import Fit
 from gdyn.scenario.model import Scenario
+from gdyn.scenario.overrides import dotted
 from gdyn.scenario.rewrite import changed
 from gdyn.simulation import scenario_from
 from gdyn.studies.fit.doubts import about_failures, about_runs
@@ -24,10 +25,12 @@ from gdyn.studies.fit.search import MOST_STEPS, Point, Search
 from gdyn.studies.fit.setup import Dropped, Setup, dropped, log_files
 from gdyn.studies.study import Progress
 from gdyn.system.kinematics import Floats
+from gdyn.values.functions import FILE_KEYS
 
 Logs = str | Path | Sequence[str | Path] | None
 Telling = Callable[[str, int, int], None]  # what it is at, the steps done, and those expected
 
+_ONCE = "vary", "starts", "folds", "seed"
 FIRST_STEPS = 4  # from each start, before the best goes on alone
 USUAL_STEPS = 16
 TRIED = 8  # sets of values for each further start
@@ -51,8 +54,7 @@ def fit(
     After Ctrl-C, the KeyboardInterrupt's `result` holds the best values so far.
     """
     keys |= {} if vary is None else {"vary": vary}
-    scenario = changed(scenario_from(scenario), {f"fit.{key}": keys[key] for key in keys})
-    fitting = Fitting(scenario, log, predict)
+    fitting = Fitting(scenario_from(scenario), log, predict, keys)
     return fitting.run(jobs, lambda _, *steps: progress(*steps) if progress else None)
 
 
@@ -82,10 +84,16 @@ class _Steps:
 class Fitting:
     """All input is read and checked before the first run."""
 
-    def __init__(self, scenario: Scenario, log: Logs, predict: Logs) -> None:
+    def __init__(
+        self, scenario: Scenario, log: Logs, predict: Logs, keys: Mapping[str, object] = {}
+    ) -> None:
+        """`keys` take the place of the section's. Those that only steer the search are not kept."""
+        lasting = {f"fit.{key}": keys[key] for key in keys if key not in _ONCE}
+        self.scenario = changed(scenario, lasting)
+        scenario = changed(self.scenario, {f"fit.{key}": keys[key] for key in keys if key in _ONCE})
         if scenario.fit is None:
             raise refusal('the scenario has no "fit" section. gdyn new road_log_fit writes one.')
-        self.scenario, self.section = scenario, scenario.fit
+        self.section = scenario.fit
         section: Fit = self.section
         with pointing_at(scenario):
             self.free, own = Free(scenario, section), own_signals(scenario, section)
@@ -103,7 +111,9 @@ class Fitting:
             if not self.windows:
                 message = f"the log has no shift {' or '.join(only)} that can be run."
                 raise refusal(message, "fit", "shifts", "only")
-        self._names_logs = bool(log) and not own  # the scenario's own signals are known by its name
+        # The fitted scenario is to name these logs wherever it names its own.
+        self._log_keys = [dotted((*p, k)) for p in own for k in FILE_KEYS if k in own[p]]
+        self._new_logs = bool(log)
 
     @property
     def files(self) -> list[Path]:
@@ -156,7 +166,7 @@ class Fitting:
         settings, doubts = self.free.settings(found.shares), list(_doubts(found))
         for setup in (*self.fitted, *self.predicted):
             lost, doubts = lost + setup.dropped, doubts + setup.doubts
-            fitted: dict[Window, Runs] = {}
+            fitted: list[tuple[Window, Runs, Record]] = []
             batch = replays.run(setup.windows, found.shares[None])
             for window, runs in zip(setup.windows, batch, strict=True):
                 if runs.failures[0]:
@@ -168,8 +178,8 @@ class Fitting:
                 left_out = found.left_out.get(window, [])
                 records.append(recorded(window, role, runs, left_out, settings))
                 failed += [window] * any(other.failures[0] for _, other in left_out)
-                fitted |= {window: runs} if window in self.windows else {}
-            doubts += about_runs(list(fitted), list(fitted.values())) if fitted else ()
+                fitted += [(window, runs, records[-1])] * (window in self.windows)
+            doubts += about_runs(*zip(*fitted, strict=True)) if fitted else ()
         if not records:
             raise SimulationError(f"Every window's run failed. The first: {lost[-1].reason}.")
         judgement = found.judgement
@@ -185,7 +195,7 @@ class Fitting:
                 failures=len(failed),
                 logs=[setup.log.path for setup in self.fitted],
                 predicted=[setup.log.path for setup in self.predicted],
-                names_logs=self._names_logs,
+                log_keys=self._log_keys if self._new_logs else None,
                 interrupted=found.stage,
             )
         )

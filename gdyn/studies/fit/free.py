@@ -20,9 +20,9 @@ from gdyn.system.kinematics import Floats
 from gdyn.values.measures import TIME
 from gdyn.values.numbers import is_number
 from gdyn.values.reading import Reading, reading
-from gdyn.values.text import place_of
 from gdyn.values.units import is_unit, read_unit
 
+_ORDERS = ("gearbox", "shifts"), ("gearbox", "shift_map")
 _UNCORRECTED = {"scale": 1.0, "offset": 0.0, "delay": 0.0}
 
 
@@ -42,13 +42,10 @@ class Free:
 
     def __init__(self, scenario: Scenario, section: Fit) -> None:
         tree = tree_of(scenario)
-        self.variations = read_variations(scenario, section.vary) if section.vary else []
+        found = read_variations(scenario, section.vary) if section.vary else []
+        self.variations = list(map(_bounded, found))
         self.names = [variation.name for variation in self.variations]
         self.paths = [resolve(tree, name, Scenario.model_fields) for name in self.names]
-        for variation, given in zip(self.variations, section.vary.values(), strict=True):
-            if variation.form != "range" or not variation.numbers[0] < variation.numbers[1]:
-                message = f"{variation.name} needs bounds, as FROM:TO with FROM the smaller."
-                raise refusal(message, place=place_of(given))
         self.low, self.high = np.reshape([v.numbers for v in self.variations], (-1, 2)).T
         self._by_factor = self.low > 0
         self.factors = (self._straight(self.high) - self._straight(self.low)) * self._by_factor
@@ -65,22 +62,27 @@ class Free:
         return len(self.names)
 
     def _as_parameters(self, scenario: Scenario, section: Fit) -> None:
-        """A column's correction that is free by its path becomes a parameter of the replay."""
+        """A value that the replay moves elsewhere becomes a parameter of it, if it is none."""
         self.parameters, self.columns = dict(scenario.parameters), dict(section.columns)
         given = {
             name.removeprefix("$").removeprefix("parameters."): v for name, v in section.set.items()
         }
         self.parameters |= {name: given[name] for name in given.keys() & self.parameters.keys()}
         self.replayed: list[Variation] = []
+        self.moved: dict[KeyPath, str] = {}
         for number, (variation, path) in enumerate(zip(self.variations, self.paths, strict=True)):
             name = str(path[1]) if path[0] == "parameters" else variation.name
             if path[0] == "fit":
                 if len(path) != 4 or path[1] != "columns" or path[3] not in _UNCORRECTED:
                     message = "of the fit section, only a column's scale, offset or delay is free."
                     raise refusal(f"{name}: {message}", "fit", "vary", name)
-                column, name = str(path[2]), f"free_correction_{number}"
+                column, name = str(path[2]), f"free_value_{number}"
                 keys = self.columns.get(column, LogColumn.model_construct())
                 self.columns[column] = keys.model_copy(update={str(path[3]): f"${name}"})
+            elif path[:2] in _ORDERS:
+                name = f"free_value_{number}"
+                self.moved[path] = f"${name}"
+            if name != variation.name and path[0] != "parameters":
                 self.parameters[name] = variation.settings([self.values(self.start)[number]])[0]
             self.replayed.append(replace(variation, name=name))
             offsets = [str(column.offset) for column in self.columns.values()]
@@ -148,10 +150,26 @@ class Free:
         return [self.context(row) for row in rows]
 
 
+def _bounded(variation: Variation) -> Variation:
+    """A pair of values serves as bounds too."""
+    name, numbers = variation.name, variation.numbers
+    if (
+        variation.form == "normal"
+        or variation.words
+        or len(numbers) != 2
+        or numbers[0] >= numbers[1]
+    ):
+        raise refusal(
+            f"{name} needs bounds, as FROM:TO with FROM the smaller.", "fit", "vary", name
+        )
+    return replace(variation, form="range")
+
+
 def _unit(variation: Variation, bounds: object) -> str:
     """As the upper bound is typed, if that is a number with a unit."""
+    upper = str(bounds[-1]) if isinstance(bounds, list | tuple) else str(bounds).split(":")[-1]
     si = "" if variation.unit == "1" else variation.unit
-    typed = re.fullmatch(r"\s*[-+]?[\d.,]+(?:e[-+]?\d+)?\s*(.*?)\s*", str(bounds).split(":")[-1])
+    typed = re.fullmatch(r"\s*[-+]?[\d.,]+(?:e[-+]?\d+)?\s*(.*?)\s*", upper)
     return typed[1] if typed and is_unit(typed[1]) else si
 
 

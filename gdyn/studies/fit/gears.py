@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from gdyn.analysis.logs.log import Log
@@ -13,8 +14,9 @@ from gdyn.scenario.fitting import LogShifts
 from gdyn.studies.fit.free import Free
 from gdyn.studies.fit.windows import Span, assumed_orders, off_gear, shift_spans
 from gdyn.system.builder import OWN, Builder
+from gdyn.tables.units import fits
 from gdyn.values.functions import Steps
-from gdyn.values.measures import ANGULAR_SPEED
+from gdyn.values.measures import ANGULAR_SPEED, SPEED
 from gdyn.values.text import place_of
 
 OFF = 0.05  # by which the log's ratios may differ from the model's
@@ -33,6 +35,15 @@ class Shifting:
             raise refusal('shifts need a model with a "gearbox" section.', "fit", "shifts")
         self.settings, self._elements = settings, layout.gearbox.elements
         self.input_signal = f"shafts/{layout.gearbox.input}/speed"
+        if (
+            fits(log.unit(settings.output, None), SPEED)
+            and log.column(settings.output).scale is None
+        ):
+            raise refusal(
+                f'"{settings.output}" is a road speed. Under fit.columns, give it the scale to the '
+                "output shaft's speed, such as 25 rpm/(km/h).",
+                *("fit", "shifts", "output"),
+            )
         self.columns = [log.read(name, ANGULAR_SPEED) for name in (settings.input, settings.output)]
         self._speeds = Speeds.of(*(c.corrected(free.context(free.start)) for c in self.columns))
         self.delays = [free.delays(column.keys.get("delay", 0.0)) for column in self.columns]
@@ -43,7 +54,7 @@ class Shifting:
                 message = f'there is no pair of gears "{pair}". {suggestion(pair, pairs)}'
                 raise refusal(message, "fit", "shifts", "only", number)
         keys = log.keys(settings.gear) if settings.gear else gear_keys
-        self._gears = _known(log.gears(keys), known) if keys else None
+        self._gears = known_gears(log.gears(keys), known) if keys else None
         own = {g: ratio for g in known if 0 < abs(ratio := layout.ratio(g)) < math.inf}
         loose = any(free.moves(column.keys.get("scale")) for column in self.columns)
         factor = self._factor(own, loose)
@@ -97,7 +108,7 @@ class Shifting:
         return off_gear(span, self._speeds, self._ratios, self.orders(span))
 
 
-def _known(gears: Steps, known: list[str]) -> Steps:
+def known_gears(gears: Steps, known: list[str]) -> Steps:
     names = {name.casefold(): name for name in known} | {name: name for name in known}
     for time, name in zip(gears.x, gears.names, strict=True):
         if name not in names and name.casefold() not in names:
@@ -107,4 +118,4 @@ def _known(gears: Steps, known: list[str]) -> Steps:
                 'fit.columns, or pass over it with "-".',
                 place=place_of(name),
             )
-    return Steps(gears.x, tuple(names.get(name) or names[name.casefold()] for name in gears.names))
+    return replace(gears, names=tuple(names.get(n) or names[n.casefold()] for n in gears.names))

@@ -86,6 +86,6 @@ def rms(errors: Floats) -> float:
 def _error(shift: LoggedShift, trace: Trace, factor: float, late: float) -> ShiftError:
     time, measured = trace.measured
     near = (time - late >= shift.start - MARGIN) & (time - late <= shift.end + MARGIN)
-    change = abs(shift.change / factor)
+    change = abs(shift.change / float(factor))
     unseen = math.nan if trace.left_out is None else rms((trace.left_out - measured)[near])
     return ShiftError(shift, rms(trace.errors[near]) / change, unseen / change)

@@ -34,7 +34,7 @@ class Outcome:
     failures: int  # windows whose run failed, as fitted or when left out
     logs: list[Path]
     predicted: list[Path]
-    names_logs: bool  # the fitted scenario is to name them, in place of its own
+    log_keys: list[str] | None  # its own signals' keys for the file; None if the logs are its own
     interrupted: str  # in which stage
 
     @property
@@ -72,10 +72,11 @@ class FitResult:
         outcome = self._outcome
         values = enumerate(self.values.items())
         settings: dict[str, object] = {n: outcome.free.text(i, v, 7) for i, (n, v) in values}
-        if outcome.names_logs:
+        if outcome.log_keys is not None:
             files, log = list(map(str, outcome.logs)), getattr(outcome.scenario.fit, "log", None)
             keys = {key: getattr(log, key) for key in log.given_keys} if log else {}
             settings["fit.log"] = keys | {"file": files if files[1:] else files[0]}
+            settings |= dict.fromkeys(outcome.log_keys, files[0])
         return changed(outcome.scenario, settings)
 
     @property
@@ -134,7 +135,7 @@ class FitResult:
 def _table(outcome: Outcome) -> list[str]:
     lines, free = [], outcome.free
     for index, name in enumerate(free.names):
-        ends = " to ".join(free.text(index, end, 3) for end in outcome.interval(index) or ())
+        ends = " to ".join(free.text(index, end) for end in outcome.interval(index) or ())
         sure = f", with 95 % confidence {ends}" * bool(ends)
         lines.append(f"  {name}: {free.text(index, outcome.values[index], 4)}{sure}")
     return lines

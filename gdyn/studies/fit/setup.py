@@ -15,14 +15,15 @@ from gdyn.analysis.logs.shifts import LoggedShift
 from gdyn.errors import Place, ScenarioError, ScenarioWarning, refusal, suggestion
 from gdyn.results.files import is_among
 from gdyn.results.signals import matching, short_path
-from gdyn.scenario.build import declare_all
 from gdyn.scenario.fitting import Fit, LogFile
 from gdyn.scenario.model import Scenario
 from gdyn.studies.fit.driven import Driven, Signals, as_driven
 from gdyn.studies.fit.drives import driving
 from gdyn.studies.fit.free import Free
-from gdyn.studies.fit.gears import Shifting
+from gdyn.studies.fit.gears import Shifting, known_gears
+from gdyn.studies.fit.orders import Orders
 from gdyn.studies.fit.replay import Compared, Window
+from gdyn.studies.fit.starting import from_the_log
 from gdyn.studies.fit.windows import FEWEST, Coverage, Span, scored, trimmed, uncovered
 from gdyn.studies.job import Job
 from gdyn.system.builder import Builder
@@ -30,6 +31,7 @@ from gdyn.values.functions import FILE_KEYS
 from gdyn.values.measures import measure_of_signal
 from gdyn.values.text import beside, place_of
 
+UNIT_KEY = "fit.columns.NAME.unit"
 FINER = 4  # samples of a run to one of the log's, between which it is interpolated
 NOISY = 20  # times its noise is the least size of a column, should it be steady
 MOST_SAMPLES = 50_000  # of a run
@@ -55,19 +57,25 @@ class Setup:
         for name in free.columns.keys() - set(used):
             message = f'fit.columns has "{name}", which nothing uses. {suggestion(name, used)}'
             raise refusal(message, "fit", "columns", name)
-        self.log = log = Log(file, free.columns, used, free.context(free.start).parameters)
+        self.log = log = Log(
+            file, free.columns, used, UNIT_KEY, free.context(free.start).parameters
+        )
         self._section, self._free = section, free
-        self._driven = driven = Driven(scenario, section, free, log, own)
         self.windows: list[Window] = []
         self.dropped: list[Dropped] = []
-        try:
-            system, layout = declare_all(driven.scenario)
-        except ScenarioError as error:
-            raise as_driven(error) from None
+        driven = Driven(scenario, section, free, log, own)
+        system, layout = driven.declared()
         self._shifting = shifts and Shifting(shifts, layout, log, free, driven.gear_keys)
-        self.compared = list(self._compared(system))
+        if shifts and layout:
+            under_way = from_the_log(section, free, driven, system, layout)
+            driven = driven if under_way == section else Driven(scenario, under_way, free, log, own)
+        self._driven, self.compared = driven, list(self._compared(system))
         self.doubts = self._shifting.doubts(system) if self._shifting else []
-        self._gears = log.gears(driven.gear_keys) if driven.gear_keys and not shifts else None
+        keys = log.keys(shifts.gear) if shifts and shifts.gear else driven.gear_keys
+        self._gears = keys and layout and known_gears(log.gears(keys), list(layout.gearbox.gears))
+        delay = log.column(keys["column"]).delay if keys else None
+        late = (str(delay), free.delays(delay).start) if free.moves(delay) else None
+        self._orders = layout and Orders(driven.gearbox, layout, late)
         self._lay_out()
 
     def _compared(self, system: Builder) -> Iterator[Compared]:
@@ -123,9 +131,9 @@ class Setup:
                 self.dropped += dropped(self.name, span, reason)
         if not self.windows:
             reasons = "; ".join(list(dict.fromkeys(d.reason for d in self.dropped))[:3])
-            raise refused or refusal(
-                f"no window can be run: {reasons}.", place=Place(self.log.path)
-            )
+            hint = "" if self._shifting else ' The key "windows" picks parts of a log.'
+            message = f"no window can be run: {reasons}.{hint}"
+            raise refused or refusal(message, place=Place(self.log.path))
         self._size_errors()
         for path in self._driven.strangers if len(spans) > 1 or self._section.windows else ():
             message = f"{path} is not from {self.name}, so it starts anew in each window."
@@ -165,7 +173,8 @@ class Setup:
         sample = max(min(intervals) / FINER, (span.end - span.start) / MOST_SAMPLES)
         sample = float(f"{sample:.1g}")
         gears = self._shifting.orders(span) if self._shifting else self._gears
-        window = partial(self._driven.window, span, sample, gears)
+        gearbox = gears and self._orders and self._orders.section(gears, span.start, span.end)
+        window = partial(self._driven.window, span, sample, gearbox)
         job = self._job(scenario := window())
         job.prepare(self._free.values(self._free.start))
         drives = partial(driving, scenario, self._driven.drives, span.start)
@@ -201,6 +210,12 @@ def log_files(
         raise refusal('there is no log. Give --log FILE, or the key "log".', "fit")
     paths = [beside(place_of(name), str(name)) for name in (*names, *predict)]
     for number, path in enumerate(paths):
+        if not path.is_file():
+            place = place_of((*names, *predict)[number])
+            raise refusal(
+                f'there is no file "{path}".' if place else "there is no such file.",
+                place=place or Place(path),
+            )
         if is_among(path, paths[:number]):
             raise refusal("this log is given twice, so it would check itself.", place=Place(path))
     files = [section.log.model_copy(update={"file": name}) for name in (*names, *predict)]
