@@ -133,7 +133,8 @@ fit:
     pcs3_cmd_pressure: {unit: psi, delay: $pressure_delay}
     pcs4_cmd_pressure: {unit: psi, delay: $pressure_delay}
     pcs5_cmd_pressure: {unit: psi, delay: $pressure_delay}
-  set:    # the log gives the road speed, so no vehicle is needed
+  set:    # the log gives the road speed and the pressures
+    gearbox.shifts: null
     components.vehicle: null
     components.road: {type: speed, shaft: output}
     run.rtol: 1e-5
@@ -166,13 +167,13 @@ fit:
     kiss_lockup: "5 psi : 30 psi"
     stroke_B: "0.1 mm : 2 mm"
     stroke_C: "0.1 mm : 2 mm"
-    give_B: "0.5 mm : 12 mm"
-    give_C: "0.5 mm : 12 mm"
-    give_E: "0.5 mm : 12 mm"
+    give_B: "1 mm : 12 mm"
+    give_C: "1 mm : 12 mm"
+    give_E: "1 mm : 12 mm"
     balance_B: "0 % : 100 %"
-    orifice: "2 l/min : 20 l/min"
+    orifice: "2 l/min : 15 l/min"
     line_share: "0 % : 98 %"
-    lag: "10 ms : 200 ms"
+    lag: "15 ms : 200 ms"
     torque_offset: "-40 N*m : 40 N*m"
     pressure_delay: "-80 ms : 100 ms"
     speed_delay: "-50 ms : 150 ms"

@@ -114,10 +114,12 @@ def read_in(measure: Measure, value: object, unit: str) -> float:
 
 def without_noise(values: Floats, measure: Measure) -> Floats:
     """A measured value may dip below zero where the true one does not, as a speed at rest."""
-    noise = (values < 0) & (values >= -NOISE * values.max())
     never_negative = not (measure.low or measure.above_low)
-    only_noise = measure.rests and noise[values < 0].all()
-    return np.where(noise, 0.0, values) if never_negative or only_noise else values
+    # The largest of varied values would make a structure for each order of them.
+    if not (never_negative or measure.rests) or not (negative := values < 0).any():
+        return values
+    noise = negative & (values >= -NOISE * values.max())
+    return np.where(noise, 0.0, values) if never_negative or noise[negative].all() else values
 
 
 def first_fault(values: Floats, measure: Measure) -> tuple[int, str] | None:

@@ -21,7 +21,7 @@ from gdyn.studies.fit.judging import Judgement, judge
 from gdyn.studies.fit.record import Record, recorded
 from gdyn.studies.fit.replay import Replays, Runs, Window
 from gdyn.studies.fit.result import FitResult, Outcome
-from gdyn.studies.fit.search import MOST_STEPS, Point, Search
+from gdyn.studies.fit.search import FIRST_STEPS, MOST_STEPS, Point, Search
 from gdyn.studies.fit.setup import Dropped, Setup, dropped, log_files
 from gdyn.studies.study import Progress
 from gdyn.system.kinematics import Floats
@@ -31,9 +31,8 @@ Logs = str | Path | Sequence[str | Path] | None
 Telling = Callable[[str, int, int], None]  # what it is at, the steps done, and those expected
 
 _ONCE = "vary", "starts", "folds", "seed"
-FIRST_STEPS = 4  # from each start, before the best goes on alone
-USUAL_STEPS = 16
-TRIED = 8  # sets of values for each further start
+USUAL_STEPS = 8
+TRIED = 6  # sets of values for each further start
 
 
 def fit(

@@ -7,9 +7,10 @@ import numpy as np
 
 from gdyn.studies.fit.confidence import Labels
 from gdyn.studies.fit.replay import Replays, Runs, Window
-from gdyn.studies.fit.search import Mask, Search
+from gdyn.studies.fit.search import FIRST_STEPS, Mask, Search
 
 STRETCHES = 8
+SETTLED = 0.02  # of the loss: the last of a descent hardly changes what it predicts
 
 Parts = Mapping[Window, Labels]  # of each sample
 LeftOut = dict[Window, list[tuple[Mask, Runs]]]  # samples, and a run that has not seen them
@@ -45,7 +46,8 @@ def cross_validate(replays: Replays, folds: Parts, stepped: Callable[[int], None
         shares = replays.free.start
         if counted:
             search = Search(replays, counted, partial(stepped, fold))
-            shares = search.settle(search.points(shares[None])[0])[0].shares
+            begun, _ = search.descend(search.points(shares[None])[0], FIRST_STEPS)
+            shares = search.settle(begun, SETTLED)[0].shares
         unseen = [window for window, own in folds.items() if (own == fold).any()]
         for window, runs in zip(unseen, replays.run(unseen, shares[None]), strict=True):
             found[window].append((folds[window] == fold, runs))

@@ -19,9 +19,10 @@ COARSE = 0.05  # the error from which the loss is linear, until the true scatter
 FINEST = 1e-5
 LINEAR = 2.0  # times the scatter, from which the loss is linear
 PULL = 1.0  # see `Search`
-SETTLED = 3e-3  # a descent ends when two steps gain less than this part of the loss
+SETTLED = 5e-3  # a descent ends when two steps gain less than this part of the loss
+MOST_TRIES = 6  # for one step, each a quarter as long as the last
 SAME = 1e-9  # errors that differ by less have not felt a change
-ROUND, MOST_STEPS = 8, 40  # steps between looks at the scatter, and in all
+FIRST_STEPS, ROUND, MOST_STEPS = 3, 8, 40  # before each look at the scatter, and in all
 FULL_EVERY = 4  # steps, after which the values that a window did not feel are tried again
 
 
@@ -114,29 +115,32 @@ class Search:
         """By central differences; how they change over half the step; and where runs fail."""
         found, failing = [], np.zeros(len(point.shares), bool)
         for step in (self._step, self._step / 2):
-            sides = np.array([self.slopes(point, step), self.slopes(point, -step)])
+            first = self.slopes(point, step, full=not found)
+            sides = np.array([first, self.slopes(point, -step, full=not found)])
             found.append(np.nansum(sides, axis=0) / np.isfinite(sides).sum(axis=0).clip(1))
             failing |= np.isnan(sides).any(axis=(0, 1))
         return found[0], found[0] - found[1], failing
 
-    def descend(self, point: Point, most: int) -> tuple[Point, bool]:
+    def descend(self, point: Point, most: int, gain: float = SETTLED) -> tuple[Point, bool]:
         """In at most so many steps. It also says whether the loss has stopped falling."""
-        origin, last, losses = point.shares, point, list[float]()
+        origin, last, losses, tries = point.shares, point, list[float](), 0
 
         def residuals(x: Floats) -> Floats:
-            nonlocal last
+            nonlocal last, tries
             shares = (origin + REACH * x).clip(0, 1)
             if not np.array_equal(shares, last.shares):
+                if (tries := tries + 1) > MOST_TRIES:
+                    raise _Settled
                 (last,) = self.points(shares[None])
             return self._residuals(last)
 
         def jacobian(x: Floats) -> Floats:
-            nonlocal point
+            nonlocal point, tries
             residuals(x)
-            point = last
+            point, tries = last, 0
             # A window that always fails must not make every gain look small.
             losses.append(self.loss(point._replace(errors=point.errors * point.ran)))
-            if len(losses) > most or _stays(losses):
+            if len(losses) > most or _stays(losses, gain):
                 raise _Settled
             slopes = self.slopes(point, self._step, full=len(losses) % FULL_EVERY == 1)
             self._steps += 1
@@ -156,22 +160,21 @@ class Search:
                 ftol=None,
                 xtol=1e-5,
                 gtol=None,
-                max_nfev=4 * most + 10,
             )
         point = min(point, last, key=self.loss)
-        return point, len(losses) <= most or _stays(losses)
+        return point, len(losses) <= most or _stays(losses, gain)
 
-    def settle(self, point: Point) -> tuple[Point, bool]:
-        """Descend, and narrow the loss's knee to the scatter that is left, until both stay."""
-        last = self._steps + MOST_STEPS
+    def settle(self, point: Point, gain: float = SETTLED) -> tuple[Point, bool]:
+        """After its first steps: narrow the knee to the scatter, and descend, until both stay."""
+        last, stays = self._steps + MOST_STEPS, False
         while self._steps < last:
-            point, stays = self.descend(point, min(ROUND, last - self._steps))
             knee = min(LINEAR * scatter(point.errors[point.ran]), COARSE)
             if stays and 0.7 < knee / self.knee < 1.4:
                 return point, True
             self.knee, self.best = knee, point
+            point, stays = self.descend(point, min(ROUND, last - self._steps), gain)
         return point, False
 
 
-def _stays(losses: list[float]) -> bool:
-    return len(losses) > 2 and abs(losses[-3] - losses[-1]) <= SETTLED * losses[-1]
+def _stays(losses: list[float], gain: float) -> bool:
+    return len(losses) > 2 and abs(losses[-3] - losses[-1]) <= gain * losses[-1]
