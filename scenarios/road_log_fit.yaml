@@ -4,7 +4,8 @@
 #   gdyn fit road_log_fit.yaml                          (add --log FILE for a log of your own)
 #   gdyn tune road_log_fit_fitted.yaml                  (a better 1 to 2 for the fitted gearbox)
 #
-# Down to "fit" this is an ordinary scenario, of one upshift. All its values are assumed.
+# Down to "fit" this is an ordinary scenario, of one upshift. Its values are assumed, in view of a
+# real log from the repository iszekeres/na-powertrain-pipeline, which also gave the converter's curve.
 gdyn: 1
 title: A 6L80 and its road log
 include: [library:6l80]

@@ -19,6 +19,8 @@ from gdyn.simulation import open_scenario
 if TYPE_CHECKING:
     from gdyn.studies.fit.result import FitResult
 
+_UNFINISHED = re.compile(r"_fitted\.incomplete\d*(?=\.ya?ml$)")
+
 
 def fit(
     file: ScenarioFile,
@@ -62,9 +64,7 @@ def fit(
     keys = {"vary": {} if replay else pairs(vary, "--vary") or None}
     given = {**keys, "starts": starts, "folds": folds, "seed": seed}
     fitting = Fitting(scenario, log, predict, {k: v for k, v in given.items() if v is not None})
-    name = re.sub(
-        r"_fitted\.incomplete\d*(?=\.ya?ml$)", "", file
-    )  # it goes on from an interruption
+    name = _UNFINISHED.sub("", file)  # it may go on from an interruption
     if output or (len(fitting.free) and not as_json):
         output = output_path(output, name, "_fitted.yaml", fitting.files)
         format_of(output, ("yaml", "yml"))

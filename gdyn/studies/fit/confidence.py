@@ -10,8 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import uniform_filter1d
-from scipy.signal import correlate, lfilter
 from scipy.special import stdtrit
 
 from gdyn.system.kinematics import Floats
@@ -81,6 +79,9 @@ def _capped(covariance: Floats) -> Floats:
 
 def _fading(pulls: Floats, scores: Floats, series: Labels) -> tuple[Floats, float]:
     """The covariance of the loss's gradient, and how many independent samples it is worth."""
+    from scipy.ndimage import uniform_filter1d
+    from scipy.signal import lfilter  # slow to import
+
     covariance, samples = np.zeros((scores.shape[1],) * 2), 0.0
     for rows in np.split(np.arange(len(series)), np.flatnonzero(np.diff(series)) + 1):
         memory = _memory(pulls[rows])
@@ -95,6 +96,8 @@ def _fading(pulls: Floats, scores: Floats, series: Labels) -> tuple[Floats, floa
 
 def _memory(errors: Floats) -> float:
     """How many samples in a row are worth one: their correlations, summed while positive."""
+    from scipy.signal import correlate
+
     products = correlate(errors, errors)[len(errors) - 1 :]
     if not products[0] > 0:
         return 1.0
