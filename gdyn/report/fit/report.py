@@ -97,7 +97,9 @@ def _compared(record: Record) -> list[Panel]:
     for trace in record.traces:
         panels.append(Panel(Axis(trace.column, trace.unit), _marks(record, trace, span, 0.0)))
         if not record.shifts:
-            error = Line(trace.measured.time, trace.errors, series(0), "less measured", width=0.6)
+            error = Line(
+                trace.measured.time, trace.errors, series(0), "simulated − measured", width=0.6
+            )
             panels.append(Panel(Axis("error", trace.unit), [error], 60.0))
     return panels
 
