@@ -113,7 +113,7 @@ class Search:
 
     def careful_slopes(self, point: Point) -> tuple[Floats, Floats, Mask]:
         """By central differences; how they change over half the step; and where runs fail."""
-        found, failing = [], np.zeros(len(point.shares), bool)
+        found, failing = list[Floats](), np.zeros(len(point.shares), bool)
         for step in (self._step, self._step / 2):
             first = self.slopes(point, step, full=not found)
             sides = np.array([first, self.slopes(point, -step, full=not found)])
