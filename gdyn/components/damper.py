@@ -51,7 +51,15 @@ class Damper(Component):
     def declare(self, system: Builder) -> None:
         row = system.slip(*self.between)
         slip, first = system.speed(row), self.stages[0].stiffness
-        twist = system.twist(row, first, self._twist_under if self.stages[1:] else None)
+        knees = zip(self._corners[1:], self.stages[1:], strict=False)
+        twist = system.twist(
+            row,
+            first,
+            self._twist_under if self.stages[1:] else None,
+            damping=self.damping,
+            stages=tuple([(torque, stage.stiffness) for (torque, _), stage in knees]),
+            hysteresis=self.hysteresis,
+        )
         system.rate(twist, slip)
         elastic = [first * twist]
         system.store(first * twist * twist / 2)
@@ -72,10 +80,16 @@ class Damper(Component):
         system.connect(*self.between, total(elastic) + lossy)
         system.output("twist", twist, "rad")
 
-    def _twist_under(self, torque: Expr) -> Expr:
+    @property
+    def _corners(self) -> list[tuple[float, float]]:
+        """Torque and twist at zero and where each stage ends."""
         points = [(0.0, 0.0)]
         for stage in self.stages:
             reached, angle = points[-1]
             end = stage.until or angle + 100.0
             points.append((reached + stage.stiffness * (end - angle), end))
+        return points
+
+    def _twist_under(self, torque: Expr) -> Expr:
+        points = self._corners
         return lookup(Curve.through(*[(-x, -y) for x, y in points[:0:-1]], *points), torque)

@@ -1,5 +1,5 @@
 from itertools import pairwise
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, cast
 
 from pydantic import TypeAdapter
 
@@ -13,6 +13,7 @@ from gdyn.system.builder import Builder
 from gdyn.system.expression import (
     FALSE,
     TRUE,
+    Constant,
     Expr,
     Later,
     Value,
@@ -79,6 +80,18 @@ class Ripple(Model):
     """Per cycle: 4 or 2."""
     amplitude: Annotated[float, NUMBER.within(0, 10)]
     """As a multiple of the torque that combustion adds to the closed-throttle torque."""
+    harmonics: tuple[Annotated[float, NUMBER.within(0, 10)], ...] = ()
+    """The same for sines at two, three and more times that frequency."""
+
+    @property
+    def firing_order(self) -> float:
+        """Firings per revolution."""
+        return 2 * self.cylinders / self.strokes
+
+    @property
+    def amplitudes(self) -> tuple[float, ...]:
+        """At each multiple of the firing order."""
+        return self.amplitude, *self.harmonics
 
 
 class Engine(Component):
@@ -141,6 +154,11 @@ class Engine(Component):
     def full_torque(self, speed: Value) -> Expr:
         return lookup(self._lines[-1][1], speed)
 
+    def mean_torques(self, speed: float, throttle: float) -> tuple[float, float]:
+        """At closed throttle, and what combustion adds to that."""
+        lines: list[tuple[float, Expr]] = [(at, Constant(line(speed))) for at, line in self._lines]
+        return self._lines[0][1](speed), cast(Constant, _rise(lines, Constant(throttle))).value
+
     def declare(self, system: Builder) -> None:
         row = system.slip(self.shaft)
         speed, pedal = system.speed(row), clip(system.input("throttle", self.throttle))
@@ -166,8 +184,9 @@ class Engine(Component):
         )
         if self.ripple:
             angle = system.state()
-            system.rate(angle, speed * (2 * self.ripple.cylinders / self.ripple.strokes))
-            fired *= 1 + self.ripple.amplitude * sin(angle)
+            system.rate(angle, speed * self.ripple.firing_order)
+            waves = enumerate(self.ripple.amplitudes, 1)
+            fired *= 1 + total([size * sin(multiple * angle) for multiple, size in waves])
         torque, friction, sliding = lines[0][1] + fired, FALSE, FALSE
         if any(curve.lowest < 0 for _, curve in self._lines):
             # Above a stall speed it turns forwards, and its friction needs no row of its own.

@@ -25,10 +25,8 @@ class Spring(Component):
 
     def declare(self, system: Builder) -> None:
         row = system.slip(*self.between)
-        slip, twist = (
-            system.speed(row),
-            system.twist(row, self.stiffness, self._twist_under if self.backlash else None),
-        )
+        slip, under = system.speed(row), self._twist_under if self.backlash else None
+        twist = system.twist(row, self.stiffness, under, damping=self.damping, backlash=bool(under))
         system.rate(twist, slip)
         strain: Expr = twist
         if self.backlash:

@@ -41,7 +41,7 @@ class Tyre(Model):
             stiffness = self.slip_stiffness * load * radius**2 / self.relaxation_length
             damping = 2 * DAMPING_RATIO * (stiffness * BELT_SHARE * inertia) ** 0.5
             row = system.slip(wheel, tread)
-            slip, twist = system.speed(row), system.twist(row, stiffness, None)
+            slip, twist = system.speed(row), system.twist(row, stiffness, None, damping=damping)
             # Twisted rubber rolls out of the contact patch: creep = torque·|v|/(stiffness·length).
             rolling = abs(system.speed(system.slip(body))) * radius
             compliance = rolling / (stiffness * self.relaxation_length)

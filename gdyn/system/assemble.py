@@ -143,7 +143,7 @@ def _require_inertia(declared: Builder) -> None:
 
 def _require_settleable(declared: Builder) -> None:
     """Springs side by side share a load by stiffness, which holds only if they are linear."""
-    for spring in declared.nonlinear_springs:
+    for spring in [link for link in declared.links if declared.settled and not link.is_linear]:
         rows = [mesh.row for mesh in declared.meshes]
         rows += [link.row for link in declared.links if link.stiffness and link is not spring]
         if holds(tuple(rows), len(declared.shafts), spring.row):

@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from gdyn.errors import KeyPath, refusal, suggestion
+from gdyn.system.accounts import Accounts
 from gdyn.system.expression import (
     FALSE,
     TRUE,
@@ -20,7 +21,6 @@ from gdyn.system.expression import (
     where,
 )
 from gdyn.system.formulas import Formulas
-from gdyn.system.logic import Logic
 from gdyn.system.lowering import Context
 from gdyn.system.phases import Phases
 from gdyn.system.primitives import (
@@ -28,6 +28,7 @@ from gdyn.system.primitives import (
     MESH_WEIGHT,
     RIGID_WEIGHT,
     Clamp,
+    Consumer,
     Element,
     Friction,
     Law,
@@ -72,7 +73,7 @@ class Claim(NamedTuple):
     value: Callable[[Input], tuple[Expr, float]]  # and what that is at the start
 
 
-class Builder(Logic):
+class Builder(Accounts):
     """Collects primitives. `gdyn.modeling.Builder` names the part of it that is public."""
 
     def __init__(
@@ -91,7 +92,6 @@ class Builder(Logic):
         self.laws: list[Law] = []
         self.frictions: list[Friction] = []
         self.links: list[Link] = []
-        self.nonlinear_springs: list[Link] = []
         self.start = Start(settled)
 
         self.inputs: dict[tuple[str, str], Input] = {}
@@ -102,9 +102,9 @@ class Builder(Logic):
         self.throttles: dict[str, Throttle] = {}
         self.closed_at_start: list[str] = []  # elements, by their own commands
         self.ports: list[Port] = []
-        self.supplied: list[Variable] = []
-        self.dissipated: list[Variable] = []
-        self.stored: list[Expr] = []
+        self.roads: list[str] = []  # vehicles: their ports join shafts, but not as a gearbox does
+        self.consumers: dict[str, list[Consumer]] = {}  # by battery
+        self.massless: list[Row] = []  # they have no speed where springs in series are in balance
         self._slips: dict[tuple[str, str], Row] = {}
         self._speeds_of_rows: dict[int, tuple[Row, Expr]] = {}
 
@@ -210,9 +210,9 @@ class Builder(Logic):
         self.meshes.append(Mesh(self.owner, name, law, load, friction))
         return self.meshes[-1]
 
-    def link(self, row: Row, stiffness: float) -> None:
+    def link(self, row: Row, stiffness: float, **traits: Any) -> None:
         """The row is joined by a spring, by grip (of infinite stiffness) or by fluid (of none)."""
-        self.links.append(Link(self.owner, row, stiffness))
+        self.links.append(Link(self.owner, row, stiffness, **traits))
         (self.start.springs if stiffness else self.start.fluids).append(row)
 
     def starts_closed(self, row: Row) -> None:
@@ -220,16 +220,20 @@ class Builder(Logic):
         self.start.couplings.append(row)
         self.start.lockable.append(row)
 
-    def twist(self, row: Row, stiffness: float, under: Callable[[Expr], Expr] | None) -> Variable:
-        """The state of a spring on the row. Unless it is linear, `under` inverts its law."""
+    def twist(
+        self, row: Row, stiffness: float, under: Callable[[Expr], Expr] | None, **traits: Any
+    ) -> Variable:
+        """The state of a spring on the row. Unless it is linear, `under` inverts its law.
+
+        `traits` are those of its `Link`.
+        """
         twist = self.state(scale=1e-3)
-        self.link(row, stiffness)
+        self.link(row, stiffness, **traits)
         if self.settled:
             # The spring is rigid until the first mode is known, and then takes over that torque.
             rigid = self.memory(1.0)
             bar = self.friction(row, -UNBREAKABLE, UNBREAKABLE, active=rigid, weight=stiffness)
             bar.slip = FALSE
-            self.nonlinear_springs += self.links[-1:] if under else []
             self.update(
                 twist,
                 where(
@@ -364,35 +368,6 @@ class Builder(Logic):
         self.output("torque", torque, "N m")
         self.port(a, "torque")
         self.port(b, "torque", -1.0)
-
-    def supply(self, power: Expr) -> Variable:
-        work = self.state()
-        self.rate(work, power)
-        self.supplied.append(work)
-        self.output("work", work, "J")
-        self.output("power", power, "W")
-        return work
-
-    def dissipate(self, power: Expr, name: str = "loss_energy") -> Variable:
-        heat = self.state()
-        self.rate(heat, power)
-        self.dissipated.append(heat)
-        self.output(name, heat, "J")
-        self.output("loss_power", power, "W")
-        return heat
-
-    def dissipate_by_cause(self, powers: Mapping[str, Expr]) -> None:
-        """As `dissipate`, with each cause's part of the energy as the output `lost_to_CAUSE`."""
-        heats = [self.state() for _ in powers]
-        for (cause, power), heat in zip(powers.items(), heats, strict=True):
-            self.rate(heat, power)
-            self.output(f"lost_to_{cause}", heat, "J")
-        self.dissipated += heats
-        self.output("loss_energy", total(heats), "J")
-        self.output("loss_power", total(list(powers.values())), "W")
-
-    def store(self, energy: Expr) -> None:
-        self.stored.append(energy)
 
 
 def _combine(row: Row, values: Sequence[Expr]) -> Expr:

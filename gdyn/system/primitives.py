@@ -13,6 +13,7 @@ from typing import Literal, NamedTuple
 
 from gdyn.errors import KeyPath
 from gdyn.system.expression import FALSE, TRUE, Expr, Later, Variable
+from gdyn.values.functions import ZERO, Curve
 
 Row = tuple[tuple[int, float], ...]
 """A linear combination of shaft speeds, as (shaft index, coefficient) pairs."""
@@ -128,6 +129,27 @@ class Link(NamedTuple):
     owner: str
     row: Row
     stiffness: float
+    damping: float = 0.0
+    stages: tuple[tuple[float, float], ...] = ()  # from each torque on, another stiffness
+    backlash: bool = False
+    hysteresis: Curve = ZERO  # a friction torque beside it, over the speed of its first shaft
+    creep: float = 0.0  # the row's steady speed per torque
+    stepless: bool = False  # its ratio changes in a run, and the row is that at the start
+
+    @property
+    def is_linear(self) -> bool:
+        return not (self.stages or self.backlash)
+
+
+class Limit(NamedTuple):
+    """What a part is not made for, or has no data for. Runs and steady states tell of it."""
+
+    owner: str
+    name: str
+    excess: Expr  # positive beyond the limit
+    words: str  # what the part then does, as the rest of a sentence
+    value: Expr | None = None  # to quote at its peak,
+    unit: str = ""  # in this unit
 
 
 class Port(NamedTuple):
@@ -172,6 +194,15 @@ class Throttle(NamedTuple):
     torque_at: Callable[[Expr], Expr]  # a throttle, at the present speed
     throttle_for: Callable[[Expr], Expr]  # a torque
     lag: float
+
+
+class Consumer(NamedTuple):
+    """A motor on a battery."""
+
+    owner: str
+    wanted: Expr  # the power that its throttle asks for; negative as it generates
+    share: Later  # of that, and of its torque, which the battery allows
+    small: float  # a power within which it goes from generating to driving
 
 
 class Output(NamedTuple):
