@@ -1,4 +1,5 @@
 # Written by `make docs`.
+from gdyn.components.battery import Battery as Battery
 from gdyn.components.clutch import Brake as Brake
 from gdyn.components.clutch import Clutch as Clutch
 from gdyn.components.custom import CustomTorque as CustomTorque
@@ -14,13 +15,17 @@ from gdyn.components.gears.planetary import Planetary as Planetary
 from gdyn.components.gears.ravigneaux import Ravigneaux as Ravigneaux
 from gdyn.components.gears.stepped import SteppedPlanetary as SteppedPlanetary
 from gdyn.components.gears.wolfrom import Wolfrom as Wolfrom
+from gdyn.components.hydrostatic import Hydrostatic as Hydrostatic
 from gdyn.components.motor import Motor as Motor
 from gdyn.components.one_way_clutch import OneWayClutch as OneWayClutch
+from gdyn.components.retarder import Retarder as Retarder
 from gdyn.components.speed import Speed as Speed
 from gdyn.components.spring import Spring as Spring
 from gdyn.components.synchronizer import Synchronizer as Synchronizer
 from gdyn.components.torque import Torque as Torque
 from gdyn.components.torque_converter import TorqueConverter as TorqueConverter
+from gdyn.components.tracked_vehicle import TrackedVehicle as TrackedVehicle
+from gdyn.components.variator import Variator as Variator
 from gdyn.components.vehicle import Vehicle as Vehicle
 from gdyn.control.controller import Controller as Controller
 from gdyn.control.driver import Driver as Driver

@@ -56,7 +56,7 @@ def collect(
 
     result = Result(attributes, datasets, scenario._files)
     notes = [run.failure] * bool(run.failure) + findings(
-        scenario, system, layout, result, history, run.jammed_at
+        scenario, system, layout, result, history, run
     )
     datasets.update(_table("findings/finding", [{"text": note} for note in notes], {}, ("text",)))
     return result
@@ -68,7 +68,8 @@ def signals(scenario: Scenario, system: System, run: Trajectory) -> dict[str, Da
     found = {"time": Dataset(run.time, "s"), "dof": Dataset(run.dof, "1")}
     for name, speed in zip(scenario.shafts, rows, strict=False):
         found[f"shafts/{name}/speed"] = Dataset(speed, "rad/s")
-    for (path, unit, states), values in zip(system.signals, rows[len(speeds) + 3 :], strict=True):
+    outputs = rows[len(rows) - len(system.outputs) :]
+    for (path, unit, states), values in zip(system.signals, outputs, strict=True):
         coded = values.astype(np.int16) if states else values
         found[path] = tuple.__new__(Dataset, (coded, unit, TIME, states))  # twice as fast as a call
     found["energy/kinetic"] = Dataset(np.einsum("it,it->t", system.mass @ speeds, speeds) / 2, "J")

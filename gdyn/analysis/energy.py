@@ -2,7 +2,7 @@
 
 from gdyn.results.result import Result
 
-_CAUSES = {"air": "air drag", "tyres": "tyre slip"}
+_CAUSES = {"air": "air drag", "tyres": "tyre slip", "resistance": "its resistance"}
 
 
 def energy_flows(result: Result) -> tuple[dict[str, float], dict[str, float], dict[str, float]]:
@@ -25,4 +25,7 @@ def energy_flows(result: Result) -> tuple[dict[str, float], dict[str, float], di
             p.removeprefix(prefix): float(result[p][-1]) for p in result if p.startswith(prefix)
         }
         lost |= {f"{name} to {_CAUSES.get(c, c)}": e for c, e in causes.items()} or {name: loss}
-    return totals("work"), stored, lost
+    # An engine with a tank and a motor with losses only pass on what is drawn.
+    passing = totals("electrical_power")
+    sources = {name: work for name, work in totals("work").items() if name not in passing}
+    return sources | totals("energy_drawn"), stored, lost

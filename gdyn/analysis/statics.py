@@ -23,12 +23,14 @@ STILL = 1e-9  # of the input speed: a slower mesh does not roll
 ENDS_FIRST = 1e6  # the weight that keeps input and output balanced when not all shafts can be
 MOST_GUESSES = 5000
 DRIFT_TURNS = 2000
+CREEP_TURNS = 50
 
 
 class Balance(NamedTuple):
     input_torque: float  # applied to the input shaft
     output_torque: float  # delivered by the output shaft
     unbalanced: Floats  # left over on each shaft
+    ratio: float  # of the speeds, which leakage changes
 
 
 class Rig:
@@ -40,6 +42,7 @@ class Rig:
         # Neither inertia nor initial speeds matter here, so their absence is no fault.
         shafts = dict.fromkeys(scenario.shafts, Shaft.model_construct(inertia=1.0))
         bench = scenario.model_copy(update={"shafts": shafts, "run": Run.model_construct()})
+        self.parts = scenario.components
         self.declared = declared = declare_parts(bench, moving=False)
         layout = layout_of(bench, declared)
         assert layout
@@ -52,7 +55,9 @@ class Rig:
         self.count = len(declared.shafts)
         self.meshes = [mesh for mesh in declared.meshes if mesh.owner in layout.inside]
         self.speeds = self.values[STATE : STATE + self.count]
+        self.springs = [x for x in declared.links if x.stiffness and x.owner in layout.inside]
         self.closed: tuple[str, ...] = ()
+        self._unloaded, self._given = self.speeds.copy(), list[Row]()
         self._idle: list[Row] = []  # meshes whose own drag holds them at rest
 
     def __getitem__(self, node: Expr) -> float:
@@ -69,10 +74,12 @@ class Rig:
         self.speeds[:] = basis @ np.linalg.lstsq(basis[shafts], wanted, rcond=1e-10)[0]
         if abs(self.speeds[shafts] - wanted).max() > 1e-3 * abs(np.array(wanted)).max():
             self.speeds[:] = math.nan
-        loose = freedom((*rows, *(((shaft, 1.0),) for shaft in shafts)), self.count).basis
+        self._given = [((shaft, 1.0),) for shaft in shafts]
+        loose = freedom((*rows, *self._given), self.count).basis
         self.kernel.evaluate()
         if loose.size and np.isfinite(self.speeds).all():
             self._let_drift(loose)
+        self._unloaded = self.speeds.copy()
         return loose
 
     def _let_drift(self, loose: Floats) -> None:
@@ -138,7 +145,29 @@ class Rig:
         losses: bool = True,
         drag: bool = True,
     ) -> Balance | None:
-        """Balance the torques, of which one may be unknown, and leave them in the registers."""
+        """Balance the torques, of which one may be unknown, and leave them in the registers.
+
+        A link that creeps under its load changes the speeds, and so the losses, in turns.
+        """
+        if not any(link.creep for link in self.springs):
+            return self._balance(input_torque, output_torque, losses, drag)
+        rows = matrix([*self._given, *self.layout.constraints(self.closed)], self.count)
+        slips, change = np.zeros(len(rows)), self._unloaded - self.speeds
+        for _ in range(CREEP_TURNS):
+            self._move(change)
+            balance = self._balance(input_torque, output_torque, losses, drag)
+            if balance is None or not (losses and drag):
+                return balance
+            creeps = [0.0 if x.load is None else x.creep * self[x.load] for x in self.springs]
+            slips[-len(creeps) :] = creeps
+            change = self._unloaded + np.linalg.lstsq(rows, slips, rcond=1e-12)[0] - self.speeds
+            if abs(change).max() < 1e-11 * abs(self.speeds).max():
+                return balance
+        return None
+
+    def _balance(
+        self, input_torque: float | None, output_torque: float | None, losses: bool, drag: bool
+    ) -> Balance | None:
         declared, registers = self.declared, self.system.registers
         rolling = [
             (i, m)
@@ -173,16 +202,17 @@ class Rig:
             [*(mesh.load for mesh in self.meshes), *locks], unknowns, strict=False
         ):
             self.values[registers[node]] = value
+        loads = list(zip(self.springs, unknowns[len(self.meshes) + len(locks) :], strict=False))
+        for link, value in loads:
+            if link.load is not None:
+                self.values[registers[link.load]] = value
         self.kernel.evaluate()
-        springs = [
-            link.owner
-            for link in declared.links
-            if link.stiffness and link.owner in self.layout.inside
-        ]
-        for name, value in zip(springs, unknowns[len(self.meshes) + len(locks) :], strict=False):
-            self.values[registers[declared.read(name, "torque")]] = value
+        for link, value in loads:
+            if link.load is None:
+                self.values[registers[declared.read(link.owner, "torque")]] = value
         first, second = (float(unknowns[-1]) if torque is None else torque for torque in known)
-        return Balance(first, second, unbalanced)
+        speed_in, speed_out = self.speeds[[self.layout.input, self.layout.output]].tolist()
+        return Balance(first, second, unbalanced, speed_in / speed_out if speed_out else math.inf)
 
     def _solve(
         self, columns: Floats, applied: Floats, rolling: Sequence[tuple[int, Mesh]]

@@ -1,5 +1,6 @@
 """Ratios, torques, efficiency and power flow in each gear."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
@@ -7,6 +8,8 @@ import numpy as np
 
 from gdyn.analysis.circulation import circulation, describe
 from gdyn.analysis.statics import Balance, Rig
+from gdyn.components.gears.khv import KHV
+from gdyn.components.stepless import Stepless
 from gdyn.errors import refusal, suggestion
 from gdyn.scenario.build import pointing_at
 from gdyn.scenario.model import Scenario
@@ -14,6 +17,11 @@ from gdyn.system.kinematics import Floats
 
 Facts = dict[str, Any]
 ROUNDING = 1e-7
+SETTINGS = 41
+_OVER_SETTINGS = (
+    *("status", "ratio", "efficiency", "reverse_efficiency"),
+    *("circulating_power", "output_torque", "limits"),
+)
 
 
 def steady_state(
@@ -43,7 +51,34 @@ def steady_state(
         "speed": speed,
         "torque": torque,
         "gears": gears,
+        "stepless": {
+            name: _over_settings(scenario, name, part, given, torque)
+            for name, part in scenario.components.items()
+            if isinstance(part, Stepless) and name in rig.layout.inside and load is None
+        },
     }
+
+
+def _over_settings(
+    scenario: Scenario, name: str, part: Stepless, given: dict[int, float], torque: float
+) -> Facts:
+    """Each gear from one end of a stepless drive's range to the other."""
+    key, low, high = part.settings
+    spaced = np.geomspace if low * high > 0 else np.linspace
+    rows: dict[str, list[Facts]] = defaultdict(list)
+    for setting in spaced(low, high, SETTINGS if low < high else 1).round(12).tolist():
+        parts = scenario.components | {name: part.set_to(setting)}
+        rig = Rig(scenario.model_copy(update={"components": parts}))
+        for gear in rig.layout.gearbox.gears:
+            facts = _gear(rig, gear, given, torque, None)
+            row = {"setting": setting} | {key: facts.get(key) for key in _OVER_SETTINGS}
+            row |= {"output_speed": None, "share": None}
+            if "speeds" in facts:
+                first = next(iter(facts["sets"][name]["members"].values()))
+                row["output_speed"] = facts["speeds"][rig.layout.gearbox.output]
+                row["share"] = first["lossless_share"]
+            rows[gear].append(row)
+    return {"setting": key, "gears": dict(rows)}
 
 
 def _gear(rig: Rig, name: str, given: dict[int, float], torque: float, load: float | None) -> Facts:
@@ -51,7 +86,7 @@ def _gear(rig: Rig, name: str, given: dict[int, float], torque: float, load: flo
     closed = (*layout.closed(name), *rig.always_closed)
     facts: Facts = {"status": "drives", "closed": list(closed), "ratio": None, "step": None}
     facts |= {"efficiency": None, "reverse_efficiency": None, "self_locking": False}
-    facts |= {"circulating_power": 0.0, "circulating_loop": []}
+    facts |= {"circulating_power": 0.0, "circulating_loop": [], "limits": []}
     loose = rig.turn(closed, given)
     if status := _fault(rig, loose, len(given) > 1):
         return facts | {"status": status}
@@ -61,7 +96,12 @@ def _gear(rig: Rig, name: str, given: dict[int, float], torque: float, load: flo
     ideal = rig.load(torque, load, losses=False)
     assert ideal
     facts |= _circulation(rig, torque * speed_in)
-    shares = {port: rig.output(port.owner, port.signal) for port in rig.declared.ports}
+    shares = {
+        (p.owner, p.signal): rig.output(p.owner, p.signal)
+        * rig.speeds[p.shaft]
+        / (torque * speed_in)
+        for p in rig.declared.ports
+    }
     freewheels = [n for n in closed if rig.declared.elements[n].kind == "freewheel"]
     pulls = [rig.output(n, "torque") / abs(torque) for n in freewheels]
     if min(pulls, default=0.0) < -ROUNDING:
@@ -70,21 +110,24 @@ def _gear(rig: Rig, name: str, given: dict[int, float], torque: float, load: flo
         facts["status"] = "unbalanced"
     elif load is None:
         ahead, back = (torque, None), (None, -torque * ratio)
-        facts["efficiency"] = _efficiency(rig.load(*ahead), ratio, 1)
+        facts["efficiency"] = _efficiency(rig.load(*ahead), 1)
         if max(pulls, default=0.0) <= ROUNDING:  # a loaded freewheel lets go when the load reverses
-            facts["reverse_efficiency"] = _efficiency(rig.load(*back), ratio, -1)
+            facts["reverse_efficiency"] = _efficiency(rig.load(*back), -1)
         facts["self_locking"] = any(
-            facts[key] == 0 and _efficiency(rig.load(*torques, drag=False), ratio, power) == 0
+            facts[key] == 0 and _efficiency(rig.load(*torques, drag=False), power) == 0
             for key, torques, power in (("efficiency", ahead, 1), ("reverse_efficiency", back, -1))
         )
     balance = rig.load(torque, load) or rig.load(torque, load, losses=False) or ideal
     facts |= {
         "output_torque": balance.output_torque,
         "unbalanced": _unbalanced(rig, balance, torque),
+        "limits": [
+            {"part": limit.owner, "limit": limit.name, "words": limit.words}
+            for limit in rig.declared.limits
+            if limit.owner in layout.inside and rig[limit.excess] > 0
+        ],
     }
-    return facts | _details(
-        rig, loose, {(p.owner, p.signal): t / (torque * speed_in) for p, t in shares.items()}
-    )
+    return facts | _details(rig, loose, shares)
 
 
 def _fault(rig: Rig, loose: Floats, more_speeds: bool) -> str:
@@ -102,11 +145,11 @@ def _fault(rig: Rig, loose: Floats, more_speeds: bool) -> str:
     return "output held" if abs(rig.speeds[layout.output]) < 1e-12 * size else ""
 
 
-def _efficiency(balance: Balance | None, ratio: float, direction: int) -> float:
+def _efficiency(balance: Balance | None, direction: int) -> float:
     """0 where no power comes out."""
-    if balance is None or balance.output_torque * balance.input_torque * ratio <= 0:
+    if balance is None or balance.output_torque * balance.input_torque * balance.ratio <= 0:
         return 0.0
-    return float((balance.output_torque / (balance.input_torque * ratio)) ** direction)
+    return float((balance.output_torque / (balance.input_torque * balance.ratio)) ** direction)
 
 
 def _unbalanced(rig: Rig, balance: Balance, torque: float) -> Facts:
@@ -158,6 +201,12 @@ def _details(rig: Rig, loose: Floats, lossless: Mapping[tuple[str, str], float])
                 "shaft": "ground" if shaft is None else names[shaft],
                 "torque": torque,
                 "power": torque * speed,
-                "lossless_share": lossless.get((part, signal), 0.0) * speed,
+                "lossless_share": float(lossless.get((part, signal), 0.0)),
             }
+    for name, facts in sets.items():
+        component = rig.parts[name]
+        if isinstance(component, KHV) and component.strength:
+            facts["rating"] = component.rating(rig.output(name, "torque_output"))
+        if f"{name}/line_pressure" in declared.outputs:
+            facts |= {key: rig.output(name, key) for key in ("line_pressure", "bypass_flow")}
     return {"speeds": speeds, "elements": elements, "sets": sets}

@@ -1,11 +1,14 @@
-from typing import Annotated
+from pathlib import Path
+from typing import Annotated, Any
 
 import typer
 
 from gdyn import simulation
-from gdyn.cli.options import AsJson, ScenarioFile, Settings, pairs
-from gdyn.cli.terminal import print_json, print_notes, print_tables
-from gdyn.report.gearbox.steady_tables import detail_tables, gear_table, steady_notes
+from gdyn.cli.options import AsJson, ScenarioFile, Settings, output_path, pairs
+from gdyn.cli.terminal import print_json, print_notes, print_tables, say
+from gdyn.errors import refusal
+from gdyn.report.gearbox.steady_tables import detail_tables, gear_table, rating_table, steady_notes
+from gdyn.report.gearbox.stepless import stepless_chart, stepless_tables
 from gdyn.simulation import open_scenario
 
 
@@ -22,6 +25,10 @@ def steady(
     load: Annotated[
         str | None, typer.Option(help="The output torque, to see what stays unbalanced.")
     ] = None,
+    plot: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Draw a stepless drive's range as .png, .svg or .pdf."),
+    ] = None,
     settings: Settings = None,
     as_json: AsJson = False,
 ) -> None:
@@ -29,9 +36,23 @@ def steady(
     scenario = open_scenario(file, pairs(settings, "--set"))
     speeds = pairs(shaft_speed, "--shaft-speed")
     facts = simulation.steady(scenario, speed=speed, torque=torque, speeds=speeds, load=load)
+    if plot:
+        _draw(facts, plot := output_path(plot, file, "", scenario._files))
     if as_json:
         print_json(facts)
     else:
         print_tables([gear_table(facts)])
         print_notes(steady_notes(facts))
-        print_tables(detail_tables(facts))
+        tables = rating_table(facts), *stepless_tables(facts), *detail_tables(facts)
+        print_tables([table for table in tables if table.rows])
+        if plot:
+            say(f"\nPlot: {plot}")
+
+
+def _draw(facts: dict[str, Any], path: Path) -> None:
+    from gdyn.report.gearbox.pictures import NO_STEPLESS
+    from gdyn.report.render.output import save_picture
+
+    if (chart := stepless_chart(facts)) is None:
+        raise refusal(f"there is nothing to plot: {NO_STEPLESS}.")
+    save_picture(chart, path)

@@ -1,7 +1,7 @@
 """What all components share."""
 
 import inspect
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 from gdyn.system.builder import Builder
 from gdyn.system.expression import Expr
@@ -19,6 +19,8 @@ KINDS: dict[str, type["Component"]] = {}
 
 class Component(Model):
     """A part of the drivetrain. A subclass is known by the default of its key `type`."""
+
+    comes_last: ClassVar[bool] = False  # it is declared after the others, whose parts it looks at
 
     def declare(self, system: Builder) -> None:
         """Tell the system what the part is made of."""

@@ -59,6 +59,7 @@ class Damper(Component):
             damping=self.damping,
             stages=tuple([(torque, stage.stiffness) for (torque, _), stage in knees]),
             hysteresis=self.hysteresis,
+            plain=not self.stages[1:],
         )
         system.rate(twist, slip)
         elastic = [first * twist]

@@ -1,9 +1,11 @@
+import math
 from itertools import pairwise
 from typing import Annotated, Any, Literal, cast
 
 from pydantic import TypeAdapter
 
 from gdyn.components.base import Component
+from gdyn.components.fuel import Fuel
 from gdyn.curves.form import is_list
 from gdyn.curves.maps import SPEED_AXIS, TORQUE_AXIS, MapOf
 from gdyn.curves.signals import Command, CurveOf
@@ -30,6 +32,8 @@ from gdyn.system.start import Condition
 from gdyn.values.functions import ZERO, Curve, Map
 from gdyn.values.measures import ANGULAR_SPEED, FRACTION, NUMBER, TORQUE
 from gdyn.values.model import Count, Fraction, Model, ShaftName, ShaftSpeed, ShortTime
+
+STATES, OFF = ("running", "stalled", "off"), 2
 
 TorqueCurve = Annotated[Curve, CurveOf(TORQUE, ANGULAR_SPEED)]
 
@@ -98,7 +102,7 @@ class Engine(Component):
     """A combustion engine: throttle·full_load − (1 − throttle)·friction, or a map.
 
     Friction, and what is negative in a map, opposes motion either way and holds at rest.
-    Its inertia belongs to its shaft. Neglects boost, temperature and restarting.
+    Its inertia belongs to its shaft. Neglects boost and temperature.
     """
 
     type: Literal["engine"] = "engine"
@@ -113,7 +117,11 @@ class Engine(Component):
     throttle: Command | None = None
     """The pedal, from 0 (the default) to 1."""
     stall_speed: ShaftSpeed | None = None
-    """Below this it stalls for good: only friction is left."""
+    """Below this it stalls: only friction is left."""
+    start_speed: ShaftSpeed | None = None
+    """It fires again once something turns it this fast. Without it, a stall is for good."""
+    ignition: Command | None = None
+    """With a `start_speed`: 0 switches it off, and 1, the default, lets it fire."""
     idle: Governor | None = None
     """Opens the throttle to keep the idle speed."""
     governor: Governor | None = None
@@ -122,6 +130,8 @@ class Engine(Component):
     """The time constant with which torque follows the throttle."""
     ripple: Ripple | None = None
     """Firing pulses."""
+    fuel: Fuel | None = None
+    """What it burns. The energy balance then begins at the tank."""
 
     alternatives = (({"full_load", "friction"}, {"map"}),)
 
@@ -136,6 +146,10 @@ class Engine(Component):
             raise refusal("the map's throttle values must rise from 0 to 1.", "map")
         if self.idle and self.idle.speed <= (self.stall_speed or 0):
             raise refusal("the idle speed must be above the stall speed.", "idle")
+        if self.start_speed is not None and self.start_speed <= (self.stall_speed or math.inf):
+            raise refusal('a start speed needs a lower "stall_speed" above 0.', "start_speed")
+        if self.ignition is not None and self.start_speed is None:
+            raise refusal('an ignition needs the key "start_speed".', "ignition")
 
     @property
     def _lines(self) -> list[tuple[float, Curve]]:
@@ -163,19 +177,20 @@ class Engine(Component):
         row = system.slip(self.shaft)
         speed, pedal = system.speed(row), clip(system.input("throttle", self.throttle))
         asked = Later(pedal * (1 - clip(system.input("torque_reduction", None, FRACTION))))
-        throttle = system.lag(self._governed(asked, speed), self.lag)
-        stalled = system.memory()
+        state, stalled, runs_at_start = self._state(system, speed)
+        opened = self._governed(asked, speed)
+        throttle = system.lag(opened * ~stalled if self.start_speed else opened, self.lag)
         if self.stall_speed is not None:
-            system.update(stalled, stalled | (where(stalled, 1.0, speed - self.stall_speed) < 0))
             throttle *= ~stalled
         lines = [
             (at, system.curve(curve, abs(speed) if curve.lowest < 0 else speed))
             for at, curve in self._lines
         ]
         fired = _rise(lines, throttle)
+        mean = lines[0][1] + fired
         system.throttles[system.owner] = Throttle(
             row,
-            lines[0][1] + fired,
+            mean,
             asked,
             lambda wanted: self._governed(wanted, speed),
             lambda opening: lines[0][1] + _rise(lines, opening),
@@ -199,12 +214,37 @@ class Engine(Component):
         torque = where(stalled, 0.0, torque)
         system.apply(row, torque)
         turning, torque = torque - sliding, torque - friction
-        if self.idle:
+        if self.idle and runs_at_start:
             system.start.idling.append(Condition(row, self.idle.speed, system.owner))
-        system.supply(torque * speed)
-        system.report_state(stalled, ("running", "stalled"))
+        if self.fuel:
+            burnt = self.fuel.burn(system, speed, mean, lines[0][1], ~stalled)
+            system.draw(burnt)
+            system.work(torque * speed)
+            system.dissipate(burnt - torque * speed)
+        else:
+            system.supply(torque * speed)
+        system.report_state(state, STATES if self.start_speed else STATES[:OFF])
         system.output("torque", torque, "N m", beforehand=turning)
         system.output("throttle", pedal, "1")
+
+    def _state(self, system: Builder, speed: Expr) -> tuple[Expr, Expr, bool]:
+        """Its code, whether it does not fire, and whether it is meant to at the start."""
+        state = system.memory()
+        if self.stall_speed is None:
+            return state, state, True
+        stalls = where(state, 1.0, speed - self.stall_speed) < 0
+        if self.start_speed is None:
+            system.update(state, state | stalls)
+            return state, state, True
+        ignition = system.input("ignition", self.ignition)
+        if not ignition.set_by:
+            ignition.source, ignition.at_start = TRUE, 1.0
+        fires = where(state, speed - self.start_speed, -1.0) > 0
+        # One that stands at the start has not stalled: it waits to be started.
+        stopped = where(system.starting, float(OFF), 1.0)
+        turning = where(fires, 0.0, where(stalls, stopped, state))
+        system.update(state, where(ignition > 0.5, turning, float(OFF)))
+        return state, state > 0.5, ignition.at_start > 0.5
 
     def _governed(self, throttle: Expr, speed: Expr) -> Expr:
         if idle := self.idle:

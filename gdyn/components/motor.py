@@ -1,20 +1,30 @@
+from dataclasses import replace
 from typing import Annotated, Literal
 
 from gdyn.components.base import Component
+from gdyn.components.mapped import read_map
+from gdyn.curves.maps import SPEED_AXIS, TORQUE_AXIS, MapOf
 from gdyn.curves.signals import Command
+from gdyn.curves.variables import Variable
 from gdyn.system.builder import Builder
-from gdyn.system.expression import Expr, Later, Value, clip, expr, maximum, where
-from gdyn.system.primitives import Throttle
+from gdyn.system.expression import TRUE, Expr, Later, Value, clip, expr, maximum, where
+from gdyn.system.primitives import Consumer, Throttle
+from gdyn.values.functions import Map
 from gdyn.values.measures import ANGULAR_SPEED, FRACTION, POWER, TORQUE
-from gdyn.values.model import ShaftName, ShortTime
+from gdyn.values.model import Name, ShaftName, ShortTime
 
 FADE = 0.02  # of the highest speed
+SMALL = 1e-4  # of the highest power
+
+_LOST = replace(POWER.within(0), doubt_below=0.0)
+_LOSS = Variable("loss", _LOST, r"\w*loss\w*|\w*verlust\w*|pertes?|потери|损失")
+LOSS_MAP = MapOf(_LOST, (SPEED_AXIS, TORQUE_AXIS, _LOSS), bounded=True)
 
 
 class Motor(Component):
     """An electric machine: throttle·min(max_torque, max_power / |speed|), in all four quadrants.
 
-    Its work is counted at the shaft, so electrical losses are left out.
+    Its losses, with the inverter's, are electrical: they add to what it draws, and not to its drag.
     """
 
     type: Literal["motor"] = "motor"
@@ -30,6 +40,14 @@ class Motor(Component):
     """From −1 to 1; 0 by default."""
     lag: ShortTime = 0.0
     """The time constant with which torque follows the throttle."""
+    efficiency: Annotated[float, FRACTION.positive(1)] | None = None
+    """As a motor and as a generator."""
+    loss_map: Annotated[Map, LOSS_MAP] | None = None
+    """Instead: the power lost. Quadrants that the map lacks are mirrored."""
+    battery: Name | None = None
+    """The one that feeds it. Without one, it gets all that it asks for."""
+
+    alternatives = (({"efficiency"}, {"loss_map"}),)
 
     @property
     def peak_torque(self) -> float:
@@ -40,17 +58,46 @@ class Motor(Component):
 
     def declare(self, system: Builder) -> None:
         row = system.slip(self.shaft)
-        speed, pedal = system.speed(row), clip(system.input("throttle", self.throttle), -1.0)
+        speed, own = system.speed(row), system.input("throttle", self.throttle)
+        pedal = clip(own + system.input("regeneration", None), -1.0)
         reduction = clip(system.input("torque_reduction", None, FRACTION))
         asked, full = Later(pedal * (1 - reduction)), self.full_torque(speed)
         throttle = system.lag(asked, self.lag)
         torque = throttle * full
         if self.max_speed:
             torque *= where(throttle * speed, clip((1 - abs(speed) / self.max_speed) / FADE), 1.0)
+        torque = self._powered(system, speed, torque)
         system.throttles[system.owner] = Throttle(
             row, torque, asked, expr, lambda x: x * full, lambda x: clip(x / full, -1.0), self.lag
         )
         system.apply(row, torque)
-        system.supply(torque * speed)
         system.output("torque", torque, "N m")
         system.output("throttle", pedal, "1")
+
+    def _powered(self, system: Builder, speed: Expr, torque: Expr) -> Expr:
+        """Account for the energy. Returns as much of the torque as there is power for."""
+        if not (self.battery or self.efficiency or self.loss_map):
+            system.supply(torque * speed)
+            return torque
+        loss = self._loss(system, speed, torque)
+        if self.battery:
+            share, small = Later(TRUE), SMALL * self.max_power
+            consumer = Consumer(system.owner, torque * speed + loss, share, small)
+            system.consumers.setdefault(self.battery, []).append(consumer)
+            torque, loss = share * torque, share * loss
+        power = torque * speed + loss
+        if not self.battery:
+            system.consumed["electricity"].append(system.draw(power))
+        system.work(torque * speed)
+        system.dissipate(loss)
+        system.output("electrical_power", power, "W")
+        return torque
+
+    def _loss(self, system: Builder, speed: Expr, torque: Expr) -> Expr:
+        if (losses := self.loss_map) is None:
+            power, efficiency = torque * speed, self.efficiency or 1.0
+            return maximum(power * (1 / efficiency - 1), power * (efficiency - 1))
+        if losses.x[0] >= 0:
+            torque = where(speed < 0, -torque, torque) if losses.y[0] < 0 else torque
+            speed = abs(speed)
+        return read_map(system, "loss", losses, speed, torque if losses.y[0] < 0 else abs(torque))

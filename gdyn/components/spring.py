@@ -26,7 +26,9 @@ class Spring(Component):
     def declare(self, system: Builder) -> None:
         row = system.slip(*self.between)
         slip, under = system.speed(row), self._twist_under if self.backlash else None
-        twist = system.twist(row, self.stiffness, under, damping=self.damping, backlash=bool(under))
+        twist = system.twist(
+            row, self.stiffness, under, damping=self.damping, backlash=bool(under), plain=not under
+        )
         system.rate(twist, slip)
         strain: Expr = twist
         if self.backlash:

@@ -1,20 +1,27 @@
-from typing import Annotated, Literal
+from typing import Literal
 
-from gdyn.components.base import ROLLING, Component
-from gdyn.components.tyre import Tyre
-from gdyn.curves.signals import Command, CurveOf, InitialOf, SignalOf
+from gdyn.components.body import GRAVITY, Body, RunningGear
+from gdyn.components.tyre import Contact, Tyre
 from gdyn.errors import refusal
 from gdyn.system.builder import Builder
-from gdyn.system.expression import FALSE, Expr, clip, sqrt
-from gdyn.system.start import Condition
-from gdyn.values import measures
-from gdyn.values.functions import ZERO, Curve, Signal
-from gdyn.values.model import Radius, ShaftName
-
-GRAVITY = 9.80665
+from gdyn.system.expression import FALSE, Expr, total
+from gdyn.values.model import Fraction, Model, Radius, ShaftName
 
 
-class Vehicle(Component):
+class Axle(Model):
+    """One of several driven axles, or one driven wheel."""
+
+    shaft: ShaftName
+    """Its wheels. Their own inertia belongs to this shaft."""
+    tyre: Tyre
+    """Its grip and its share of the weight."""
+    wheel_radius: Radius | None = None
+    """If it differs from the vehicle's."""
+    brake_share: Fraction | None = None
+    """Its part of the service brake. The axles without one share the rest as they do the weight."""
+
+
+class Vehicle(Body):
     """A vehicle on a straight road, seen from its driven wheels.
 
     Rolling resistance and the service brake are dry friction, so they hold it at rest.
@@ -22,94 +29,75 @@ class Vehicle(Component):
     """
 
     type: Literal["vehicle"] = "vehicle"
-    shaft: ShaftName
+    shaft: ShaftName | None = None
     """The wheels. Their own inertia belongs to this shaft."""
-    mass: Annotated[float, measures.MASS.positive().doubting_under(70, "t")]
-    """All of it."""
     wheel_radius: Radius
     """The rolling radius."""
-    speed: Annotated[float, InitialOf(measures.SPEED)] | None = None
-    """At the start."""
-    rolling_resistance: Annotated[float, measures.FRACTION] = 0.0
-    """The coefficient: about 0.01 for a car."""
-    drag_area: Annotated[float, measures.AREA.within(0)] = 0.0
-    """The drag coefficient times the frontal area."""
-    air_density: Annotated[float, measures.DENSITY.within(0)] = 1.2
-    """For the air drag, ½·density·drag_area·v²."""
-    grade: Annotated[Signal, SignalOf(measures.GRADE)] = ZERO
-    """Rise over run, uphill positive, over time."""
-    grade_by_distance: Annotated[Curve, CurveOf(measures.GRADE, measures.LENGTH)] | None = None
-    """The same over the distance driven."""
-    brake_torque: Annotated[float, measures.TORQUE.within(0).doubting_under(50, "kNm")] = 0.0
-    """Of the service brake at all wheels, fully applied."""
-    brake: Command | None = None
-    """The brake pedal, from 0 (the default) to 1."""
     tyre: Tyre | None = None
     """Lets the wheels slip."""
+    axles: tuple[Axle, ...] | None = None
+    """Instead of `shaft` and `tyre`: each pushes the one body through its own tyres."""
 
-    alternatives = (({"grade"}, {"grade_by_distance"}),)
+    alternatives = (*Body.alternatives, ({"shaft", "tyre"}, {"axles"}))
+
+    @property
+    def wheels(self) -> tuple[str, ...]:
+        return (self.shaft,) if self.shaft else tuple(axle.shaft for axle in self.axles or ())
+
+    @property
+    def radius(self) -> float:
+        return self.wheel_radius
 
     def check(self) -> None:
-        if self.brake is not None and not self.brake_torque:
-            raise refusal('a brake pedal needs the key "brake_torque".', "brake")
+        super().check()
+        if not self.wheels:
+            raise refusal('needs the key "shaft" or "axles".')
+        if len(set(self.wheels)) < len(self.wheels):
+            raise refusal("each axle needs a shaft of its own.", "axles")
+        if sum([axle.tyre.load_share for axle in self.axles or ()]) > 1.001:
+            message = "the axles carry more than the whole weight. Give each tyre its load_share."
+            raise refusal(message, "axles")
+        shares = [axle.brake_share for axle in self.axles or () if axle.brake_share is not None]
+        if sum(shares) > 1.001 or (len(shares) == len(self.wheels) and sum(shares) < 0.999):
+            raise refusal("the axles' brake shares must add up to 1.", "axles")
 
-    def declare(self, system: Builder) -> None:
-        radius, weight = self.wheel_radius, self.mass * GRAVITY
-        distance = system.state()
-        sine, cosine = self._slope(system, distance)
-        body, losses = self.shaft, {}
-        if tyre := self.tyre:
-            body, losses["tyres"] = tyre.carry(system, body, self.mass, radius, weight, cosine)
-        else:
-            system.inertia(system.slip(body), self.mass * radius**2)
-        row = system.slip(body)
-        speed = system.speed(row) * radius
-        system.rate(distance, speed)
+    def running_gear(self, system: Builder, cosine: Expr) -> RunningGear:
+        inertia = self.mass * self.radius**2
+        if self.shaft and not self.tyre:
+            rigid = [(system.slip(self.shaft), 1.0)]
+            system.inertia(rigid[0][0], inertia)
+            return RunningGear(rigid[0][0], rigid, rigid, {})
+        body = system.inner_shaft("body")
+        axles = self.axles or (Axle.model_construct(shaft=self.shaft, tyre=self.tyre),)
+        contacts = [self._contact(system, axle, body, cosine) for axle in axles]
+        row, spinning = system.slip(body), FALSE
+        system.inertia(row, inertia * (1 - sum([contact.mass_share for contact in contacts])))
+        for axle, contact in zip(axles, contacts, strict=True):
+            spinning = contact.spinning | spinning
+            if self.axles:
+                system.output(f"wheel_slip_{axle.shaft}", contact.slip, "m/s")
+                system.output(f"torque_{axle.shaft}", contact.torque, "N m")
+                system.port(axle.shaft, f"torque_{axle.shaft}")
+            else:
+                system.output("wheel_slip", contact.slip, "m/s")
+        system.log("spinning", spinning)
+        braked = list(zip(map(system.slip, self.wheels), _brake_shares(axles), strict=True))
+        return RunningGear(row, [(row, 1.0)], braked, {"tyres": total([c.loss for c in contacts])})
 
-        air = self.air_density * self.drag_area / 2 * speed * abs(speed)
-        climbing = weight * sine
-        system.apply(row, (air + climbing) * -radius)
-        height = system.state(scale=1 / weight)
-        system.rate(height, sine * speed)
-        system.store(weight * height)
-        if self.drag_area:
-            losses["air"] = air * speed
+    def _contact(self, system: Builder, axle: Axle, body: str, cosine: Expr) -> Contact:
+        radius, gearing = self.radius, 1.0
+        if axle.wheel_radius:
+            radius, gearing = axle.wheel_radius, radius / axle.wheel_radius
+        load = self.mass * GRAVITY * axle.tyre.load_share
+        return axle.tyre.carry(system, axle.shaft, (body, gearing), self.mass, radius, load, cosine)
 
-        rolling, stuck = self.rolling_resistance * weight * cosine, FALSE
-        if self.rolling_resistance:
-            rated = self.rolling_resistance * weight * radius
-            road = system.friction(row, rolling * -radius, rolling * radius, weight=rated)
-            losses["rolling"], stuck = road.torque * road.slip, road.holding
-        if self.brake_torque:
-            pedal = system.input("brake", self.brake)
-            size, wheel = clip(pedal) * self.brake_torque, system.slip(self.shaft)
-            brake = system.friction(wheel, -size, size, active=pedal > 0, weight=self.brake_torque)
-            losses["brakes"] = brake.torque * brake.slip
-            stuck = stuck if self.tyre else stuck | brake.holding
-            system.output("brake", clip(pedal), "1")
-            system.output("brake_torque", brake.torque, "N m")
 
-        system.dissipate_by_cause(losses)
-        system.report_state(stuck, ROLLING)
-        acceleration = system.acceleration(row) * radius
-        system.output("speed", speed, "m/s")
-        system.output("acceleration", acceleration, "m/s2")
-        system.output("distance", distance, "m")
-        system.output("height", height, "m")
-        system.output("resistance", rolling + air + climbing, "N")
-        system.output("climbing", climbing, "N")
-        system.trace("acceleration", acceleration)
-        if self.speed is not None:
-            name, path = (
-                f'the wheel speed of "{system.owner}"',
-                ("components", system.owner, "speed"),
-            )
-            system.start.given.append(Condition(row, self.speed / radius, name, path))
-
-    def _slope(self, system: Builder, distance: Expr) -> tuple[Expr, Expr]:
-        own = self.grade if "grade" in self.given_keys else None
-        grade: Expr = system.input("grade", own, measures.GRADE)
-        if self.grade_by_distance:
-            system.drive(system.owner, "grade", system.curve(self.grade_by_distance, distance))
-        cosine = 1 / sqrt(1 + grade * grade)
-        return grade * cosine, cosine
+def _brake_shares(axles: tuple[Axle, ...]) -> list[float]:
+    if len(axles) == 1:
+        return [1.0]
+    rest = max(1 - sum([axle.brake_share or 0.0 for axle in axles]), 0.0)
+    load = sum([axle.tyre.load_share for axle in axles if axle.brake_share is None])
+    return [
+        rest * axle.tyre.load_share / load if axle.brake_share is None else axle.brake_share
+        for axle in axles
+    ]

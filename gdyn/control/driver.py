@@ -1,19 +1,21 @@
 from typing import Annotated
 
+from gdyn.components.engine import Engine
 from gdyn.components.motor import Motor
 from gdyn.control.hill_hold import STANDING, hill_hold
 from gdyn.control.parts import Parts
+from gdyn.control.regeneration import regenerate
 from gdyn.control.selection import Selection
 from gdyn.control.trip import Trip
 from gdyn.curves.routes import RouteOf
 from gdyn.curves.signals import SignalOf
-from gdyn.errors import ScenarioError, refusal
+from gdyn.errors import ScenarioError, refusal, suggestion
 from gdyn.system.builder import Builder
 from gdyn.system.expression import FALSE, Expr, clip, maximum, where
 from gdyn.system.kinematics import speed_ratio
 from gdyn.values.functions import Route, Signal
 from gdyn.values.measures import ACCELERATION, SPEED, TIME
-from gdyn.values.model import Fraction, Model, ShortTime
+from gdyn.values.model import Fraction, Model, Name, ShortTime
 
 
 class Driver(Model):
@@ -35,6 +37,10 @@ class Driver(Model):
     """How far ahead on the trace the driver looks."""
     holding_brake: Fraction = 0.3
     """The least brake pedal while the trace is at rest. It is more where that would not hold."""
+    drives: tuple[Name, ...] | None = None
+    """The engines and motors on the pedal: by default the first, and with `[]` none."""
+    regenerates: Name | None = None
+    """A motor that does the braking as far as it can. The service brake adds the rest."""
 
     alternatives = (({"speed"}, {"route"}),)
 
@@ -46,18 +52,20 @@ class Driver(Model):
 
     def declare(self, system: Builder, parts: Parts, selection: Selection | None) -> None:
         system.owner = "/driver"
-        name, (source, engine) = parts.vehicle("driver"), parts.engine("driver")
+        name, sources = parts.vehicle("driver"), self._sources(parts)
         vehicle, speed = parts.vehicles[name], system.read(name, "speed")
         if not vehicle.brake_torque:
             raise refusal(f'driver: the driver needs a "brake_torque" on "{name}".', "driver")
         target, ahead = self._targets(system, name)
         wanted = (ahead > STANDING) - (ahead < -STANDING)
-        geared = _gear_direction(system, selection, engine.shaft, vehicle.shaft)
-        if isinstance(engine, Motor):  # it pulls either way
-            direction, sense = wanted, where(geared + 0.5, wanted, -wanted)
-        else:  # in a gear for the other way, the throttle would only make things worse
-            direction = wanted * (wanted * geared > -0.5)
-            sense = abs(direction)
+        geared = {
+            source: _gear_direction(system, selection, part.shaft, vehicle.wheels)
+            for source, part in sources.items()
+        }
+        direction = wanted
+        for source in [n for n, part in sources.items() if not isinstance(part, Motor)][:1]:
+            # In a gear for the other way, an engine's throttle would only make things worse.
+            direction = wanted * (wanted * geared[source] > -0.5)
         moving = abs(direction)
 
         memory = system.state()
@@ -65,13 +73,29 @@ class Driver(Model):
         # The memory follows what the pedals really do, so it cannot wind up.
         system.rate(memory, (moving * clip(effort, -1.0) - memory) / self.reset_time)
         hold = hill_hold(system, name, vehicle, direction, self.holding_brake)
+        pedal, braking = clip(effort), -effort
+        if self.regenerates:
+            braking -= regenerate(system, parts, self.regenerates, name, clip(braking))
         try:
-            system.drive(source, "throttle", sense * clip(effort))
-            system.drive(name, "brake", where(hold, maximum(-effort, hold), -effort))
+            for source, part in sources.items():
+                sense = moving
+                if isinstance(part, Motor):  # it pulls either way
+                    sense = where(geared[source] + 0.5, direction, -direction)
+                system.drive(source, "throttle", sense * pedal)
+            system.drive(name, "brake", where(hold, maximum(braking, hold), braking))
         except ScenarioError as error:
             raise refusal(f"driver: {error}", "driver") from None
         system.output("target_speed", target, "m/s")
+        system.output("pedal", direction * pedal, "1")
         system.log("wrong_gear", abs(wanted) - moving)
+
+    def _sources(self, parts: Parts) -> dict[str, Engine | Motor]:
+        if self.drives is None:
+            return dict([parts.engine("driver")])
+        for name in set(self.drives) - parts.engines.keys():
+            message = f'driver: there is no engine or motor "{name}".'
+            raise refusal(f"{message} {suggestion(name, parts.engines)}", "driver", "drives")
+        return {name: parts.engines[name] for name in self.drives}
 
     def _targets(self, system: Builder, vehicle: str) -> tuple[Expr, Expr]:
         """The speed to drive now, and as far ahead as the driver looks."""
@@ -82,16 +106,19 @@ class Driver(Model):
         return system.signal(self.speed), system.signal(self.speed, self.preview)
 
 
-def _gear_direction(system: Builder, selection: Selection | None, source: str, wheels: str) -> Expr:
+def _gear_direction(
+    system: Builder, selection: Selection | None, source: str, wheels: tuple[str, ...]
+) -> Expr:
     """Which way the wheels turn in the present gear when the source turns forwards; 0 if open."""
     always = [mesh.row for mesh in system.meshes] + [link.row for link in system.links]
+    always += system.start.straight
     listed = selection.gearbox.elements if selection else []
     others = [element.friction.row for n, element in system.elements.items() if n not in listed]
 
     def direction(closed: tuple[str, ...]) -> float:
         rows = (*always, *(system.elements[name].friction.row for name in closed))
         for more in ((), others):  # such as a clutch that the foot works
-            ends = system.shafts[source], system.shafts[wheels]
+            ends = system.shafts[source], system.shafts[wheels[0]]
             ratio = speed_ratio((*rows, *more), len(system.shafts), *ends)
             if 0 < abs(ratio) < float("inf"):
                 return 1.0 if ratio > 0 else -1.0

@@ -1,6 +1,6 @@
 """The brake pedal with which a driver keeps the vehicle from rolling away."""
 
-from gdyn.components.vehicle import Vehicle
+from gdyn.components.body import Body
 from gdyn.system.builder import Builder
 from gdyn.system.expression import Expr, clip, maximum
 
@@ -11,7 +11,7 @@ PRESSING = 2.0  # 1/s: how fast it does
 UNLOADED = 1e-6  # of the brake's torque
 
 
-def hill_hold(system: Builder, name: str, vehicle: Vehicle, direction: Expr, least: float) -> Expr:
+def hill_hold(system: Builder, name: str, vehicle: Body, direction: Expr, least: float) -> Expr:
     """It is on while the driver wants to stand or rolls against `direction`, which is 1, −1 or 0.
 
     It comes off when the drive carries the slope, so that a hill start does not roll back.
@@ -34,5 +34,5 @@ def hill_hold(system: Builder, name: str, vehicle: Vehicle, direction: Expr, lea
     firmer = abs(rolling) * clip(1 + rolling * acceleration / SLOWING)
     system.rate(pressed, PRESSING * firmer * clip(10 * (1.1 - pressed)))
     system.update(pressed, on * pressed)
-    slope = RESERVE * abs(climbing) * vehicle.wheel_radius / vehicle.brake_torque
+    slope = RESERVE * abs(climbing) * vehicle.radius / vehicle.brake_torque
     return on * (maximum(slope, least) + pressed)

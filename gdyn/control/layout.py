@@ -29,6 +29,7 @@ class Layout:
     meshes: tuple[Row, ...]
     springs: tuple[Row, ...]  # inside
     links: tuple[Row, ...]  # those springs, and converters
+    stepless: tuple[str, ...]  # the parts inside whose ratio changes
 
     @staticmethod
     def of(system: Builder, gearbox: Gearbox) -> "Layout":
@@ -36,6 +37,7 @@ class Layout:
         input, output = system.index(gearbox.input), system.index(gearbox.output)
         ports, listed = tuple(system.ports), gearbox.elements
         between = reached(ports, input, output) & reached(ports, output, input)
+        between -= frozenset(system.roads)
         links = [link for link in system.links if link.owner in between]
         return Layout(
             gearbox,
@@ -49,6 +51,7 @@ class Layout:
             tuple(mesh.row for mesh in system.meshes),
             tuple(link.row for link in links if link.stiffness),
             tuple(link.row for link in links),
+            tuple(link.owner for link in links if link.stepless),
         )
 
     def constraints(self, closed: Iterable[str]) -> tuple[Row, ...]:
@@ -79,7 +82,10 @@ class Layout:
         """Input over output speed: NaN in neutral, 0 if the input cannot turn, infinite in park.
 
         If that leaves it open, converters and clutches that start closed count as coupled.
+        With a stepless drive inside, no gear has a ratio.
         """
+        if self.stepless:
+            return math.nan
         ratio = self._ratio(closed := self.closed(gear))
         for more in ((), self.links):
             ratio = self._ratio((*closed, *self.always_closed), more) if _is_open(ratio) else ratio
@@ -110,15 +116,15 @@ class Joints(NamedTuple):
 
     springs: tuple[Row, ...]
     meshes: tuple[Row, ...]
-    converters: dict[str, Row]
+    converters: dict[str, Row]  # and stepless drives: neither has a ratio to rely on
 
     @staticmethod
     def outside(system: Builder, layout: Layout) -> "Joints":
         links = [link for link in system.links if link.owner not in layout.inside]
         return Joints(
-            tuple([link.row for link in links if link.stiffness]),
+            tuple([link.row for link in links if link.stiffness and not link.stepless]),
             tuple([mesh.row for mesh in system.meshes if mesh.owner not in layout.inside]),
-            {link.owner: link.row for link in links if not link.stiffness},
+            {link.owner: link.row for link in links if link.stepless or not link.stiffness},
         )
 
     @property

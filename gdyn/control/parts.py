@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 
 from gdyn.components.base import Component
+from gdyn.components.body import Body
 from gdyn.components.engine import Engine
 from gdyn.components.motor import Motor
-from gdyn.components.vehicle import Vehicle
 from gdyn.errors import refusal
 
 
@@ -16,7 +16,7 @@ class Parts:
         self.components, parts = components, components.items()
         self.engines: dict[str, Engine | Motor] = {n: c for n, c in parts if isinstance(c, Engine)}
         self.engines |= {n: c for n, c in parts if isinstance(c, Motor)}
-        self.vehicles = {name: part for name, part in parts if isinstance(part, Vehicle)}
+        self.vehicles = {name: part for name, part in parts if isinstance(part, Body)}
 
     def engine(self, *path: str | int) -> tuple[str, Engine | Motor]:
         if not self.engines:

@@ -11,6 +11,7 @@ from gdyn.control.readings import declare_readings
 from gdyn.control.selection import Selection
 from gdyn.control.shifter import Shifter
 from gdyn.control.timed.sequence import declare_timings
+from gdyn.errors import refusal
 from gdyn.system.builder import Builder
 from gdyn.system.expression import FALSE, TRUE, equal, where
 from gdyn.system.primitives import WANTED, Engagement
@@ -19,6 +20,12 @@ from gdyn.system.start import Condition
 
 def declare_gearbox(system: Builder, layout: Layout, parts: Parts, controlled: bool) -> Selection:
     system.owner, gearbox = GEARBOX, layout.gearbox
+    for key in gearbox.given_keys & {"control", "shift_map"} if layout.stepless else ():
+        raise refusal(
+            f'"{key}" needs gears with fixed ratios, and {layout.stepless[0]} lies between input '
+            "and output. Name an input or output that leaves it outside, or shift by a formula.",
+            *("gearbox", key),
+        )
     selection = Selection(Box(system, layout, parts), controlled)
     launch = launch_of(selection)
     _start_in_gear(selection.box, launch)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gdyn import limits
 from gdyn.curves.form import Form, read_points
@@ -26,6 +27,7 @@ TORQUE_AXIS = Variable("torque", TORQUE, r"m|t|\w*torque|\w*moment|couple|мом
 class MapOf(Form):
     variables: tuple[Variable, Variable, Variable]  # x, y and the value
     goes_on: bool = False  # its lines run along y, and rise beyond their ends as they did there
+    bounded: bool = False  # it remembers which cells were only filled in
 
     keys = (("points", "units"), ("grid", "units"), *table_keys("columns", "units", "down"))
     plain: ClassVar[tuple[str, ...]] = ()
@@ -80,10 +82,16 @@ class MapOf(Form):
         way = min(
             (1, 0) if self.goes_on else (0, 1), key=lambda i: (len(lonely[1 - i]), filled[i][0])
         )
-        values = filled[1][1] if way else filled[0][1].T
-        return Map(
-            tuple(x.tolist()), tuple(y.tolist()), tuple(map(tuple, values.tolist())), origin=origin
-        )
+        spans = _spans(~np.isnan(values), way, y) if self.bounded and filled[way][0] else ()
+        origin = origin._replace(keys={"points": rows}) if spans else origin
+        grid = tuple(map(tuple, (filled[1][1] if way else filled[0][1].T).tolist()))
+        return Map(tuple(x.tolist()), tuple(y.tolist()), grid, spans, origin=origin)
+
+
+def _spans(known: NDArray[np.bool_], way: int, y: Floats) -> tuple[tuple[float, float], ...]:
+    """At each x, the first and last y that lies between two points of its line."""
+    before, after = (np.logical_or.accumulate(k, way) for k in (known, np.flip(known, way)))
+    return tuple((float(y[row][0]), float(y[row][-1])) for row in before & np.flip(after, way))
 
 
 def _filled(values: Floats, axis: Floats, *, goes_on: bool) -> tuple[int, Floats]:

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import cast
 
+from gdyn.components.battery import Battery
+from gdyn.components.consumption import declare_consumption
 from gdyn.control.controller import GEAR
 from gdyn.control.gearbox import GEARBOX
 from gdyn.control.layout import Layout
@@ -13,6 +15,7 @@ from gdyn.errors import ScenarioError, refusal, suggestion
 from gdyn.scenario.model import Scenario
 from gdyn.system.assemble import assemble
 from gdyn.system.builder import Builder
+from gdyn.system.massless import balance_massless
 from gdyn.system.start import Condition
 from gdyn.system.system import System
 from gdyn.values.model import plain
@@ -46,10 +49,21 @@ def declare_parts(scenario: Scenario, *, moving: bool = True) -> Builder:
             angle = system.state()
             system.rate(angle, system.speed(row))
             system.output("angle", angle, "rad")
-    for name, component in scenario.components.items():
+    for name, component in sorted(scenario.components.items(), key=lambda item: item[1].comes_last):
         system.owner = name
         component.declare_in(system)
+    _require_batteries(scenario, system)
+    balance_massless(system)
+    declare_consumption(system)
     return system
+
+
+def _require_batteries(scenario: Scenario, system: Builder) -> None:
+    """A battery takes its motors off the list."""
+    for name, (motor, *_) in system.consumers.items():
+        known = [n for n, part in scenario.components.items() if isinstance(part, Battery)]
+        message = f'{motor.owner}: there is no battery "{name}". {suggestion(name, known)}'
+        raise refusal(message, "components", motor.owner, "battery")
 
 
 def layout_of(scenario: Scenario, system: Builder) -> Layout | None:

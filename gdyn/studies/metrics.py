@@ -45,3 +45,6 @@ def metrics(ready: Ready, runs: Outcomes) -> Iterator[tuple[str, str, Any]]:
     for name, speeds in zip(scenario.shafts, runs.last.T, strict=False):
         yield f"final_speed_{name}", "rad/s", speeds
     yield "dissipated", "J", runs.last[:, len(declared.shafts) + 2]
+    totals = runs.last.T[len(declared.shafts) + 3 :]
+    for (name, output), values in zip(declared.totals.items(), totals, strict=False):
+        yield name, output.unit, values

@@ -52,7 +52,7 @@ def _limit(job: Job, text: str) -> Limit:
         raise refusal(f'"{text}" is not a limit. Write one such as "slip_work <= 15 kJ".')
     name, relation, given = parts.groups()
     column, unit = _column(job, name), job.units[name]
-    dimension = read_unit(unit).dimension if is_unit(unit) else Dimension()
+    dimension = read_unit(unit).dimension if is_unit(unit, electrical=True) else Dimension()
     measure = Measure(f"a value of {name}", unit, dimension, on_scale="peak_temperature" in name)
     try:
         value = measure.convert(Reading().quantity(given))

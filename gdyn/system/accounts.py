@@ -1,5 +1,6 @@
 """What parts account for over a run: energy, what they consume, and limits that they pass."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 
 from gdyn.system.expression import Expr, Variable, total
@@ -14,6 +15,7 @@ class Accounts(Logic):
         self.dissipated: list[Variable] = []
         self.stored: list[Expr] = []
         self.totals: dict[str, Output] = {}  # each is a metric of a sweep, by its last value
+        self.consumed: dict[str, list[Expr]] = defaultdict(list)  # fuel and electricity
         self.limits: list[Limit] = []
 
     def integral(self, name: str, rate: Expr, unit: str, scale: float = 1.0) -> Variable:

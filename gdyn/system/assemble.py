@@ -9,6 +9,7 @@ from gdyn.system.blocks import Block, Kind, blocks_of, bundled
 from gdyn.system.builder import Builder
 from gdyn.system.expression import FALSE, total
 from gdyn.system.kinematics import Floats, freedom, holds
+from gdyn.system.massless import weighed_rows
 from gdyn.system.mechanics import mechanics
 from gdyn.system.primitives import LossPiece, Row
 from gdyn.system.start import Condition
@@ -18,7 +19,7 @@ from gdyn.values.steps import array, entries, recomputed, stacked
 
 
 def assemble(declared: Builder, *, outputs: bool = True) -> System:
-    """Without `outputs`, only speeds and the terms of the energy balance are sampled."""
+    """Without `outputs`, only speeds, the energy balance and the totals are sampled."""
     _require_inertia(declared)
     _require_settleable(declared)
     shafts, matrices = len(declared.shafts), mechanics(declared)._asdict()
@@ -73,7 +74,13 @@ def _compile(declared: Builder, tape: Tape, outputs: tuple[str, ...]) -> dict[st
     found["rates"] = found["accelerations"] + tape.all(declared.rates.values())
 
     energies = [total(e) for e in (declared.stored, declared.supplied, declared.dissipated)]
-    sampled = [*declared.speeds, *energies, *(declared.outputs[name].value for name in outputs)]
+    totals = [output.value for output in declared.totals.values()]
+    sampled = [
+        *declared.speeds,
+        *energies,
+        *totals,
+        *(declared.outputs[name].value for name in outputs),
+    ]
     tape.begin(Section.WATCHED)
     found["loads"] = tape.all(mesh.load for mesh in declared.meshes)
     found["traced"] = tape.all(declared.traces.values())
@@ -126,11 +133,8 @@ def _loose_shafts(rows: tuple[Row, ...], shafts: int) -> list[int]:
 
 
 def _require_inertia(declared: Builder) -> None:
-    rows = [row for row, _ in declared.inertias] + [mesh.row for mesh in declared.meshes]
-    rows += [f.row for f in declared.frictions if f.imposed]
-    heavy = {row[0][0] for row, _ in declared.inertias if len(row) == 1}
-    count = len(declared.shafts)
-    if len(heavy) < count and (loose := _loose_shafts(tuple(rows), count)):
+    rows = weighed_rows(declared)
+    if rows is not None and (loose := _loose_shafts(rows, len(declared.shafts))):
         moving = [name for name, shaft in declared.shafts.items() if shaft in loose]
         names = ", ".join(f'"{name}"' for name in moving)
         raise refusal(

@@ -134,3 +134,18 @@ def holds(rows: tuple[Row, ...], shafts: int, other: Row) -> bool:
 
 def dot(row: Row, speeds: Floats | Sequence[float]) -> float:
     return number(sum(coefficient * speeds[shaft] for shaft, coefficient in row))
+
+
+@recomputed
+def without_ties(
+    fixed: tuple[Row, ...], more: tuple[Row, ...], shafts: int, ends: tuple[int, ...]
+) -> tuple[Row, ...]:
+    """The fixed rows, and as many more as leave the ends as free as they were."""
+
+    def free(rows: tuple[Row, ...]) -> int:
+        motions = freedom(rows, shafts).basis[list(ends)]
+        return int(np.linalg.matrix_rank(motions, 1e-9)) if motions.size else 0
+
+    for row in more:
+        fixed = (*fixed, row) if free((*fixed, row)) == free(fixed) else fixed
+    return fixed

@@ -19,7 +19,7 @@ from gdyn.system.expression import (
     where,
 )
 from gdyn.system.primitives import Log, Output
-from gdyn.values.functions import Curve
+from gdyn.values.functions import Curve, Map
 
 PAST_A_POINT = 1e-9
 LONG_AGO = -1e9  # s: a ramp that began then is over
@@ -111,12 +111,31 @@ class Logic:
         """
         if curve.is_constant or x.held or not self.moving:
             return lookup(curve, x)
+        table = Tables(curve)
+        return _along(table, self._anchor(table, x), x)
+
+    def surface(self, measured: Map, x: Expr, y: Expr) -> Expr:
+        """A map at x and y: bilinear in each cell, which is a mode, and held beyond its edges."""
+        last = len(measured.x) - 1
+        places = Tables(Curve(measured.x, tuple(map(float, range(last + 1)))))
+        steps = [(at, float(n + up)) for n, at in enumerate(measured.x[1:last]) for up in (0, 1)]
+        lines = Tables(*[Curve(measured.y, line) for line in measured.values])
+        near_x, near_y = self._anchor(places, x), self._anchor(lines, y)
+        number = lookup(Curve.through(*steps), near_x) if steps else FALSE
+        first = lines + number
+        low, high = (_along(line, near_y, y) for line in (first, first + 1))
+        return low + (_along(places, near_x, x) - number) * (high - low)
+
+    def _anchor(self, table: Expr, x: Expr) -> Expr:
+        """A held value on the same straight piece as x."""
+        if x.held or not self.moving:
+            return x
         anchor = self.memory()
-        piece = Tables(curve), anchor, FALSE
+        piece = table, anchor, FALSE
         first, last = Operation(Op.LAST_POINT, *piece), Operation(Op.NEXT_POINT, *piece)
         outside = (x > last + PAST_A_POINT) | (x < first - PAST_A_POINT)
         self.update(anchor, where(outside, x, anchor))
-        return Operation(Op.LOOKUP, *piece) + Operation(Op.SLOPE, *piece) * (x - anchor)
+        return anchor
 
     # Results
 
@@ -143,3 +162,8 @@ class Logic:
     def trace(self, name: str, value: Expr) -> None:
         """Follow a value through every solver step, for metrics that no sampling may change."""
         self.traces[f"{self.owner}/{name}"] = value
+
+
+def _along(table: Expr, anchor: Expr, x: Expr) -> Expr:
+    piece = table, anchor, FALSE
+    return Operation(Op.LOOKUP, *piece) + Operation(Op.SLOPE, *piece) * (x - anchor)

@@ -135,6 +135,8 @@ class Link(NamedTuple):
     hysteresis: Curve = ZERO  # a friction torque beside it, over the speed of its first shaft
     creep: float = 0.0  # the row's steady speed per torque
     stepless: bool = False  # its ratio changes in a run, and the row is that at the start
+    plain: bool = False  # its law is stiffness·twist + damping·slip, and nothing else
+    load: Variable | None = None  # on a rig: where the part wants its torque put
 
     @property
     def is_linear(self) -> bool:

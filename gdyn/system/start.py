@@ -36,6 +36,7 @@ class Start:
     idling: list[Condition] = field(default_factory=list)  # least speeds of loose shafts
     fluids: list[Row] = field(default_factory=list)  # as the couplings, but they tie nothing
     couplings: list[Row] = field(default_factory=list)  # likewise, after the springs
+    straight: list[Row] = field(default_factory=list)  # likewise: a vehicle's turning
     lockable: list[Row] = field(default_factory=list)  # clutches that may be closed
 
     def speeds(
@@ -45,7 +46,7 @@ class Start:
         given = sorted(
             self.given, key=lambda c: (not c.imposed, c.speed != 0, -abs(c.speed), c.name)
         )
-        wishes = tuple(self.springs), (*self.couplings, *self.fluids)
+        wishes = tuple(self.springs), (*self.couplings, *self.fluids), tuple(self.straight)
         caught: list[Condition] = []
         while True:
             speeds = _solve((*gears, *self.exact, *caught, *given), wishes, inertias, shafts)

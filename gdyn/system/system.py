@@ -79,7 +79,7 @@ class System:
     arrays: Arrays
     declared: Builder
     mass: Floats
-    outputs: tuple[str, ...]  # sampled after the shaft speeds
+    outputs: tuple[str, ...]  # sampled last
     calls: list[tuple[Any, list[int]]]
     registers: dict[Expr, int]
 

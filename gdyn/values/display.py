@@ -32,6 +32,10 @@ _SHOWN = {
     "K": Shown("°C", 1.0, -273.15),
     "Pa": Shown("bar", 1e-5),
     "m3/s": Shown("l/min", 6e4),
+    "m3": Shown("l", 1e3),
+    "m3/m": Shown("l/100 km", 1e8),
+    "J/m": Shown("kWh/100 km", 1e5 / 3.6e6),
+    "kg/s": Shown("g/s", 1e3),
     "J/m2": Shown("J/mm²", 1e-6),
     "W/m2": Shown("W/mm²", 1e-6),
     "m/s2": Shown("m/s²"),
@@ -46,6 +50,12 @@ def shown(unit: str, name: str = "") -> Shown:
     """How to show a stored unit. The quantity's name tells a temperature from a rise."""
     if unit == "K" and name.endswith("rise"):
         return Shown("K")
+    if unit == "rad/s" and name.endswith("yaw_rate"):
+        return Shown("°/s", 180 / math.pi)
+    if unit == "Pa" and name.endswith("stress"):
+        return Shown("MPa", 1e-6)
+    if unit == "J" and name.endswith("electricity"):
+        return Shown("kWh", 1 / 3.6e6)
     if unit == "m" and name.endswith("position"):
         return Shown("mm", 1e3)
     return _SHOWN.get(unit.replace("*", " ").replace("m^3/", "m3/"), Shown(unit.replace("*", "·")))

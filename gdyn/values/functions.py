@@ -173,6 +173,13 @@ class Map(Function):
     x: tuple[float, ...]
     y: tuple[float, ...]
     values: tuple[tuple[float, ...], ...]
+    spans: tuple[tuple[float, float], ...] = ()  # of y at each x, if the rest was filled in
+
+    @property
+    def edges(self) -> tuple[Curve, Curve]:
+        """The lowest and the highest y that was measured, over x."""
+        low, high = zip(*(self.spans or [(self.y[0], self.y[-1])] * len(self.x)), strict=True)
+        return Curve(self.x, low), Curve(self.x, high)
 
     def _written(self) -> object:
         lines = zip(self.x, self.values, strict=True)

@@ -130,6 +130,15 @@ COOLING = Measure("a heat flow per degree", "W/K", _TORQUE._replace(time=-3, tem
 ENERGY_PER_AREA = Measure("an energy per area", "J/m^2", Dimension(mass=1, time=-2))
 POWER_PER_AREA = Measure("a power per area", "W/m^2", Dimension(mass=1, time=-3))
 FLOW = Measure("a flow", "m^3/s", Dimension(length=3, time=-1))
+VOLUME = Measure("a volume", "m^3", Dimension(length=3))
+DISPLACEMENT = Measure("a volume per revolution", "m^3", Dimension(length=3, cycle=-1))
+LEAKAGE = Measure("a flow per pressure", "m^3/s/Pa", Dimension(length=4, mass=-1, time=1))
+MASS_FLOW = Measure("a mass flow", "kg/s", Dimension(mass=1, time=-1))
+ENERGY_PER_MASS = Measure("an energy per mass", "J/kg", Dimension(length=2, time=-2))
+MASS_PER_ENERGY = Measure("a mass per work", "kg/J", Dimension(length=-2, time=2))
+CHARGE = Measure("an electric charge", "A*s", Dimension(time=1, current=1))
+VOLTAGE = Measure("a voltage", "V", _TORQUE._replace(time=-3, current=-1))
+RESISTANCE = Measure("a resistance", "ohm", _TORQUE._replace(time=-3, current=-2))
 RATE = Measure("a rate", "1/s", Dimension(time=-1))
 
 FRACTION = NUMBER.within(0, 1, 'Write a percentage as "40 %".')
@@ -154,7 +163,7 @@ def unit_of(dimension: Dimension | None) -> str:
     lead = next((m for m in (TORQUE, PRESSURE, FORCE) if m.dimension[:2] == dimension[:2]), NUMBER)
     above, below = [lead.unit] * bool(lead.unit), list[str]()
     rest = dimension.times(lead.dimension, -1)
-    for base, power in zip(("m", "kg", "s", "K", "rad"), rest, strict=False):
+    for base, power in zip(("m", "kg", "s", "K", "A", "rad"), rest, strict=False):
         if power:
             (above if power > 0 else below).append(f"{base}^{abs(power):g}".removesuffix("^1"))
     return "/".join(["*".join(above) or "1", *below])

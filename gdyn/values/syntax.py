@@ -194,7 +194,7 @@ class _Parser:
                 not _PART_OF_A_NAME.match(self.text, end)
                 and _UNIT.fullmatch(name)
                 and name.count("(") == name.count(")")
-                and is_unit(name)
+                and is_unit(name, electrical=True)
             ):
                 if groups_thousands(digits, name):
                     both = f"{value:g} or {digits.replace('.', '')}"

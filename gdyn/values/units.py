@@ -18,6 +18,7 @@ class Dimension(NamedTuple):
     mass: float = 0
     time: float = 0
     temperature: float = 0
+    current: float = 0
     angle: float = 0
     cycle: float = 0
 
@@ -26,7 +27,7 @@ class Dimension(NamedTuple):
 
     def fits(self, other: "Dimension") -> bool:
         """Equal but for angles and cycles, which engineers write or leave out as they please."""
-        return self[:4] == other[:4]
+        return self[:5] == other[:5]
 
 
 class Unit(NamedTuple):
@@ -111,9 +112,9 @@ def read_unit(text: str) -> Unit:
     return Unit(factor, dimension, _SCALES.get(formula.removesuffix("**(1)"), 0.0))
 
 
-def is_unit(text: str) -> bool:
+def is_unit(text: str, *, electrical: bool = False) -> bool:
+    """Where a text may be a name as well, A and V are more likely a clutch and a speed."""
     try:
-        read_unit(text)
+        return not read_unit(text).dimension.current or electrical
     except ValueError:
         return False
-    return True

@@ -34,7 +34,7 @@ def findings(scenario: Scenario, result: Result, history: History) -> Iterator[s
 
 
 def _trace(parts: Parts, result: Result, history: History) -> Iterator[str]:
-    vehicle, (engine, _) = parts.vehicle("driver"), parts.engine("driver")
+    vehicle = parts.vehicle("driver")
     time, target = result.time, result["driver/target_speed"]
     speed = result[f"components/{vehicle}/speed"]
     near = np.array([np.interp(time + lead, time, target) for lead in np.linspace(-LATE, LATE, 9)])
@@ -48,7 +48,7 @@ def _trace(parts: Parts, result: Result, history: History) -> Iterator[str]:
         cause = ", as its gear is for the other direction"
     elif result[f"components/{vehicle}/brake"][worst] >= 1:
         cause = ", with the brake fully on"
-    elif abs(result[f"components/{engine}/throttle"][worst]) >= 1:
+    elif abs(result["driver/pedal"][worst]) >= 1:
         cause = ", at full throttle"
     yield (
         f"{vehicle} misses its speed trace for {seconds:.3g} s in all, first at "

@@ -11,6 +11,7 @@ from gdyn.analysis.history import History
 from gdyn.components.clutch import FrictionElement
 from gdyn.components.dog_clutch import DogClutch
 from gdyn.components.engine import Engine
+from gdyn.components.gears.differential import Differential
 from gdyn.components.gears.mesh import Gearing
 from gdyn.components.vehicle import Vehicle
 from gdyn.control.gearbox import GEARBOX
@@ -28,12 +29,14 @@ LASTING = 0.2  # for so much of the run
 
 def findings(scenario: Scenario, result: Result, history: History) -> Iterator[str]:
     yield from _synchronizers(scenario, result, history)
-    has_vehicle = any(isinstance(part, Vehicle) for part in scenario.components.values())
+    has_vehicle = bool(history.declared.roads)
     for name, part in scenario.components.items():
         if isinstance(part, FrictionElement):
             yield from _clutch(name, part, result)
             yield from _self_applied(name, part, result)
             yield from _unsettled(name, result, history)
+        elif isinstance(part, Differential):  # it is stuck whenever the road is straight
+            continue
         elif isinstance(part, Gearing) and f"components/{name}/state" in result:
             yield from _gear(name, part, result, history, has_vehicle)
         elif isinstance(part, Engine):
@@ -41,7 +44,7 @@ def findings(scenario: Scenario, result: Result, history: History) -> Iterator[s
                 yield f"{name} stalled at {start:.3f} s."
         elif isinstance(part, DogClutch):
             yield from _dog(name, part, history)
-        elif isinstance(part, Vehicle) and part.tyre:
+        elif isinstance(part, Vehicle) and (part.tyre or part.axles):
             spells = list(history.spells(f"{name}/spinning", 1))
             if (seconds := sum(end - start for start, end in spells)) > 0:
                 first = spells[0][0]
@@ -50,7 +53,10 @@ def findings(scenario: Scenario, result: Result, history: History) -> Iterator[s
 
 def source_torques(result: Result, history: History) -> list[Floats]:
     declared = history.declared
-    paths = (f"components/{declared.owners[work]}/torque" for work in declared.supplied)
+    sources = dict.fromkeys(
+        [*(declared.owners[work] for work in declared.supplied), *declared.throttles]
+    )
+    paths = (f"components/{name}/torque" for name in sources)
     return [result[path] for path in paths if path in result]
 
 

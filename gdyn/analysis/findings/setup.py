@@ -21,7 +21,7 @@ def loose_ends(scenario: Scenario, system: System) -> Iterator[str]:
     def speed(*shafts: str) -> float:
         return dot(declared.slip(*shafts), system.initial_state)
 
-    loads = [vehicle.shaft for vehicle in parts.vehicles.values()]
+    loads = [shaft for vehicle in parts.vehicles.values() for shaft in vehicle.wheels]
     loads += [scenario.gearbox.input, scenario.gearbox.output] if scenario.gearbox else []
     for name, source in parts.engines.items():
         joining = reached(tuple(declared.ports), declared.shafts.get(source.shaft, -1), -1)
@@ -31,7 +31,9 @@ def loose_ends(scenario: Scenario, system: System) -> Iterator[str]:
             yield f'{name} drives nothing: no parts lead from "{source.shaft}" to "{loads[-1]}".'
         elif not (driven or joining) and len(scenario.shafts) > len(parts.engines):
             yield f'{name} drives nothing: no part joins its shaft "{source.shaft}" to another.'
-        stall_speed = source.stall_speed if isinstance(source, Engine) else None
+        stall_speed = (
+            source.stall_speed if isinstance(source, Engine) and not source.start_speed else None
+        )
         if stall_speed is not None and speed(source.shaft) < stall_speed:
             yield f'{name} starts below its stall speed. Give "{source.shaft}" an initial speed.'
     for name, part in scenario.components.items() if parts.vehicles or declared.settled else ():

@@ -18,7 +18,7 @@ from gdyn.components.gears.loss_map import map_pieces
 from gdyn.curves.signals import CurveOf
 from gdyn.system.builder import Builder
 from gdyn.system.expression import FALSE, TRUE, Expr, maximum, total
-from gdyn.system.primitives import LossPiece, Row
+from gdyn.system.primitives import Friction, LossPiece, Row
 from gdyn.values.functions import FORMS, ONE, ZERO, Curve, Map
 from gdyn.values.measures import ANGULAR_SPEED, FRACTION, TORQUE
 from gdyn.values.model import Model
@@ -95,7 +95,7 @@ class Train:
         self.system = system
         self.shafts = dict(members)
         self.torques: dict[str, list[Expr]] = {member: [] for member in members}
-        self.losses: list[Expr] = []
+        self.frictions: list[Friction] = []
         self.stuck, self.rolling_power = TRUE, FALSE
 
     def inner(self, member: str) -> None:
@@ -103,6 +103,9 @@ class Train:
 
     def _row(self, terms: Terms) -> Row:
         return self.system.row(*((self.shafts[member], factor) for member, factor in terms))
+
+    def speed(self, terms: Terms) -> Expr:
+        return self.system.speed(self._row(terms))
 
     def _take(self, terms: Terms, torque: Expr) -> None:
         for member, factor in terms:
@@ -120,31 +123,37 @@ class Train:
         a, b, carrier = members
         law, rolling = ((a, 1.0), (b, -ratio), (carrier, ratio - 1)), ((a, 1.0), (carrier, -1.0))
         pieces: tuple[LossPiece, ...] = ()
-        drag, rolls = FALSE, self._row(rolling)
+        drag = FALSE
         if isinstance(losses, Map):
             pieces = map_pieces(losses)
         elif losses.forward.lowest < 1 or losses.reverse.lowest < 1 or spin.highest:
             pieces = loss_pieces(losses.forward, losses.reverse, ratio)
-            drag = self.system.curve(spin, abs(self.system.speed(rolls)))
-        mesh = self.system.mesh(f"{a}-{b}", self._row(law), rolls, pieces, drag)
+            drag = self.system.curve(spin, abs(self.speed(rolling)))
+        self.law(f"{a}-{b}", law, rolling, pieces, drag)
+
+    def law(
+        self, name: str, law: Terms, rolling: Terms, pieces: tuple[LossPiece, ...], drag: Expr
+    ) -> None:
+        rolls = self._row(rolling)
+        mesh = self.system.mesh(name, self._row(law), rolls, pieces, drag)
         self._take(law, mesh.load)
         passed = abs(mesh.load * self.system.speed(rolls))
         self.rolling_power = maximum(self.rolling_power, passed)
         if mesh.friction:
             self._take(rolling, mesh.friction.torque)
-            self.losses.append(mesh.friction.torque * mesh.friction.slip)
+            self.frictions.append(mesh.friction)
             self.stuck &= mesh.friction.holding
 
     def planets(self, name: str, on_pin: Terms, inertia: float, *, parallel: bool = True) -> None:
         """Planets that turn on their pins. With parallel axes the carrier's speed adds to that."""
-        self.system.output(f"{name}_speed", self.system.speed(self._row(on_pin)), "rad/s")
+        self.system.output(f"{name}_speed", self.speed(on_pin), "rad/s")
         if inertia:
             spin = (*on_pin, ("carrier", 1.0)) if parallel else on_pin
             self.system.inertia(self._row(spin), inertia)
             if name not in self.shafts:  # an inner shaft's inertia already shows in the mesh loads
                 self._take(spin, inertia * self.system.acceleration(self._row(spin)))
 
-    def report(self) -> None:
+    def report(self, *other_losses: Expr) -> None:
         system = self.system
         for member, parts in self.torques.items():
             shaft, torque = self.shafts[member], total(parts)
@@ -152,9 +161,10 @@ class Train:
             system.output(f"power_{member}", torque * system.speed(system.slip(shaft)), "W")
             system.port(shaft, f"torque_{member}")
         system.output("rolling_power", self.rolling_power, "W")
-        if self.losses:
-            heat = system.dissipate(total(self.losses))
-            system.report_state(self.stuck, ROLLING)
-            system.output("loss_torque", system.frictions[-len(self.losses)].torque, "N m")
-            for friction in system.frictions[-len(self.losses) :]:
+        if losses := [*(f.torque * f.slip for f in self.frictions), *other_losses]:
+            heat = system.dissipate(total(losses))
+            for friction in self.frictions:
                 friction.work = heat
+        if self.frictions:
+            system.report_state(self.stuck, ROLLING)
+            system.output("loss_torque", self.frictions[0].torque, "N m")

@@ -5,15 +5,17 @@ from collections.abc import Callable
 from gdyn.analysis.mechanism import Mechanism
 from gdyn.errors import refusal, suggestion
 from gdyn.report.document.blocks import Section, section
-from gdyn.report.drawing.model import Drawing
+from gdyn.report.drawing.model import Chart, Drawing, Picture
 from gdyn.report.drawing.tiling import in_rows, joined
 from gdyn.report.gearbox import levers, power_flow
 from gdyn.report.gearbox.connections import connections
 from gdyn.report.gearbox.shift_table import shift_table
+from gdyn.report.gearbox.stepless import stepless_chart
 from gdyn.scenario.model import Scenario
 
 MOST_PARTS = 60  # a page with more could not be read
 _POSTER = 700.0
+NO_STEPLESS = "no variator with a range or hydrostatic drive lies between input and output"
 
 
 def _together(title: str, drawings: list[Drawing]) -> Drawing | None:
@@ -30,16 +32,21 @@ def _flows(mechanism: Mechanism) -> Drawing | None:
     return None
 
 
+def _stepless(mechanism: Mechanism) -> Chart | None:
+    return stepless_chart(mechanism.steady) if mechanism.layout else None
+
+
 # Each with the reason why a drivetrain may not have it.
-PICTURES: dict[str, tuple[Callable[[Mechanism], Drawing | None], str]] = {
+PICTURES: dict[str, tuple[Callable[[Mechanism], Picture | None], str]] = {
     "connections": (connections, "it has no components"),
     "lever": (_levers, "it has no planetary sets"),
     "shift_table": (shift_table, "it has no gearbox section"),
     "power_flow": (_flows, "that needs a gearbox section with a gear that drives"),
+    "stepless": (_stepless, NO_STEPLESS),
 }
 
 
-def gearbox_picture(scenario: Scenario, name: str) -> Drawing:
+def gearbox_picture(scenario: Scenario, name: str) -> Picture:
     if name.replace("-", "_") not in PICTURES:
         raise refusal(f'there is no picture "{name}". {suggestion(name, PICTURES)}')
     draw, reason = PICTURES[name.replace("-", "_")]
@@ -63,4 +70,5 @@ def gearbox_sections(scenario: Scenario, speeds: levers.Speeds | None = None) ->
         *section("The drivetrain", connections(mechanism), table, load),
         *section("Lever diagram", levers.EXPLANATION * bool(diagrams), *diagrams),
         *section("Power flow in each gear", power_flow.EXPLANATION * bool(flows), *flows),
+        *section("Over the stepless range", _stepless(mechanism)),
     ]

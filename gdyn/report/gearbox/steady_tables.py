@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from gdyn.report.document.table import Field, Table, tabulate
-from gdyn.values.display import show
+from gdyn.values.display import figure, show
 
 Facts = dict[str, Any]
 
@@ -68,6 +68,9 @@ def detail_tables(steady: Facts) -> list[Table]:
             for name, value in facts[key].items()
         )
 
+    def own(key: str) -> Any:
+        return lambda gear: ((n, facts[key]) for n, facts in gear["sets"].items() if key in facts)
+
     tables = [
         table("Shaft speeds", "shaft", "rad/s", lambda gear: gear["speeds"]),
         table("Planet speeds on their pins", "planet", "rad/s", sets("planet_speeds")),
@@ -75,6 +78,8 @@ def detail_tables(steady: Facts) -> list[Table]:
         table("Slip of open elements", "element", "rad/s", elements("slip", False)),
         table("Drag loss of open elements", "element", "W", elements("loss_power", False)),
         table("Loss in each mesh", "mesh", "W", sets("mesh_losses")),
+        table("Line pressure", "drive", "Pa", own("line_pressure")),
+        table("Leakage", "drive", "m3/s", own("bypass_flow")),
         table("Power into each member", "member", "W", sets("members", "power")),
         table(
             "The same without losses, over the input power",
@@ -84,6 +89,32 @@ def detail_tables(steady: Facts) -> list[Table]:
         ),
     ]
     return [t for t in tables if any(cell not in ("0", "–") for row in t.rows for cell in row[1:])]
+
+
+def rating_table(steady: Facts) -> Table:
+    """Of K-H-V reducers."""
+    rows = [
+        {**rating, "gear": gear * (len(steady["gears"]) > 1), "part": part}
+        | {"pairs": str(rating["pairs"]), "most": str(rating["pairs_at_capacity"])}
+        | {"loads": ", ".join(figure(load) for load in rating["pair_loads"])}
+        for gear, facts in steady["gears"].items()
+        for part, own in facts.get("sets", {}).items()
+        if (rating := own.get("rating"))
+    ]
+    return tabulate(
+        "Load capacity, at the worst place in a pitch",
+        rows,
+        Field("gear", "gear"),
+        Field("part", "reducer"),
+        Field("torque", "carries", "N m"),
+        Field("capacity", "can carry", "N m"),
+        Field("root_stress", "root stress", "Pa"),
+        Field("contact_ratio", "contact ratio", "1"),
+        Field("pairs", "pairs in contact"),
+        Field("loads", "their loads in N"),
+        Field("most", "pairs at capacity"),
+        Field("roller_unevenness", "rollers' peak / mean", "1"),
+    )
 
 
 def steady_notes(steady: Facts) -> Iterator[str]:
@@ -97,6 +128,8 @@ def steady_notes(steady: Facts) -> Iterator[str]:
             loop = " → ".join(gear["circulating_loop"])
             share = gear["circulating_power"]
             yield f"In gear {name}, {share:.4g} times the input power circulates: {loop}."
+        for limit in gear["limits"]:
+            yield f"In gear {name}, {limit['part']} {limit['words'].rstrip(',')} under this load."
         if gear.get("unbalanced"):
             left = ", ".join(
                 f"{show(rest['torque'], 'N m')} ({show(rest['power'], 'W')}) on {shaft}"

@@ -9,6 +9,7 @@ from gdyn.report.drawing.bars import Bar, bars
 from gdyn.report.drawing.colors import GREY, INK
 from gdyn.report.drawing.model import DASHES, Axis, Chart, Floats, Line, Panel
 from gdyn.report.run.charts import stacked
+from gdyn.report.run.summary import source_words
 from gdyn.report.run.view import Run
 
 _MOST_BARS, _MOST_LOOPS = 16, 8
@@ -17,7 +18,10 @@ _ROLLING = "It is counted only as far as meshes roll: a set that turns as a bloc
 
 def energy_bars(run: Run) -> Chart:
     supplied, stored, lost = energy_flows(run.result)
-    terms = [Bar(f"work {'of' if w > 0 else 'on'} {name}", -w, INK) for name, w in supplied.items()]
+    terms = [
+        Bar(source_words(run.result, name, "of" if w > 0 else "on"), -w, INK)
+        for name, w in supplied.items()
+    ]
     terms += [Bar(f"{kind} energy", gain, INK) for kind, gain in stored.items()]
     for name, loss in lost.items():
         words = f"slip of {name}" if name in run.colors else f"lost in {name}"
@@ -45,7 +49,7 @@ def energy_over_time(run: Run) -> Chart:
         return window[f"energy/{key}"] - window[f"energy/{key}"][:1]
 
     marks = [
-        Line(window.time, change("input"), INK, "work put in"),
+        Line(window.time, change("input"), INK, "put in"),
         Line(window.time, change("kinetic"), GREY, "kinetic"),
         Line(window.time, change("potential"), GREY, "potential", "dotted"),
         Line(window.time, change("dissipated"), INK, "dissipated", "dashed"),

@@ -183,7 +183,9 @@ def state_strip(window: Window, names: Sequence[str]) -> Panel | None:
                 marks.append(replace(look, polygons=boxes(starts, ends, row - 0.34, row + 0.34)))
         states.append(States(name, [s.start for s in spells], [s.state for s in spells]))
         seen |= {spell.state for spell in spells}
-    holding = [state for state in ("stuck", "engaged", "contact", "stalled") if state in seen]
+    holding = [
+        state for state in ("stuck", "engaged", "contact", "stalled", "off") if state in seen
+    ]
     marks += [Area([], GREY, ", ".join(holding))] * bool(holding)
     marks += [replace(_slipping(GREY), label="slipping")] * ("slipping" in seen)
     axis = Axis("", "", (len(names) - 0.4, -0.6), dict(enumerate(names)))

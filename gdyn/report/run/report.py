@@ -17,6 +17,7 @@ from gdyn.report.drawing.model import Axis, Chart
 from gdyn.report.gearbox.pictures import gearbox_sections
 from gdyn.report.run import energy, panels, summary
 from gdyn.report.run.charts import shift_chart, stacked, transient
+from gdyn.report.run.parts import part_sections
 from gdyn.report.run.settings import scenario_tables, solver_table
 from gdyn.report.run.signals import chosen_chart
 from gdyn.report.run.view import Run, Shift, Window
@@ -133,6 +134,7 @@ def _over_time(run: Run) -> list[Section]:
             _slip_bars(run, slipped),
             stacked(window, "", loads),
         ),
+        *part_sections(window),
         *section("Your own components", _own_signals(window)),
         *section("Where the energy went", *balance),
         *section("Circulating power", *energy.circulation(run)),

@@ -3,6 +3,7 @@
 import math
 
 from gdyn.analysis.energy import energy_flows
+from gdyn.components.consumption import SHORTEST
 from gdyn.report.document.table import Field, Table, tabulate
 from gdyn.results.result import Result
 
@@ -79,12 +80,23 @@ def synchronization_table(result: Result) -> Table:
     )
 
 
+def source_words(result: Result, name: str, way: str) -> str:
+    """`way` is "of" for what it gave and "on" for what it took."""
+    if f"components/{name}/fuel_mass" in result:
+        return f"fuel of {name}"
+    if f"components/{name}/energy_drawn" in result:
+        return f"electricity {'of' if way == 'of' else 'into'} {name}"
+    return f"work {way} {name}"
+
+
 def energy_table(result: Result) -> Table:
     rows = []
     if len(result.time):
         supplied, stored, lost = energy_flows(result)
         slip = {name for name in lost if name in result["elements/element"]}
-        rows = [{"term": f"work of {name}", "energy": work} for name, work in supplied.items()]
+        rows = [
+            {"term": source_words(result, n, "of"), "energy": work} for n, work in supplied.items()
+        ]
         rows += [
             {"term": f"gain of {kind} energy", "energy": gain} for kind, gain in stored.items()
         ]
@@ -97,6 +109,27 @@ def energy_table(result: Result) -> Table:
     return tabulate(title, rows, Field("term", "term"), Field("energy", "energy", "J", 4))
 
 
+def consumption_table(result: Result) -> Table:
+    """Electricity is what the batteries' cells gave, less what they took back."""
+    keys = result._members("consumption") if len(result.time) else []
+    row: dict[str, object] = {key: float(result[f"consumption/{key}"][-1]) for key in keys}
+    charges = [p for p in result if p.startswith("components/") and p.endswith("/charge")]
+    if "electricity" in row:
+        row["charge"] = ", ".join(f"{result[p][0]:.1%} → {result[p][-1]:.1%}" for p in charges)
+    if "distance" in keys and result["consumption/distance"][-1] < SHORTEST:
+        row = {key: value for key, value in row.items() if not key.endswith("_distance")}
+    return tabulate(
+        "Consumption",
+        [row] if row else [],
+        Field("distance", "distance", "m"),
+        Field("fuel", "fuel", "m3"),
+        Field("fuel_per_distance", "per distance", "m3/m"),
+        Field("electricity", "electricity", "J"),
+        Field("electricity_per_distance", "per distance", "J/m"),
+        Field("charge", "state of charge"),
+    )
+
+
 def summary_tables(result: Result) -> list[Table]:
-    makers = shift_table, synchronization_table, element_table, energy_table
+    makers = shift_table, synchronization_table, element_table, consumption_table, energy_table
     return [table for make in makers if (table := make(result)).rows]

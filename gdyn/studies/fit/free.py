@@ -170,7 +170,7 @@ def _unit(variation: Variation, bounds: object) -> str:
     upper = str(bounds[-1]) if isinstance(bounds, list | tuple) else str(bounds).split(":")[-1]
     si = "" if variation.unit == "1" else variation.unit
     typed = re.fullmatch(r"\s*[-+]?[\d.,]+(?:e[-+]?\d+)?\s*(.*?)\s*", upper)
-    return typed[1] if typed and is_unit(typed[1]) else si
+    return typed[1] if typed and is_unit(typed[1], electrical=True) else si
 
 
 def _own_value(tree: Keys, path: KeyPath, variation: Variation) -> float:

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
+from gdyn.components.body import Body
 from gdyn.components.clutch import FrictionElement
-from gdyn.components.vehicle import Vehicle
 from gdyn.control.controller import GEAR
 from gdyn.control.gearbox import Gearbox
 from gdyn.errors import refusal
@@ -25,7 +25,7 @@ def stripped(scenario: Scenario, gearbox: Gearbox, pedal: str) -> tuple[Tree, li
         _drop(shaft, "speed")
     taken = {GEAR, pedal}
     for name, part in scenario.components.items():
-        if isinstance(part, Vehicle):
+        if isinstance(part, Body):
             _drop(tree["components"][name], *_ROAD)
             taken |= {f"{name}.{key}" for key in _ROAD}
     return tree, [*_machines(scenario, tree, taken), *_commands(scenario, gearbox, tree)]

@@ -1,0 +1,32 @@
+# A 38 t vehicle at full throttle from second gear to sixth. Both side gearboxes shift at once, with no
+# converter between them and the engine. All data is assumed.
+#
+# Set it against the 42 t vehicle with its 4HP-250-like box, which makes fewer and larger steps:
+#   gdyn new heavy_upshifts
+#   gdyn run heavy_upshifts.yaml
+#   gdyn run side_gearbox_upshifts.yaml
+#   gdyn compare heavy_upshifts.h5 side_gearbox_upshifts.h5
+gdyn: 1
+title: T-64A-like vehicle, from second gear to sixth
+include: [library:side_gearboxes]
+
+parameters:
+  overlap: 200 ms
+  apply: 900 ms
+
+shafts:
+  engine: {speed: 2200 rpm}
+
+components:
+  engine: {throttle: 1}
+
+gearbox:
+  start: 2
+  timing: {release: 250 ms, apply: $apply, overlap: $overlap}
+  shifts:
+    - {at: 0.6 s, to: 3}
+    - {at: 2.3 s, to: 4}
+    - {at: 4.4 s, to: 5}
+    - {at: 8.3 s, to: 6}
+
+run: {duration: 10 s, start: settled}
