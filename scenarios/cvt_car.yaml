@@ -26,7 +26,7 @@ components:
     max_ratio: 2.5
     initial_ratio: 2.5
     lag: 0.5 s
-    capacity: {formula: "$margin * (120 N*m + engine.throttle * 280 N*m)"}
+    capacity: {formula: "$margin * (120 N*m + engine.throttle * 200 N*m)"}
     efficiency: 0.94
     spin_loss: {points: [[0, 2 N*m], [6000 rpm, 5 N*m]]}
   reduction: {type: gear, between: [secondary, output], ratio: 1.7, efficiency: 0.985}

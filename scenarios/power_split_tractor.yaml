@@ -1,5 +1,5 @@
-# A tractor with an input-coupled power split pulls a plough away from rest. The engine drives the sun and the
-# pump, the motor drives the ring, and the carrier is the output. At swash -1 the tractor all but stands, at 0
+# A tractor with an input-coupled power split pulls a plough from a creep. The engine drives the sun and the
+# pump, the motor drives the ring, and the carrier is the output. At swash -1 the tractor stands, at 0
 # the drive is wholly mechanical, and above that both branches add up.
 #
 # Below swash 0 power circulates back through the oil. See what that costs:
@@ -35,7 +35,7 @@ components:
     between: [pump, motor]
     pump: {displacement: 110 cm^3, efficiency: 0.95, spin_loss: 4 N*m}
     motor: {displacement: 110 cm^3, efficiency: 0.95, spin_loss: 4 N*m}
-    swash: {points: [[1 s, -1], [15 s, 1]]}
+    swash: {points: [[1 s, -0.9], [15 s, 1]]}
     leakage: 0.04 l/min/bar
     relief_pressure: 450 bar
   motor_gear: {type: gear, between: [motor, ring], ratio: 1/0.35, efficiency: 0.985}
@@ -45,4 +45,4 @@ components:
 
 gearbox: {input: engine, output: output}
 
-run: {duration: 17 s, sample: 10 ms}
+run: {duration: 17 s, sample: 10 ms, start: settled}

@@ -11,8 +11,8 @@ title: T-64A-like vehicle, from second gear to sixth
 include: [library:side_gearboxes]
 
 parameters:
-  overlap: 200 ms
-  apply: 900 ms
+  overlap: 110 ms
+  apply: 1.2 s
 
 shafts:
   engine: {speed: 2200 rpm}

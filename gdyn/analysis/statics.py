@@ -13,7 +13,7 @@ from gdyn.scenario.build import declare_parts, layout_of
 from gdyn.scenario.model import Run, Scenario, Shaft
 from gdyn.solver.kernel import Kernel
 from gdyn.system.assemble import assemble
-from gdyn.system.expression import Expr
+from gdyn.system.expression import FALSE, Expr
 from gdyn.system.kinematics import Floats, dot, freedom, matrix
 from gdyn.system.primitives import Friction, LossPiece, Mesh, Row
 from gdyn.system.start import Start
@@ -48,6 +48,9 @@ class Rig:
         assert layout
         self.layout: Layout = layout
         self.always_closed = layout.always_closed
+        for name in layout.gearbox.elements:  # the gear says which are closed, not their commands
+            if (command := declared.inputs.get((name, "command"))) is not None:
+                command.source = FALSE
         declared.start = Start()
         self.system = assemble(declared)
         self.kernel = Kernel(self.system, np.zeros(1))

@@ -86,9 +86,9 @@ class Hydrostatic(Stepless):
         system.output("swash", swash, "1")
         system.output("motor_swash", motor[0], "1")
         system.output("line_pressure", oil.load / swept, "Pa")
-        system.output("bypass_flow", oil.slip * swept, "m3/s")
+        system.output("bypass_flow", oil.sliding * swept, "m3/s")
         if most is not None:
-            flow = abs(oil.slip) * swept
+            flow = abs(oil.sliding) * swept
             system.limit("relieving", oil.excess, "opens its relief valve", flow, "m3/s")
 
     def _swash(self, system: Builder) -> tuple[Expr, float]:

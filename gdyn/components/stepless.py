@@ -25,6 +25,7 @@ class Passing(NamedTuple):
     load: Expr
     excess: Expr  # of what it is asked for, over the limit
     slip: Expr  # q
+    sliding: Expr  # the part of it that creeps or gives way
     loss: Expr
 
 
@@ -83,4 +84,4 @@ def transmit(
     if on_rig is None:
         system.apply(rows[0], -a.factor * load)
         system.apply(rows[1], b.factor * load)
-    return Passing(load, excess, slip, load * slip - elastic * twisting)
+    return Passing(load, excess, slip, slip - twisting, load * slip - elastic * twisting)

@@ -36,8 +36,9 @@ class Layout:
         _require_elements(system, gearbox)
         input, output = system.index(gearbox.input), system.index(gearbox.output)
         ports, listed = tuple(system.ports), gearbox.elements
-        between = reached(ports, input, output) & reached(ports, output, input)
-        between -= frozenset(system.roads)
+        # A second branch from the input to the road, such as the other side's box, is inside too.
+        off_road = tuple([port for port in ports if port.owner not in system.roads])
+        between = reached(off_road, input, output) & reached(ports, output, input)
         links = [link for link in system.links if link.owner in between]
         return Layout(
             gearbox,

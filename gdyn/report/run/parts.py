@@ -37,7 +37,9 @@ def _named(window: Window, name: str, parts: Iterable[str], *starts: str) -> Pan
     """The parts' signals whose names begin so."""
     prefixes = tuple(f"components/{part}/{start}" for part in parts for start in starts)
     paths = [path for path in window.run.result if path.startswith(prefixes)]
-    return panels.signals(window, name, {signal_name(path): path for path in paths}, 75)
+    alone = len({path.split("/")[1] for path in paths}) == 1
+    labels = {signal_name(path.rpartition("/")[2] if alone else path): path for path in paths}
+    return panels.signals(window, name, labels, 75)
 
 
 def _of_kind(window: Window, kind: str) -> list[str]:
