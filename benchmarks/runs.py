@@ -91,6 +91,10 @@ def realistic(folder):
         (SCENARIOS / "power_on_upshift.yaml", "friction", "0.11 : 0.13"),
         (SCENARIOS / "power_on_upshift.yaml", "components.final_drive.ratio", "2.8 : 3.4"),
         (HERE / "stiff.yaml", "overlap", "100 ms : 200 ms"),
+        (SCENARIOS / "tracked_turn.yaml", "lever", "20 % : 40 %"),
+        (SCENARIOS / "power_split_tractor.yaml", "pull", "15 kN : 25 kN"),
+        (SCENARIOS / "p2_hybrid.yaml", "cranking", "70 N*m : 110 N*m"),
+        (SCENARIOS / "cvt_car.yaml", "margin", "1.2 : 1.5"),
     ):
         scenario = gdyn.load(file)
         compiled, auto = (

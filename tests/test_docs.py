@@ -21,7 +21,9 @@ def blocks(page, language):
     )
 
 
-@pytest.mark.parametrize("page", ["tutorial", "steady", "sweeps", "tables", "controller"])
+@pytest.mark.parametrize(
+    "page", ["tutorial", "steady", "sweeps", "tables", "controller", "parts", "hybrids"]
+)
 def test_the_commands_of_a_page_run_in_an_empty_folder(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     if page == "tutorial":
@@ -55,6 +57,17 @@ def test_the_scenarios_of_the_formula_page_do_what_it_says(tmp_path):
 def test_the_controllers_example_shifts(tmp_path):
     first = write(tmp_path, blocks(DOCS / "controller.md", "yaml")[0])
     assert gdyn.simulate(gdyn.load(first)).shifts[0]["duration"] < 1.2
+
+
+def test_the_examples_of_axles_and_of_an_electric_car_do_what_they_say(tmp_path):
+    axles, electric = (
+        gdyn.simulate(gdyn.load(write(tmp_path, blocks(DOCS / f"{page}.md", "yaml")[0])))
+        for page in ("parts", "hybrids")
+    )
+    front, rear = (-axles[f"components/centre/torque_{side}"][-1] for side in ("left", "right"))
+    assert rear - front == pytest.approx(50 + 0.4 * (front + rear))
+    used = electric["consumption/electricity"]
+    assert 0 < used[-1] < 0.7 * used.max() and not electric.findings
 
 
 def test_the_reference_is_current():

@@ -10,6 +10,7 @@ from PIL import Image
 import gdyn
 from gdyn import figures
 from gdyn.report.fit.report import fit_chart
+from gdyn.report.gearbox.stepless import stepless_chart
 from gdyn.report.render.pdf_tables import table_drawing
 from gdyn.report.render.static import to_figure
 from gdyn.report.sheet.report import LEGEND
@@ -63,6 +64,8 @@ def main() -> None:
     save(figures.sweep(sweep, "peak_jerk", "slip_work", "flare", "tie_up"), "overlap_sweep")
     pulses = gdyn.sweep(SCENARIOS / "fill_pulse_sweep.yaml", jobs=1)
     save(figures.sweep(pulses, "peak_jerk", "slip_work", "flare", "tie_up"), "fill_pulse")
+    tractor = gdyn.steady(SCENARIOS / "power_split_tractor.yaml", speed="1900 rpm", torque=300)
+    save(to_figure(stepless_chart(tractor)), "power_split")
     save(figures.gearbox(upshift, "connections"), "connections")
     save(figures.gearbox(SCENARIOS / "heavy_upshifts.yaml", "lever"), "lever")
     save(figures.gearbox(SCENARIOS / "heavy_upshifts.yaml", "power_flow"), "power_flow")

@@ -64,6 +64,18 @@ def test_a_map_that_is_left_is_held_and_said_also_in_a_sweep():
     assert swept.metrics["time_off_loss_map_M"] == approx([0, 0.94])
 
 
+def test_an_engine_and_a_gear_say_so_too():
+    losses = grid(lambda *_: 1, [50, 300], [0, 100])
+    parts = {
+        "E": ENGINE | {"throttle": 1, "full_load": points((100, 50), (400, 90))},
+        "G": {"type": "gear", "between": ["s", "out"], "ratio": 2, "loss_map": losses},
+    }
+    found = run({"s": 1e-3, "out": 1}, parts | dyno(points((0, 50), (1, 250)), "out")).findings
+    assert "G is beyond its loss map" in found[0] and "first at 0.506 s" in found[0]
+    assert "E turns at up to 4775 rpm, from 0.75" in found[1]
+    assert not run({"s": 1e-3, "out": 1}, parts | dyno(100, "out")).findings
+
+
 def test_the_corner_that_a_measurement_lacks_is_beyond_the_map(tmp_path):
     rows = [(w, t) for w, top in ((0, 200), (200, 200), (400, 100)) for t in range(0, top + 1, 50)]
     lines = "".join(f"{w},{t},{bilinear(w, t) / 1e3}\n" for w, t in rows)

@@ -92,7 +92,8 @@ def worth_trying(file):
     if "control" not in tree.get("gearbox", ()) and len(keys) < 200:
         return keys
     kinds = {re.sub(r"\.([A-Z]\w?|\d+)(?=\..)", "", name): (name, value) for name, value in keys}
-    shared = file.stem in ("calibrated_upshift", "cold_shift")  # their parts are the kickdown's
+    # Their parts are those of the kickdown and the turn.
+    shared = file.stem in ("calibrated_upshift", "cold_shift", "side_gearbox_upshifts")
     return [key for key in kinds.values() if not (shared and key[0].startswith("components"))]
 
 

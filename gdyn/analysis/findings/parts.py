@@ -13,6 +13,7 @@ from gdyn.components.dog_clutch import DogClutch
 from gdyn.components.engine import Engine
 from gdyn.components.gears.differential import Differential
 from gdyn.components.gears.mesh import Gearing
+from gdyn.components.mapped import SLACK
 from gdyn.components.vehicle import Vehicle
 from gdyn.control.gearbox import GEARBOX
 from gdyn.results.result import Result
@@ -42,6 +43,7 @@ def findings(scenario: Scenario, result: Result, history: History) -> Iterator[s
         elif isinstance(part, Engine):
             for start, _ in history.spells(f"{name}/state", 1):
                 yield f"{name} stalled at {start:.3f} s."
+            yield from _beyond_curve(name, part, result)
         elif isinstance(part, DogClutch):
             yield from _dog(name, part, history)
         elif isinstance(part, Vehicle) and (part.tyre or part.axles):
@@ -58,6 +60,16 @@ def source_torques(result: Result, history: History) -> list[Floats]:
     )
     paths = (f"components/{name}/torque" for name in sources)
     return [result[path] for path in paths if path in result]
+
+
+def _beyond_curve(name: str, part: Engine, result: Result) -> Iterator[str]:
+    speeds, curve = result.get(f"shafts/{part.shaft}/speed"), part._lines[-1][1]
+    if speeds is not None and not curve.is_constant and speeds.max() > (1 + SLACK) * curve.x[-1]:
+        first = result.time[(speeds > curve.x[-1]).argmax()]
+        yield (
+            f"{name} turns at up to {show(speeds.max(), 'rad/s')}, from {first:.3f} s on, but its "
+            f"torque is given only to {show(curve.x[-1], 'rad/s')}. The last value is used."
+        )
 
 
 def _dog(name: str, part: DogClutch, history: History) -> Iterator[str]:

@@ -2,8 +2,10 @@ from typing import Annotated, Literal
 
 from gdyn.components.gears.loss_map import LossMap
 from gdyn.components.gears.mesh import LOSSLESS, EfficiencyKey, Gearing, Train
+from gdyn.components.mapped import outside
 from gdyn.errors import refusal
 from gdyn.system.builder import Builder
+from gdyn.system.expression import maximum, where
 from gdyn.values.measures import NUMBER
 from gdyn.values.model import GROUND, ShaftPair
 
@@ -34,3 +36,13 @@ class Gear(Gearing):
             ("a", "b", "housing"), self.ratio, self.loss_map or self.efficiency, self.spin_loss
         )
         train.report()
+        if losses := self.loss_map:
+            # Below its speeds and torques the map's own law holds, as it does for coasting.
+            speed, torque = train.speed((("a", 1.0),)), system.read(system.owner, "torque_a")
+            most = losses.y[-1]
+            least = losses.y[0] if losses.y[0] < 0 else -most
+            beyond = maximum(
+                outside(speed, -losses.x[-1], losses.x[-1], losses.x),
+                outside(where(speed < 0, -torque, torque), least, most, losses.y),
+            )
+            system.limit("off_loss_map", beyond, "is beyond its loss map, which is extrapolated,")
