@@ -67,7 +67,8 @@ def test_the_examples_of_axles_and_of_an_electric_car_do_what_they_say(tmp_path)
     front, rear = (-axles[f"components/centre/torque_{side}"][-1] for side in ("left", "right"))
     assert rear - front == pytest.approx(50 + 0.4 * (front + rear))
     used = electric["consumption/electricity"]
-    assert 0 < used[-1] < 0.7 * used.max() and not electric.findings
+    assert 0 < used[-1] < 0.7 * used.max()
+    assert not electric.findings
 
 
 def test_the_reference_is_current():

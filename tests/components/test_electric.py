@@ -59,7 +59,8 @@ def test_a_map_that_is_left_is_held_and_said_also_in_a_sweep():
     parts = {"M": MOTOR | {"throttle": 0.1, "loss_map": LOSSES}} | dyno(points((0, 500), (2, 700)))
     result = run({"s": 1}, parts, 2)
     assert at(result, "M/loss_power", 2) == approx(bilinear(600, at(result, "M/torque", 2)))
-    assert "M is beyond its loss map" in result.findings[0] and "at 1.060 s" in result.findings[0]
+    assert "M is beyond its loss map" in result.findings[0]
+    assert "at 1.060 s" in result.findings[0]
     swept = gdyn.sweep(scenario({"s": 1}, parts), {"run.duration": [1, 2]})
     assert swept.metrics["time_off_loss_map_M"] == approx([0, 0.94])
 
@@ -71,7 +72,8 @@ def test_an_engine_and_a_gear_say_so_too():
         "G": {"type": "gear", "between": ["s", "out"], "ratio": 2, "loss_map": losses},
     }
     found = run({"s": 1e-3, "out": 1}, parts | dyno(points((0, 50), (1, 250)), "out")).findings
-    assert "G is beyond its loss map" in found[0] and "first at 0.506 s" in found[0]
+    assert "G is beyond its loss map" in found[0]
+    assert "first at 0.506 s" in found[0]
     assert "E turns at up to 4775 rpm, from 0.75" in found[1]
     assert not run({"s": 1e-3, "out": 1}, parts | dyno(100, "out")).findings
 
@@ -201,7 +203,8 @@ def test_an_engine_is_cranked_fires_and_is_switched_off(method):
     assert times_of(result, "E", "off") == approx([0, 1.5])
     assert at(result, "s", 2.5) == approx(top - 20 / 0.4)
     assert at(result, "s", 8) == approx(0, abs=1e-6)
-    assert at(result, "E/fuel_mass", 0.79) == 0 and at(result, "E/fuel_flow", 2) == 0
+    assert at(result, "E/fuel_mass", 0.79) == 0
+    assert at(result, "E/fuel_flow", 2) == 0
     assert not result.findings
 
 
@@ -222,7 +225,8 @@ def test_the_p2_hybrid_hides_its_start_only_with_compensation():
         during = (result.time > begun) & (result.time < times_of(result, "engine", "running")[0])
         torque = result["gearbox/output_torque"]
         least.append(torque[during].min() / np.interp(begun, result.time, torque))
-    assert least[0] > 0.75 and least[1] < 0.3
+    assert least[0] > 0.75
+    assert least[1] < 0.3
 
 
 @pytest.mark.parametrize(

@@ -155,7 +155,8 @@ def test_steady_says_where_a_limit_is_passed():
     file = SCENARIOS / "power_split_tractor.yaml"
     rows = gdyn.steady(file, torque=300)["stepless"]["oil"]["gears"]["fixed"]
     over = [row["setting"] for row in rows if row["limits"]]
-    assert over and max(over) < -0.8
+    assert over
+    assert max(over) < -0.8
     slipping = gdyn.steady(SCENARIOS / "cvt_car.yaml", torque=900)["gears"]["fixed"]["limits"]
     assert [limit["limit"] for limit in slipping] == ["slipping"]
 
@@ -163,9 +164,11 @@ def test_steady_says_where_a_limit_is_passed():
 def test_a_formula_that_leads_through_zero_is_a_finding_and_end_stops_prevent_it():
     ratio, rig = {"formula": "1 - time / (0.5 s)"}, source("speed", "b", 10)
     result = run({"a": 1, "b": 1}, variator(ratio) | rig)
-    assert "through zero" in result.findings[0] and "for 0.5" in result.findings[0]
+    assert "through zero" in result.findings[0]
+    assert "for 0.5" in result.findings[0]
     result = run({"a": 1, "b": 1}, variator(ratio, min_ratio=0.4, max_ratio=2) | rig)
-    assert at(result, "a", 1) == approx(4) and not result.findings
+    assert at(result, "a", 1) == approx(4)
+    assert not result.findings
 
 
 @pytest.mark.parametrize(

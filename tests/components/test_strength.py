@@ -68,7 +68,8 @@ def test_the_capacity_rises_with_the_teeth_and_falls_with_their_difference(angle
         return reducer(**changes).components["reducer"].rating(1.0)["capacity"]
 
     table = np.array([[capacity(z, more) for more in (1, 2, 3)] for z in (40, 60, 100, 150)])
-    assert (np.diff(table, axis=0) > 0).all() and (np.diff(table[1:], axis=1) < 0).all()
+    assert (np.diff(table, axis=0) > 0).all()
+    assert (np.diff(table[1:], axis=1) < 0).all()
     # With few teeth, just two pairs may carry in full whatever the difference.
     assert (np.diff(table[0]) < 1e-9).all()
 
