@@ -12,8 +12,8 @@ import numpy as np
 
 from gdyn import limits
 from gdyn.analysis.collect import collect
-from gdyn.analysis.modes import natural_modes
 from gdyn.analysis.steady import steady_state
+from gdyn.analysis.vibration.modes import natural_modes
 from gdyn.errors import ScenarioWarning, SimulationError, refusal
 from gdyn.results import store
 from gdyn.results.result import Result
