@@ -42,6 +42,7 @@ from gdyn.simulation import modes as modes
 from gdyn.simulation import read as read
 from gdyn.simulation import simulate as simulate
 from gdyn.simulation import steady as steady
+from gdyn.simulation import vibration as vibration
 from gdyn.studies.fit.fitting import fit as fit
 from gdyn.studies.fit.result import FitResult as FitResult
 from gdyn.studies.sweep import sweep as sweep

@@ -13,7 +13,7 @@ from gdyn.errors import GdynError, ResultError, ScenarioError, ScenarioWarning, 
 from gdyn.results.result import Result, Stored
 from gdyn.results.sweep import SweepResult
 from gdyn.scenario.model import Run, Scenario, Shaft
-from gdyn.simulation import load, modes, read, simulate, steady
+from gdyn.simulation import load, modes, read, simulate, steady, vibration
 from gdyn.studies.fit.fitting import fit
 from gdyn.studies.fit.result import FitResult, Outcome
 from gdyn.studies.sweep import sweep
@@ -21,7 +21,7 @@ from gdyn.studies.tune import tune
 from gdyn.synthesis import synthesize
 
 _PUBLIC: tuple[Any, ...] = (
-    *(load, simulate, read, steady, modes, sweep, tune, fit, synthesize),
+    *(load, simulate, read, steady, modes, vibration, sweep, tune, fit, synthesize),
     *(Scenario, Shaft, Run, Gearbox, Shift, Driver, Controller, StateMachine, *SHIPPED.values()),
     *(Result, SweepResult, FitResult),
     *(GdynError, ResultError, ScenarioError, ScenarioWarning, SimulationError),

@@ -5,7 +5,7 @@ They do not belong to pyplot: a notebook shows one that a cell returns, and `sav
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from matplotlib.figure import Figure
 
@@ -19,13 +19,26 @@ from gdyn.report.run.signals import chosen_chart
 from gdyn.report.run.view import Run
 from gdyn.report.sweep.report import sweep_chart
 from gdyn.report.sweep.view import Study
+from gdyn.report.vibration.response import campbell_chart, response_chart
+from gdyn.report.vibration.signals import order_chart, spectrum_chart
 from gdyn.results.result import Result
 from gdyn.results.sweep import SweepResult
 from gdyn.scenario.model import Scenario
 from gdyn.simulation import scenario_from
 from gdyn.studies.fit.result import FitResult
 
-__all__ = ["compare", "fit", "gearbox", "run", "shift", "sweep"]
+__all__ = [
+    "campbell",
+    "compare",
+    "fit",
+    "gearbox",
+    "orders",
+    "response",
+    "run",
+    "shift",
+    "spectrum",
+    "sweep",
+]
 
 
 def run(
@@ -39,6 +52,34 @@ def shift(result: Result, number: int = 1) -> Figure:
     """One shift in detail. The first is number 1."""
     view = Run(result)
     return to_figure(shift_chart(view, view.shift(number)))
+
+
+def spectrum(
+    result: Result, *signals: str, start: float | str | None = None, end: float | str | None = None
+) -> Figure:
+    """The amplitudes of the named signals over frequency."""
+    return to_figure(spectrum_chart(Run(result).between(start, end), signals))
+
+
+def orders(
+    result: Result,
+    *signals: str,
+    shaft: str,
+    start: float | str | None = None,
+    end: float | str | None = None,
+) -> Figure:
+    """The amplitudes of the named signals by order of a shaft's speed."""
+    return to_figure(order_chart(Run(result).between(start, end), signals, shaft))
+
+
+def campbell(vibration: Mapping[str, Any], gear: str | int | None = None) -> Figure:
+    """Natural frequencies against the firing orders, from what `gdyn.vibration` returns."""
+    return to_figure(campbell_chart(vibration, None if gear is None else str(gear)))
+
+
+def response(vibration: Mapping[str, Any], gear: str | int | None = None) -> Figure:
+    """Amplitudes over engine speed: of all gears with the orders summed, or of one by order."""
+    return to_figure(response_chart(vibration, None if gear is None else str(gear)))
 
 
 def compare(results: Mapping[str, Result], *signals: str) -> Figure:

@@ -1,4 +1,4 @@
-"""Where the packages meet for one drivetrain: load, simulate, read, steady, modes."""
+"""Where the packages meet for one drivetrain: load, simulate, read, steady, modes, vibration."""
 
 import json
 import math
@@ -14,6 +14,7 @@ from gdyn import limits
 from gdyn.analysis.collect import collect
 from gdyn.analysis.steady import steady_state
 from gdyn.analysis.vibration.modes import natural_modes
+from gdyn.analysis.vibration.response import forced_response
 from gdyn.errors import ScenarioWarning, SimulationError, refusal
 from gdyn.results import store
 from gdyn.results.result import Result
@@ -24,7 +25,7 @@ from gdyn.scenario.merge import LIBRARY
 from gdyn.scenario.model import Run, Scenario, method_named
 from gdyn.solver.loop import Settings, integrate
 from gdyn.system.kinematics import Floats
-from gdyn.values.measures import ANGULAR_SPEED, TORQUE
+from gdyn.values.measures import ANGULAR_SPEED, FRACTION, TORQUE
 from gdyn.version import __version__
 
 
@@ -173,3 +174,32 @@ def modes(
     whose own command closes them at time zero.
     """
     return natural_modes(scenario_from(scenario), closed)
+
+
+def vibration(
+    scenario: Scenario | str | Path,
+    *,
+    speed: str | Sequence[float | str] | None = None,
+    throttle: float | str = 1.0,
+    closed: Sequence[str] | None = None,
+    gears: Sequence[str | int] | None = None,
+) -> dict[str, Any]:
+    """Resonances and the response to the engine's ripple in each gear, as `gdyn vibration --json`.
+
+    `speed` is the engine's range, as a pair or as "800 rpm : 6000 rpm"; by default from idle to the
+    governor. `closed` names the elements that are locked besides the gear's own; by default those
+    that join the engine to the gearbox.
+    """
+    names = [str(gear) for gear in ([gears] if isinstance(gears, str | int) else gears or ())]
+    speeds = None if speed is None else _speed_range(speed)
+    return forced_response(scenario_from(scenario), speeds, FRACTION.read(throttle), closed, names)
+
+
+def _speed_range(given: str | Sequence[float | str]) -> tuple[float, float]:
+    ends = given.split(":") if isinstance(given, str) else np.array(given, object, ndmin=1)
+    speeds = [ANGULAR_SPEED.read(end) for end in ends]
+    if len(speeds) != 2 or not 0 < speeds[0] < speeds[1]:
+        raise refusal(
+            f'the range of speed must rise from above zero, as 800rpm:6000rpm does, not "{given}".'
+        )
+    return speeds[0], speeds[1]

@@ -26,6 +26,7 @@ from gdyn.cli import (
     synth,
     table,
     tune,
+    vibration,
 )
 from gdyn.cli.terminal import complain, say
 from gdyn.errors import GdynError, OutputError, ScenarioWarning, SimulationError
@@ -39,7 +40,7 @@ app = typer.Typer(
 )
 COMMANDS: tuple[Callable[..., None], ...] = (
     *(new.new, check.check, table.table, log.log, run.run, steady.steady, modes.modes),
-    *(shifts.shifts, sweep.sweep, tune.tune, fit.fit, synth.synth),
+    *(vibration.vibration, shifts.shifts, sweep.sweep, tune.tune, fit.fit, synth.synth),
     *(report.report, plot.plot, compare.compare, export.export, schema.schema),
 )
 for command in COMMANDS:

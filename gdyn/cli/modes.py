@@ -9,6 +9,10 @@ from gdyn.report.gearbox.steady_tables import mode_tables
 from gdyn.simulation import open_scenario
 
 
+def elements(closed: str | None) -> list[str] | None:
+    return None if closed is None else [name.strip() for name in closed.split(",") if name.strip()]
+
+
 def modes(
     file: ScenarioFile,
     closed: Annotated[
@@ -19,8 +23,7 @@ def modes(
     as_json: AsJson = False,
 ) -> None:
     """Natural frequencies and mode shapes in every gear."""
-    names = None if closed is None else [name.strip() for name in closed.split(",") if name.strip()]
-    facts = simulation.modes(open_scenario(file, pairs(settings, "--set")), closed=names)
+    facts = simulation.modes(open_scenario(file, pairs(settings, "--set")), closed=elements(closed))
     if as_json:
         print_json(facts)
     else:
