@@ -1,7 +1,7 @@
 """How far `gdyn vibration` is from time runs: python -m benchmarks.vibration
 
-A dynamometer holds the wheels, or the load. Once the start has died away, sines at the firing
-orders are fitted to the run by least squares, which owes nothing to gdyn's own spectrum.
+A dynamometer holds the wheels, or the load. The last firings of the run are averaged, which
+removes what is left of the start, and that cycle is split into orders without gdyn's own spectrum.
 """
 
 from pathlib import Path
@@ -11,8 +11,10 @@ import numpy as np
 import gdyn
 
 RPM = np.pi / 30
+FIRINGS = 60
 STARTER = Path(__file__).parents[1] / "scenarios" / "engine_vibration.yaml"
 RIPPLE = {"cylinders": 4, "amplitude": 0.8, "harmonics": [0.3]}
+LATE_STAGES = [{"stiffness": 600, "until": 0.3}, {"stiffness": 1500}]
 STAGES = [{"stiffness": 600, "until": 0.05}, {"stiffness": 1500}]
 
 
@@ -27,14 +29,14 @@ def bench(speed, flywheel=None, **parts):
         "dyno": {"type": "speed", "shaft": "load", "speed": speed},
     }
     shafts = {"engine": {"inertia": 0.2}, "input": {"inertia": 0.05}, "load": {"inertia": 1}}
-    run = {"duration": 6, "sample": 2e-4, "start": "settled"}
+    run = {"duration": 6, "sample": 1e-4, "start": "settled"}
     return gdyn.Scenario(shafts=shafts, components=components | parts, run=run)
 
 
 def on_rollers(file, box, gear, speed, changes):
     ratio = gdyn.steady(f"library:{box}")["gears"][gear]["ratio"] * 3.15
     rollers = {"type": "speed", "shaft": "wheels", "speed": speed / ratio}
-    run = {"duration": 6, "sample": 2e-4, "start": "settled"}
+    run = {"duration": 6, "sample": 1e-4, "start": "settled"}
     changes = changes | {"components.dyno": rollers, "gearbox.start": gear, "run": run}
     return gdyn.load(file, set=changes | {"shafts.engine.speed": speed})
 
@@ -54,15 +56,16 @@ def compared(scenario, speed, gear="fixed"):
     """Predicted over simulated, less 1: by signal, for each order and their sum. With cautions."""
     facts = gdyn.vibration(scenario, speed=(speed, 1.001 * speed), gears=[gear])
     result, own = gdyn.simulate(scenario, "compiled"), facts["gears"][gear]
-    late = result.time >= result.time[-1] - 20 * 2 * np.pi / speed
-    angles = np.outer(result.time[late] * speed, facts["orders"])
-    waves = np.column_stack([np.sin(angles), np.cos(angles), np.ones(late.sum())])
+    firing = 2 * np.pi / (speed * facts["orders"][0])
+    times = result.time[-1] + firing * (np.arange(-FIRINGS, 0)[:, None] + np.arange(256) / 256)
     signals = {f"shafts/{name}/speed": own["shafts"][name] for name in ("engine", "input")}
     signals |= {f"components/{name}/torque": spring for name, spring in own["springs"].items()}
     errors = {}
     for path, predicted in signals.items():
-        fitted = np.linalg.lstsq(waves, result[path][late], rcond=None)[0][:-1].reshape(2, -1)
-        simulated = [*np.hypot(*fitted), np.ptp(result[path][late]) / 2]
+        cycles = np.interp(times, result.time, result[path])
+        cycle = np.average(cycles, axis=0, weights=np.hanning(FIRINGS))
+        lines = abs(np.fft.rfft(cycle))[1 : len(facts["orders"]) + 1] / 128
+        simulated = [*lines, np.ptp(cycle) / 2]
         errors[path] = np.array([*predicted["orders"], predicted["sum"]])[:, 0] / simulated - 1
     return errors, [caution["kind"] for caution in own["cautions"]]
 
@@ -71,27 +74,27 @@ FAN = {"type": "drag", "shaft": "input", "viscous": 0.2, "quadratic": 0.0005}
 CASES = {
     "linear": [("fixed", lambda _, speed: bench(speed))],
     "stages": [("fixed", lambda _, speed: bench(speed, {"stages": STAGES}))],
+    "knee": [("fixed", lambda _, speed: bench(speed, {"stages": LATE_STAGES}))],
     "drag": [("fixed", lambda _, speed: bench(speed, fan=FAN))],
     "hysteresis": [("fixed", lambda _, speed: bench(speed, {"hysteresis": 5}))],
+    "stick-slip": [("fixed", lambda _, speed: bench(speed, {"hysteresis": 30}))],
     "starter": [(gear, manual) for gear in "12345"],
     "8hp": [(gear, automatic) for gear in "345678"],
 }
 
 
 def main():
-    print("case, runs, of them with a caution; largest error in % of order 2, order 4, the sum")
+    print("case, runs, and the largest error in % of order 2, of order 4 and of their sum")
     for name, gears in CASES.items():
         runs = [
             compared(make(gear, rpm * RPM), rpm * RPM, gear)
             for gear, make in gears
             for rpm in (900, 1050, 1200, 1350, 1600, 2000, 3000, 4500)
         ]
-        for doubted in (False, True):
-            errors = [e for own, kinds in runs if bool(kinds) == doubted for e in own.values()]
-            if errors:
-                count = sum(bool(kinds) == doubted for _, kinds in runs)
-                worst = np.round(100 * abs(np.array(errors)).max(axis=0), 2)
-                print(f"{name:12}{count:3} {'with' if doubted else 'without':8}", *worst)
+        for kinds in sorted({" ".join(kinds) for _, kinds in runs}):
+            own = [list(errors.values()) for errors, found in runs if " ".join(found) == kinds]
+            worst = np.round(100 * abs(np.array(own)).max(axis=(0, 1)), 1)
+            print(f"{name:12}{len(own):3}", *worst, kinds and f"with the caution {kinds}")
 
 
 if __name__ == "__main__":

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gdyn.analysis.vibration.excitation import Excitation
-from gdyn.analysis.vibration.harmonics import Harmonics, damping_ratio, over_a_firing
+from gdyn.analysis.vibration.firing import over_a_firing
+from gdyn.analysis.vibration.harmonics import Harmonics, damping_ratio
 from gdyn.analysis.vibration.mean import Gear, Mean
 from gdyn.analysis.vibration.train import Mode
 from gdyn.components.clutch import FrictionElement
@@ -18,19 +19,17 @@ from gdyn.values.functions import Curve
 
 Test = tuple[str, str, NDArray[np.bool_]]  # the kind, the part, and at which speeds
 UNDAMPED = 1e-5  # a damping ratio
-SLIDES_THROUGH = 2.0  # times its friction: under less torque a damper halts at each reversal
 MOST_SWING = 0.25  # rad of the firing's own cycle
 
 WORDS = {
     "rattle": "{} rattles: its torque swings by more than its mean, so the backlash opens",
     "knee": "{} swings across the knee between two stages",
-    "stick_slip": "{} sticks and slips in turn: its friction is only roughly a damping",
     "slips": "{} cannot hold the peaks of its torque",
     "uneven": "{} turns so unevenly that this shifts its own firing",
     "converter": "{} is open: it is taken to pass the mean torque but no vibration, nor to damp",
     "undamped": "nothing bounds the resonance of {}: give it damping",
     "unstable": "a mode of {} grows by itself: a torque that rises with speed undamps it",
-    "unsettled": "no balance was found among the frictions of {}",
+    "unsettled": "no balance was found for the friction of {}",
 }
 
 
@@ -39,7 +38,7 @@ def cautions(
 ) -> list[dict[str, Any]]:
     """Each with the range of engine speed in which it applies. `modes` are those at each speed."""
     listed = []
-    for kind, part, applies in (*_tests(gear, mean, found), *_growing(gear, found, modes)):
+    for kind, part, applies in (*_tests(gear, mean, found), *_growing(gear, mean, found, modes)):
         edges = np.flatnonzero(np.diff(applies, prepend=False, append=False))
         for first, end in edges.reshape(-1, 2):
             speeds = mean.speeds[[first, end - 1]].tolist()
@@ -57,10 +56,7 @@ def _tests(gear: Gear, mean: Mean, found: Harmonics) -> Iterator[Test]:
             torque = mean.torques[:, place, None] + over_a_firing(found.elastic[..., place])
             knees = sorted(side * knee for knee, _ in spring.stages for side in (-1, 1))
             yield "knee", spring.owner, np.ptp(np.searchsorted(knees, torque), axis=1) > 0
-        if (friction := mean.hysteresis[:, place]).any():
-            asked = abs(over_a_firing(found.holding[..., place])).max(axis=1)
-            halting = (asked > friction) & (asked < SLIDES_THROUGH * friction)
-            yield "stick_slip", spring.owner, halting
+        if spring.hysteresis.highest:
             yield "unsettled", spring.owner, ~found.settled
     for place, name in enumerate(gear.closed, len(train.declared.meshes)):
         torque = mean.loads[:, place, None] + over_a_firing(found.loads[..., place])
@@ -68,17 +64,19 @@ def _tests(gear: Gear, mean: Mean, found: Harmonics) -> Iterator[Test]:
             yield "slips", name, abs(torque).max(axis=1) > part.rated_torque * part.static_factor
         elif train.declared.elements[name].kind == "freewheel":
             yield "slips", name, torque.min(axis=1) < -1e-6
-    angle = over_a_firing(found.speeds[..., excitation.shaft] / (1j * found.frequencies))
+    angle = over_a_firing(found.angles[..., excitation.shaft])
     yield "uneven", excitation.name, excitation.orders[0] * abs(angle).max(axis=1) > MOST_SWING
     for link in gear.open_fluids:
         yield "converter", link.owner, mean.speeds > 0
 
 
-def _growing(gear: Gear, found: Harmonics, modes: Sequence[Sequence[Mode]]) -> Iterator[Test]:
+def _growing(
+    gear: Gear, mean: Mean, found: Harmonics, modes: Sequence[Sequence[Mode]]
+) -> Iterator[Test]:
     growing: dict[str, NDArray[np.bool_]] = {}
     for at, own in enumerate(modes):
         for mode in own:
-            if damping_ratio(gear, found.impedance[at, 0], mode) < -UNDAMPED:
+            if damping_ratio(gear, mean, found, at, mode) < -UNDAMPED:
                 spring = gear.train.springs[mode.energies.argmax()].owner
                 growing.setdefault(spring, np.zeros(len(modes), bool))[at] = True
     return (("unstable", spring, applies) for spring, applies in growing.items())

@@ -5,104 +5,79 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from gdyn.analysis.vibration.firing import POINTS, Phasors, frictions, over_a_firing
 from gdyn.analysis.vibration.mean import Gear, Mean
 from gdyn.analysis.vibration.train import Mode
 from gdyn.system.kinematics import Floats
 
-Phasors = NDArray[np.complex128]
-"""By engine speed and order. Each stands for Im(X·exp(i·order·crank angle))."""
-
 LEAST_LOSS = 1e-12  # of a spring, so that an undamped resonance is large and not singular
-FRICTION_RANGE = 1e-9, 1e7  # its equivalent damping, over the spring's own impedance
-MOST_TURNS = 100  # among several dampers with friction
 
 
 class Harmonics(NamedTuple):
-    frequencies: Floats  # ω
+    """The engine's orders come first. Dry friction adds higher multiples."""
+
     speeds: Phasors  # of each shaft
+    angles: Phasors
     torques: Phasors  # of each spring, with its damping and friction,
-    elastic: Phasors  # without them,
-    holding: Phasors  # and what its friction would have to hold to stick
+    elastic: Phasors  # and without them
     loads: Phasors  # of each row that cannot swing
-    impedance: Phasors  # the torque on each shaft per speed of each motion
+    rubbing: Floats  # the damping that would make as much heat as each spring's friction
     settled: NDArray[np.bool_]  # whether the frictions' balance was found
 
 
-def over_a_firing(phasors: Phasors, points: int = 128) -> Floats:
-    """The orders summed with their phases. The second axis becomes the crank angle."""
-    multiples = np.arange(1, phasors.shape[1] + 1)
-    angles = np.linspace(0, 2 * np.pi, points * len(multiples), endpoint=False)
-    waves = np.exp(1j * np.outer(multiples, angles))
-    summed: Floats = (np.moveaxis(phasors, 1, -1) @ waves).imag
-    return np.moveaxis(summed, -1, 1)
-
-
 def harmonics(gear: Gear, mean: Mean) -> Harmonics:
-    train, excitation, basis = gear.train, gear.excitation, gear.motions.basis
-    frequencies = np.outer(mean.speeds, excitation.orders)
-    s = 1j * frequencies[:, :, None]
-    forces = np.zeros((*frequencies.shape, train.count, 1), complex)
-    forces[:, :, excitation.shaft, 0] = np.outer(mean.firing, excitation.sizes)
-    stiff = mean.stiffnesses[:, None] * (1 + 1j * LEAST_LOSS) / s
-    damped = stiff + np.array([spring.damping for spring in train.springs])
-    links = 1 / (1 / damped + np.array([spring.creep for spring in train.springs]))
-    bare = s[..., None] * (train.mass @ basis) + mean.damping[:, None]
-    slips, balance = gear.motions.along(train.twists), mean.balance[:, None]
-    rubbing = np.zeros_like(mean.hysteresis)  # the frictions, as viscous damping
+    train, excitation = gear.train, gear.excitation
+    slips, orders = gear.motions.along(train.twists), len(excitation.orders)
+    rubs = np.flatnonzero(mean.hysteresis.any(axis=0) & slips.any(axis=1))
+    multiples = np.arange(1, (POINTS // 2 if rubs.size else orders) + 1)
+    frequencies = np.outer(mean.speeds, excitation.orders[0] * multiples)
 
-    def impedance() -> Phasors:
-        return np.asarray(bare + train.twists.T @ ((links + rubbing[:, None])[..., None] * slips))
+    # The motions and loads per torque of the engine, and of each friction.
+    causes = np.column_stack([np.eye(train.count)[excitation.shaft], -train.twists[rubs].T])
+    solved = [_per_torque(gear, mean, own, causes) for own in frequencies.T]
+    moving, loading = (np.stack(own, axis=1) for own in zip(*solved, strict=True))
+    torques = np.zeros((*frequencies.shape, causes.shape[1]), complex)
+    torques[:, :orders, 0] = -1j * np.outer(mean.firing, excitation.sizes)  # sines
+    settled = np.ones(len(mean.speeds), bool)
+    if rubs.size:
+        slipping = slips[rubs] @ moving
+        free, mobility = slipping[..., 0] * torques[..., :1], -slipping[..., 1:]
+        torques[..., 1:], settled = frictions(free, mobility, mean.hysteresis[:, rubs])
 
-    def motion(torques: Phasors | Floats) -> Phasors:
-        return np.asarray(np.linalg.solve(balance @ impedance(), balance @ torques), complex)
+    motions, s = (moving @ torques[..., None])[..., 0], 1j * frequencies[..., None]
+    speeds, twisting = motions @ gear.motions.basis.T, motions @ slips.T
+    stiff = mean.stiffnesses[:, None] / s
+    carried = _links(gear, stiff) * twisting
+    elastic = carried * stiff / (stiff + [spring.damping for spring in train.springs])
+    carried[..., rubs] += torques[..., 1:]
+    slip = over_a_firing(twisting)
+    rubbing = mean.hysteresis * abs(slip).mean(axis=1) / ((slip**2).mean(axis=1) + 1e-100)
+    loads = (loading @ torques[..., None])[..., 0]
+    return Harmonics(speeds, speeds / s, carried, elastic, loads, rubbing, settled)
 
-    holding, settled = np.zeros_like(links), np.ones(len(mean.speeds), bool)
-    with_friction = np.flatnonzero(mean.hysteresis.any(axis=0) & slips.any(axis=1))
-    for _ in range(MOST_TURNS if len(with_friction) > 1 else 1):
-        before = rubbing.copy()
-        for place in with_friction:
-            rubbing[:, place] = 0.0
-            free, mobility = (
-                (slips[place] @ motion(torques))[..., 0]
-                for torques in (forces, train.twists[place, :, None])
-            )
-            holding[..., place] = free / mobility
-            scale = mean.stiffnesses[:, place] / frequencies[:, 0]
-            rubbing[:, place] = _equivalent(free, mobility, mean.hysteresis[:, place], scale)
-        if len(with_friction) > 1:
-            settled[:] = np.isclose(before, rubbing, rtol=1e-3, atol=0).all(axis=1)
-            if np.allclose(before, rubbing, rtol=1e-6, atol=0):
-                break
-    moving = motion(forces)
-    twisting = (slips @ moving)[..., 0]
-    return Harmonics(
-        frequencies,
-        speeds=(basis @ moving)[..., 0],
-        torques=(links + rubbing[:, None]) * twisting,
-        elastic=links * twisting * stiff / damped,
-        holding=holding,
-        loads=(mean.loading[:, None] @ (forces - impedance() @ moving))[..., 0],
-        impedance=impedance(),
-        settled=settled,
+
+def _links(gear: Gear, stiff: Phasors) -> Phasors:
+    """Torque per slip, from k/iω: with the damping beside the spring, and the creep behind both."""
+    damping, creep = (
+        np.array([(link.damping, link.creep) for link in gear.train.springs]).reshape(-1, 2).T
     )
+    return np.asarray(1 / (1 / (stiff * (1 + 1j * LEAST_LOSS) + damping) + creep))
 
 
-def damping_ratio(gear: Gear, impedance: Phasors, mode: Mode) -> float:
-    """With a modal mass of 1, a mode's resistance is 2·ζ·ω."""
-    resistance = mode.shape @ impedance.real @ mode.shape[gear.motions.independent]
-    return float(resistance / (2 * mode.angular_frequency))
+def _per_torque(
+    gear: Gear, mean: Mean, frequencies: Floats, causes: Floats
+) -> tuple[Phasors, Phasors]:
+    train, s = gear.train, 1j * frequencies[:, None]
+    springs = _links(gear, mean.stiffnesses / s)[..., None] * gear.motions.along(train.twists)
+    inertial = s[..., None] * (train.mass @ gear.motions.basis)
+    impedance = inertial + mean.damping + train.twists.T @ springs
+    moving = np.linalg.solve(mean.balance @ impedance, mean.balance @ causes)
+    return moving, mean.loading @ (causes - impedance @ moving)
 
 
-def _equivalent(free: Phasors, mobility: Phasors, friction: Floats, scale: Floats) -> Floats:
-    """The damping c that turns as much to heat as a dry friction: c·mean(v²) = friction·mean|v|.
-
-    For one order that is c = 4·friction/(π·|v|). The slip is v = free/(1 + c·mobility), and where
-    no c makes its torque large enough, the friction sticks.
-    """
-    low, high = (scale * end for end in FRICTION_RANGE)
-    for _ in range(32):
-        middle = np.sqrt(low * high)
-        slip = over_a_firing(free / (1 + middle[:, None] * mobility), 48)
-        weak = middle * (slip**2).mean(axis=1) < friction * abs(slip).mean(axis=1)
-        low, high = np.where(weak, middle, low), np.where(weak, high, middle)
-    return np.where(friction > 0, high, 0.0)
+def damping_ratio(gear: Gear, mean: Mean, found: Harmonics, at: int, mode: Mode) -> float:
+    """At one of the speeds. With a modal mass of 1, a mode's resistance is 2·ζ·ω."""
+    stiff = mean.stiffnesses[at] / (1j * mode.angular_frequency)
+    springs = (_links(gear, stiff).real + found.rubbing[at]) @ (gear.train.twists @ mode.shape) ** 2
+    laws = mode.shape @ mean.damping[at] @ mode.shape[gear.motions.independent]
+    return float((springs + laws) / (2 * mode.angular_frequency))

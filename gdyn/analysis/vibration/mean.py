@@ -35,18 +35,13 @@ class Mean(NamedTuple):
 
 
 class Drags:
-    """The laws and sliding frictions that are neither a link's, nor an engine's or a motor's."""
+    """The laws and sliding frictions that are not of these links, of an engine or of a motor."""
 
-    def __init__(self, train: Train) -> None:
+    def __init__(self, train: Train, links: Sequence[Link]) -> None:
         declared, registers = train.declared, train.system.registers
         self._kernel = Kernel(train.system, np.zeros(1))
         self._count = train.count
-        joined = {
-            (link.owner, shaft)
-            for link in declared.links
-            for shaft, _ in link.row
-            if link.stiffness < np.inf
-        }
+        joined = {(link.owner, shaft) for link in links for shaft, _ in link.row}
 
         def counts(owner: str, row: Row) -> bool:
             return owner not in declared.throttles and all((owner, i) not in joined for i, _ in row)
@@ -77,15 +72,17 @@ class Drags:
 class Gear:
     """A train with some elements closed, in which the engine can turn."""
 
-    def __init__(self, excitation: Excitation, drags: Drags, closed: Sequence[str]) -> None:
-        self.excitation, self.drags, self.closed = excitation, drags, closed
+    def __init__(self, excitation: Excitation, closed: Sequence[str]) -> None:
+        self.excitation, self.closed = excitation, closed
         self.train = train = excitation.train
         self.rows = train.rows(closed)
         self.motions = freedom(self.rows, train.count)
         turning, count = (*train.rows(closed, imposed=False), *train.spring_rows), train.count
         fluids = [link for link in train.declared.links if not link.stiffness]
         self.open_fluids = [link for link in fluids if not holds(turning, count, link.row)]
-        # An open converter passes no vibration, but the mean torque does go through it.
+        # A locked converter still damps, since it lies beside the lock-up damper.
+        self.drags = Drags(train, [*train.springs, *self.open_fluids])
+        # An open one passes no vibration, but the mean torque does go through it.
         self._coupled: tuple[Row, ...] = ()
         for link in self.open_fluids:
             if train.turns(closed, excitation.shaft, *self._coupled, link.row):

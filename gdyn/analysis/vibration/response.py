@@ -9,14 +9,9 @@ import numpy as np
 
 from gdyn.analysis.vibration.cautions import UNDAMPED, assumptions, cautions, in_words
 from gdyn.analysis.vibration.excitation import Excitation
-from gdyn.analysis.vibration.harmonics import (
-    Harmonics,
-    Phasors,
-    damping_ratio,
-    harmonics,
-    over_a_firing,
-)
-from gdyn.analysis.vibration.mean import Drags, Gear
+from gdyn.analysis.vibration.firing import Phasors, over_a_firing
+from gdyn.analysis.vibration.harmonics import Harmonics, damping_ratio, harmonics
+from gdyn.analysis.vibration.mean import Gear
 from gdyn.analysis.vibration.train import Mode, Train
 from gdyn.errors import refusal, suggestion
 from gdyn.scenario.model import Scenario
@@ -36,7 +31,7 @@ def forced_response(
     gears: Sequence[str] | None,
 ) -> Facts:
     train = Train(scenario)
-    excitation, drags = Excitation(train, throttle), Drags(train)
+    excitation = Excitation(train, throttle)
     low, high = speeds or excitation.speed_range
     grid = np.geomspace(low, high, SPEEDS)
     if not excitation.torques(grid)[2].any():
@@ -52,7 +47,7 @@ def forced_response(
         if obstacle := _obstacle(excitation, locks[name]):
             skipped.append(f"In gear {name}, {obstacle}" if train.layout else f"Here {obstacle}")
         else:
-            found[name] = _in_gear(Gear(excitation, drags, locks[name]), grid)
+            found[name] = _in_gear(Gear(excitation, locks[name]), grid)
     if not found:
         raise refusal(f"there is no response to find. {' '.join(skipped)}")
     notes = [*skipped, *assumptions(excitation, low, high), *in_words(found)]
@@ -84,7 +79,7 @@ def _obstacle(excitation: Excitation, closed: Sequence[str]) -> str:
 
 
 def _in_gear(gear: Gear, grid: Floats) -> Facts:
-    train = gear.train
+    train, orders = gear.train, len(gear.excitation.orders)
 
     @cache
     def modes(*stiffnesses: float) -> list[Mode]:
@@ -105,7 +100,7 @@ def _in_gear(gear: Gear, grid: Floats) -> Facts:
         if r["damping_ratio"] <= UNDAMPED
     ]
     shafts, springs = (
-        {name: _over_speed(own, speeds, bool(unbounded)) for name, own in named.items()}
+        {name: _over_speed(own, speeds, orders, bool(unbounded)) for name, own in named.items()}
         for named in _by_name(train, found)
     )
     for spring, torques in zip(springs.values(), mean.torques.T, strict=True):
@@ -139,7 +134,7 @@ def _resonances(
             if (mean.stiffnesses[0] != stiffnesses).any():
                 continue
             found = harmonics(gear, mean)
-            ratio = damping_ratio(gear, found.impedance[0, place], mode)
+            ratio = damping_ratio(gear, mean, found, 0, mode)
             shafts, springs = (
                 {n: float(abs(x[0, place])) if ratio > UNDAMPED else None for n, x in own.items()}
                 for own in _by_name(train, found)
@@ -166,12 +161,12 @@ def _by_name(train: Train, found: Harmonics) -> tuple[dict[str, Phasors], dict[s
     return shafts, springs
 
 
-def _over_speed(phasors: Phasors, speeds: Floats, unbounded: bool) -> Facts:
+def _over_speed(phasors: Phasors, speeds: Floats, orders: int, unbounded: bool) -> Facts:
     """The sum is half of the way from the lowest to the highest value."""
     summed = np.ptp(over_a_firing(phasors), axis=1) / 2
     return {
         "peak": None if unbounded else float(summed.max()),
         "peak_speed": None if unbounded or summed.max() < 1e-9 else float(speeds[summed.argmax()]),
         "sum": summed.tolist(),
-        "orders": abs(phasors).T.tolist(),
+        "orders": abs(phasors[:, :orders]).T.tolist(),
     }
