@@ -36,4 +36,4 @@ components:
 gearbox:
   start: 2
 
-run: {duration: 4 s, sample: 1 ms, start: settled}
+run: {duration: 4 s, sample: 0.5 ms, start: settled}

@@ -8,7 +8,7 @@ from gdyn.system.kinematics import Floats
 Phasors = NDArray[np.complex128]
 """By engine speed and multiple k = 1, 2, ... Each stands for Re(X·exp(i·k·φ)); φ = 2π a firing."""
 
-POINTS = 128  # in a firing
+POINTS = 256  # in a firing: a friction's reversal is placed no more finely
 MOST_TURNS = 600
 SETTLED, NEARLY_SETTLED = 1e-4, 1e-2  # of a friction torque
 
@@ -26,20 +26,37 @@ def frictions(free: Phasors, mobility: Phasors, sizes: Floats) -> tuple[Phasors,
     bounds by angle, in turn (Douglas and Rachford), which converges for any passive train.
     Also returns at which speeds they settled.
     """
-    count = sizes.shape[1]
-    step = 1 / np.median(abs(np.diagonal(mobility[:, :3], axis1=2, axis2=3)), axis=1)
+    one = np.eye(sizes.shape[1])
+    own = np.diagonal(mobility, axis1=2, axis2=3)
+    step = 1 / np.median(abs(own[:, :3]), axis=1)[:, None]
+    passing = np.linalg.inv(one + step[..., None] * mobility)
+    driven = over_a_firing(np.einsum("skij,skj->ski", passing, step * free))
     # The mean slip is zero whatever the mean friction, so that line passes unchanged.
-    passing = np.linalg.inv(np.eye(count) + step[:, None, :, None] * mobility)
-    passing = np.insert(passing, 0, np.eye(count), axis=1)
-    drive, bounds = over_a_firing(free) * step[:, None], sizes[:, None]
-    trial, found, errors = drive.copy(), np.zeros_like(drive), np.full(len(sizes), np.inf)
+    passing = np.insert(passing, 0, one, axis=1)
+
+    damping, bounds = _equivalent(free, own, sizes)[:, None], sizes[:, None]
+    slips = np.linalg.solve(one + mobility * damping[:, :, None], free[..., None])[..., 0]
+    trial = over_a_firing(damping * slips).clip(-bounds, bounds) + over_a_firing(step * slips)
+    found, errors = np.zeros_like(trial), np.where(sizes.any(axis=1), np.inf, 0.0)
     for _ in range(MOST_TURNS):
         if not (at := np.flatnonzero(errors > SETTLED)).size:
             break
         bounded = trial[at].clip(-bounds[at], bounds[at])
-        lines = np.fft.rfft(2 * bounded - trial[at] + drive[at], axis=1)
-        found[at] = np.fft.irfft(np.einsum("skij,skj->ski", passing[at], lines), axis=1)
+        lines = np.einsum(
+            "skij,skj->ski", passing[at], np.fft.rfft(2 * bounded - trial[at], axis=1)
+        )
+        found[at] = np.fft.irfft(lines, axis=1) + driven[at]
         misfit = found[at] - bounded
         trial[at] += 1.5 * misfit
-        errors[at] = np.sqrt((misfit**2).mean(axis=(1, 2))) / (sizes[at].max(axis=1) + 1e-6)
+        errors[at] = np.sqrt((misfit**2).mean(axis=(1, 2))) / sizes[at].max(axis=1)
     return np.fft.rfft(found, axis=1)[:, 1:] / (POINTS / 2), errors < NEARLY_SETTLED
+
+
+def _equivalent(free: Phasors, mobility: Phasors, sizes: Floats) -> Floats:
+    """To start from: each friction alone as a damping 4·size/(π·|v|), at its strongest multiple."""
+    strongest = abs(free).argmax(axis=1, keepdims=True)
+    free, mobility = (np.take_along_axis(x, strongest, axis=1)[:, 0] for x in (free, mobility))
+    force = 4 / np.pi * sizes
+    slip = np.sqrt((abs(free) ** 2 - (force * mobility.imag) ** 2).clip(0)) - force * mobility.real
+    stuck = 1e-3 * force * np.minimum(abs(mobility), 1.0) + 1e-100
+    return np.asarray(force / np.maximum(slip, stuck))

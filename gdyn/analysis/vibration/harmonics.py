@@ -11,6 +11,7 @@ from gdyn.analysis.vibration.train import Mode
 from gdyn.system.kinematics import Floats
 
 LEAST_LOSS = 1e-12  # of a spring, so that an undamped resonance is large and not singular
+RUBBING_LOSS = 1e-7  # beside a friction, which is found from the difference of such large numbers
 
 
 class Harmonics(NamedTuple):
@@ -58,10 +59,10 @@ def harmonics(gear: Gear, mean: Mean) -> Harmonics:
 
 def _links(gear: Gear, stiff: Phasors) -> Phasors:
     """Torque per slip, from k/iω: with the damping beside the spring, and the creep behind both."""
-    damping, creep = (
-        np.array([(link.damping, link.creep) for link in gear.train.springs]).reshape(-1, 2).T
-    )
-    return np.asarray(1 / (1 / (stiff * (1 + 1j * LEAST_LOSS) + damping) + creep))
+    links = gear.train.springs
+    loss = np.array([RUBBING_LOSS if link.hysteresis.highest else LEAST_LOSS for link in links])
+    damped = stiff * (1 + 1j * loss) + [link.damping for link in links]
+    return np.asarray(1 / (1 / damped + [link.creep for link in links]))
 
 
 def _per_torque(

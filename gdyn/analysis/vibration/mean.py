@@ -87,8 +87,11 @@ class Gear:
         for link in self.open_fluids:
             if train.turns(closed, excitation.shaft, *self._coupled, link.row):
                 self._coupled += (link.row,)
-        # Shafts that the engine leaves loose turn as slowly as they can.
-        free = np.linalg.qr(freedom((*turning, *self._coupled), count).basis)[0]
+        # In neutral the output rests. Other loose shafts turn as slowly as they can.
+        resting: tuple[Row, ...] = (((train.layout.output, 1.0),),) if train.layout else ()
+        if not train.turns(closed, excitation.shaft, *self._coupled, *resting):
+            resting = ()
+        free = np.linalg.qr(freedom((*turning, *self._coupled, *resting), count).basis)[0]
         own = free[excitation.shaft]
         self.ratios = free @ own / (own @ own)
 

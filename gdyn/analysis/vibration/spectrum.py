@@ -17,14 +17,19 @@ MOST_PEAKS = 6
 class Spectrum(NamedTuple):
     frequencies: Floats  # Hz
     amplitudes: Floats
-    peaks: list[int]  # their places, the highest first
+    peaks: Floats  # their frequencies and their amplitudes as two rows, the highest first
 
 
 def spectrum(samples: Samples, path: str) -> Spectrum:
     values = samples[path]
     frequencies, heights = amplitudes(values, samples.interval)
     floor = NOISE * max(abs(values).max(), 1.0)
-    return Spectrum(frequencies, heights, strongest(heights, floor, MOST_PEAKS))
+    places = np.array(strongest(heights, floor, MOST_PEAKS), int)
+    # The top of the parabola through a peak's line and its neighbours.
+    before, at, after = heights[places - 1], heights[places], heights[places + 1]
+    aside = (after - before) / (2 * (2 * at - before - after))
+    peaks = [(places + aside) * frequencies[1], at + (after - before) * aside / 4]
+    return Spectrum(frequencies, heights, np.array(peaks))
 
 
 def smearing(samples: Samples) -> Iterator[str]:

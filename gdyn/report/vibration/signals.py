@@ -17,6 +17,7 @@ from gdyn.results.signals import chosen_signals
 from gdyn.values.display import Shown, figure, shown
 
 MOST_SIGNALS = 8
+FEWEST_ORDERS = 4.0
 MOST_ROWS = 200  # of a heat map
 FAINT = 0.03  # of the highest amplitude: an axis ends soon after the last that is more
 
@@ -26,14 +27,14 @@ def spectrum_chart(window: Window, names: Sequence[str]) -> Chart:
     spectra = {path: spectrum(samples, path) for path in paths}
     last = max(_last_of_note(own.frequencies, own.amplitudes) for own in spectra.values())
     across, panels = Axis("frequency", "Hz", (0, last)), []
-    for path, (frequencies, amplitudes, peaks) in spectra.items():
+    for path, (frequencies, amplitudes, (places, peaks)) in spectra.items():
         display, inside = _display(window, path), frequencies <= last
         heights = display(amplitudes)
         top = 1.2 * heights.max() if heights.max() > 1e-9 else 1.0
         marks: list[Mark] = [
             Line(*thinned(frequencies[inside], heights[inside], 2500), series(0), width=1.0),
-            Points(frequencies[peaks], heights[peaks], INK, size=3),
-            *_peak_labels(frequencies[peaks], heights[peaks], display.unit, last, top),
+            Points(places, display(peaks), INK, size=3),
+            *_peak_labels(places, display(peaks), display.unit, last, top),
         ]
         axis, height = Axis("amplitude", display.unit, (0, top)), max(110, 240 / len(paths))
         panels.append(Panel(axis, marks, height, across, signal_name(path)))
@@ -70,6 +71,7 @@ def _order_panels(found: OrderMap, display: Shown, name: str, shaft: str) -> lis
 
     # Each row shows the highest of the orders that it covers, so no peak is lost.
     last = _last_of_note(found.orders, np.fmax.reduce(amplitudes))
+    last = max(last, 1.15 * max([FEWEST_ORDERS, *found.tracks]))
     count = int(found.orders.searchsorted(last, "right"))
     firsts = np.arange(0, count, math.ceil(count / MOST_ROWS))
     cells = np.fmax.reduceat(amplitudes[:, :count], firsts, axis=1).T
