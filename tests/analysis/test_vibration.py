@@ -342,6 +342,7 @@ def test_a_drifting_engine_is_told_and_a_rippling_one_is_not():
     [
         (TIME.astype(int), 100.0, "states or counts"),
         (np.where(TIME < 3, 1.0, np.nan), 100.0, "no value at 3 s"),
+        (TIME, 4000.0, "fewer than 2 samples a revolution"),
         (TIME, 0.0, "hardly turns: 0 revolutions"),
         (TIME, 5.0, "hardly turns: 3.2 revolutions"),
         (TIME, 100 * (TIME - 1), "reverses, and orders need it to turn one way"),

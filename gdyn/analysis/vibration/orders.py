@@ -5,12 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gdyn.analysis.vibration.sampling import NOISE, PADDING, Samples, amplitudes, strongest
+from gdyn.analysis.vibration.sampling import NOISE, PADDING, Samples, advice, amplitudes, strongest
 from gdyn.errors import refusal, suggestion
 from gdyn.system.kinematics import Floats
 
 FEWEST_TURNS = 8
+FEWEST_SAMPLES_A_TURN = 2
 MOST_BLOCKS = 200
+USUAL_ORDER = 4
 MOST_TRACKS = 4
 STANDING = 0.02  # of the shaft's highest speed
 LEAST_CHANGE = 0.1  # of the speed, for it to serve as an axis
@@ -51,6 +53,11 @@ def order_map(samples: Samples, path: str, shaft: str) -> OrderMap:
     total = angles[-1]
     turns = max(8 if total >= 32 else 4, 2 * math.ceil(total / MOST_BLOCKS))
     starts = np.linspace(0, total - turns, min(MOST_BLOCKS, math.ceil(8 * total / turns) - 7))
+    if speeds.min() * samples.interval * FEWEST_SAMPLES_A_TURN > math.tau:
+        raise refusal(
+            f'"{shaft}" has fewer than {FEWEST_SAMPLES_A_TURN} samples a revolution, which cannot '
+            f"show an order. {advice(USUAL_ORDER * speeds.max() / math.tau)}"
+        )
     over_angle = make_interp_spline(angles, values, 5)
     blocks, means = [], []
     for start in starts:
@@ -78,8 +85,8 @@ def order_map(samples: Samples, path: str, shaft: str) -> OrderMap:
 
 def _named(order: float, turns: int) -> float:
     """A whole or half order if it is one, as nearly as the blocks can tell."""
-    half = round(2 * order) / 2
-    return half if abs(order - half) < 1.5 / (PADDING * turns) else round(float(order), 2)
+    half, other = round(2 * order) / 2, round(float(order), 2 if order < 10 else 1)
+    return half if abs(order - half) < 1.5 / (PADDING * turns) else other
 
 
 def _revolutions(samples: Samples, shaft: str) -> tuple[Floats, Floats]:

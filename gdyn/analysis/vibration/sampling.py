@@ -14,6 +14,7 @@ from gdyn.values.display import show
 
 FEWEST_SAMPLES = 32
 PADDING = 8  # a sine between two lines then reads at most 0.3 % low
+TREND = 2 * PADDING  # lines: under two cycles in the window cannot be told from the trend
 SIDE_LOBE = 0.035  # a Hann window's is 0.027 of its peak
 NOISE = 1e-9  # of a signal's size
 NEAR_NYQUIST = 0.8
@@ -30,16 +31,12 @@ def amplitudes(values: Floats, interval: float) -> tuple[Floats, Floats]:
 
 
 def strongest(heights: Floats, floor: float, most: int) -> list[int]:
-    """The places of the main peaks, the highest first.
-
-    What makes fewer than two cycles in the window cannot be told from the trend.
-    """
+    """The places of the main peaks, the highest first."""
     from scipy.signal import find_peaks
 
-    first = 2 * PADDING
-    least = max(SIDE_LOBE * heights[first:].max(initial=0.0), floor)
-    places = find_peaks(heights, prominence=least, distance=first)[0]
-    return sorted(places[places >= first].tolist(), key=lambda place: -heights[place])[:most]
+    least = max(SIDE_LOBE * heights[TREND:].max(initial=0.0), floor)
+    places = find_peaks(heights, prominence=least, distance=TREND)[0]
+    return sorted(places[places >= TREND].tolist(), key=lambda place: -heights[place])[:most]
 
 
 class Samples:
@@ -75,18 +72,18 @@ class Samples:
             if (firing := order * abs(speeds).max() / math.tau) > self.nyquist:
                 return [
                     f'Order {order:g} of "{name}" reaches {show(firing, "Hz")}, above {limit}, so '
-                    f"it appears at a false frequency. {_advice(firing)}"
+                    f"it appears at a false frequency. {advice(firing)}"
                 ]
         if crowded := [f'"{short_path(path)}"' for path in paths if self._is_crowded(path)]:
             return [
                 f"There is content near {limit} in {', '.join(crowded)}, so peaks may be aliases. "
-                f"{_advice(2 * self.nyquist)}"
+                f"{advice(2 * self.nyquist)}"
             ]
         return []
 
     def _is_crowded(self, path: str) -> bool:
         lines, heights = amplitudes(self[path], self.interval)
-        floor = max(0.02 * heights[2 * PADDING :].max(), NOISE * abs(self[path]).max())
+        floor = max(0.02 * heights[TREND:].max(), NOISE * abs(self[path]).max())
         return bool(heights[lines > NEAR_NYQUIST * self.nyquist].max() > floor)
 
 
@@ -94,7 +91,8 @@ def _ms(interval: float) -> str:
     return f"{interval * 1e3:.6g} ms"
 
 
-def _advice(frequency: float) -> str:
+def advice(frequency: float) -> str:
+    """A round interval that shows this frequency well."""
     longest = 1 / (SAMPLES_A_CYCLE * frequency)
     decade = 10.0 ** math.floor(math.log10(longest))
     interval = max(step * decade for step in (1, 2, 5) if step * decade <= longest * (1 + 1e-9))

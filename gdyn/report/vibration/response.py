@@ -102,10 +102,10 @@ def campbell_panel(facts: Facts, gear: str | None, height: float = 135) -> Panel
         if at > low:
             marks.append(Text(at, order * at / 60, f"  {order:g}×", "left", color))
     for own, color, label in styles:
-        speeds = _rpm(own["speeds"])
-        marks += [
-            Line(speeds, mode, color, label) for mode in own["frequencies"] if min(mode) < top
-        ]
+        # As one broken line, so that the legend has one entry for all of a gear's modes.
+        modes = [[*mode, math.nan] for mode in own["frequencies"] if min(mode) < top]
+        speeds = _rpm([*own["speeds"], math.nan] * len(modes))
+        marks.append(Line(speeds, np.ravel(modes), color, label))
         x = _rpm([resonance["speed"] for resonance in own["resonances"]])
         y = [resonance["frequency"] for resonance in own["resonances"]]
         notes = [

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from gdyn.analysis.vibration.orders import OrderMap, order_map
-from gdyn.analysis.vibration.sampling import Samples
+from gdyn.analysis.vibration.sampling import TREND, Samples
 from gdyn.analysis.vibration.spectrum import smearing, spectrum
 from gdyn.errors import refusal
 from gdyn.report.drawing.colors import INK, series
@@ -30,7 +30,8 @@ def spectrum_chart(window: Window, names: Sequence[str]) -> Chart:
     for path, (frequencies, amplitudes, (places, peaks)) in spectra.items():
         display, inside = _display(window, path), frequencies <= last
         heights = display(amplitudes)
-        top = 1.2 * heights.max() if heights.max() > 1e-9 else 1.0
+        highest = heights[TREND:].max()
+        top = 1.2 * highest if highest > 1e-9 else 1.0
         marks: list[Mark] = [
             Line(*thinned(frequencies[inside], heights[inside], 2500), series(0), width=1.0),
             Points(places, display(peaks), INK, size=3),
@@ -106,13 +107,13 @@ def _display(window: Window, path: str) -> Shown:
 
 
 def _last_of_note(places: Floats, heights: Floats) -> float:
-    last = places[np.flatnonzero(heights >= FAINT * heights.max())[-1]]
-    return float(min(max(1.3 * last, places[min(160, len(places) - 1)] / 2), places[-1]))
+    last = places[np.flatnonzero(heights >= FAINT * heights[TREND:].max())[-1]]
+    return float(min(max(1.3 * last, 5 * places[TREND]), places[-1]))
 
 
 def _chart(
     window: Window, samples: Samples, what: str, panels: Sequence[Panel], warnings: Sequence[str]
 ) -> Chart:
     span = f"{what}, from {samples.time[0]:.4g} s to {samples.time[-1]:.4g} s"
-    title = f"{window.run.result.title}\n{span}".strip()
+    title = ":\n".join(filter(None, [window.run.result.title, span]))
     return Chart(title, panels, warning="\n".join(filter(None, [window.run.warning, *warnings])))
