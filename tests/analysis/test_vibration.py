@@ -243,6 +243,7 @@ def test_only_the_clutches_on_the_way_to_the_gearbox_are_closed():
     facts = gdyn.vibration(model, gears=[6])
     assert facts["gears"]["6"]["closed"] == ["C", "D", "E", "lockup"]
     assert 'closed in every gear: "lockup"' in facts["notes"][0]
+    assert 'open in every gear: "pto"' in facts["notes"][1]
     assert np.array(facts["gears"]["6"]["speeds"])[[0, -1]] / RPM == approx([750, 6300])
     opened = gdyn.vibration(model, gears=[6], closed=[])
     assert any('"converter" is open' in note for note in opened["notes"])

@@ -47,7 +47,7 @@ def harmonics(gear: Gear, mean: Mean) -> Harmonics:
 
     motions, s = (moving @ torques[..., None])[..., 0], 1j * frequencies[..., None]
     speeds, twisting = motions @ gear.motions.basis.T, motions @ slips.T
-    stiff = mean.stiffnesses[:, None] / s
+    stiff = np.asarray(mean.stiffnesses[:, None] / s, complex)
     carried = _links(gear, stiff) * twisting
     elastic = carried * stiff / (stiff + [spring.damping for spring in train.springs])
     carried[..., rubs] += torques[..., 1:]
@@ -73,7 +73,8 @@ def _per_torque(
     inertial = s[..., None] * (train.mass @ gear.motions.basis)
     impedance = inertial + mean.damping + train.twists.T @ springs
     moving = np.linalg.solve(mean.balance @ impedance, mean.balance @ causes)
-    return moving, mean.loading @ (causes - impedance @ moving)
+    loads = mean.loading @ (causes - impedance @ moving)
+    return np.asarray(moving, complex), np.asarray(loads, complex)
 
 
 def damping_ratio(gear: Gear, mean: Mean, found: Harmonics, at: int, mode: Mode) -> float:

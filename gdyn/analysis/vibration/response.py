@@ -51,9 +51,8 @@ def forced_response(
     if not found:
         raise refusal(f"there is no response to find. {' '.join(skipped)}")
     notes = [*skipped, *assumptions(excitation, low, high), *in_words(found)]
-    if closed is None and besides:
-        names = ", ".join(f'"{name}"' for name in besides)
-        notes.insert(0, f"Taken as closed in every gear: {names}. --closed chooses others.")
+    if closed is None:
+        notes[:0] = _choices(train, besides)
     gearbox = scenario.gearbox
     return {
         "title": scenario.title,
@@ -67,6 +66,17 @@ def forced_response(
         "notes": notes,
         "gears": found,
     }
+
+
+def _choices(train: Train, closed: Sequence[str]) -> Iterator[str]:
+    """What became of the elements that no gear lists."""
+    elements = train.declared.elements
+    others = [n for n in elements if n not in (*closed, *train.listed)]
+    opened = [name for name in others if elements[name].kind != "freewheel" or not train.layout]
+    for state, names in (("closed", closed), ("open", opened)):
+        if listed := ", ".join(f'"{name}"' for name in names):
+            where = " in every gear" if train.layout else ""
+            yield f"Taken as {state}{where}: {listed}. --closed changes that."
 
 
 def _obstacle(excitation: Excitation, closed: Sequence[str]) -> str:
