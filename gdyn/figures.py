@@ -101,7 +101,9 @@ def fit(result: FitResult) -> Figure:
 
 def gearbox(
     scenario: Scenario | str | Path,
-    picture: Literal["connections", "lever", "shift_table", "power_flow"] = "connections",
+    picture: Literal[
+        "connections", "lever", "shift_table", "power_flow", "stepless"
+    ] = "connections",
 ) -> Figure:
     """A picture of a scenario, a `library:` model, or the drivetrain in a result file."""
     return to_figure(gearbox_picture(scenario_from(scenario), picture))

@@ -20,7 +20,7 @@ from gdyn.results import store
 from gdyn.results.result import Result
 from gdyn.results.sweep import SweepResult
 from gdyn.scenario.build import build, pointing_at
-from gdyn.scenario.load import from_tree, json_later, read_scenario
+from gdyn.scenario.load import from_tree, json_later, known_as_si, read_scenario
 from gdyn.scenario.merge import LIBRARY
 from gdyn.scenario.model import Run, Scenario, method_named
 from gdyn.solver.loop import Settings, integrate
@@ -36,7 +36,7 @@ def open_scenario(file: str | Path, settings: Mapping[str, object] | None = None
     else:
         with store.opening(Path(file)) as stored:
             text = stored.attrs["scenario"]
-        scenario = from_tree(json.loads(text), settings, (Path(file),))
+        scenario = known_as_si(from_tree(json.loads(text), settings, (Path(file),)))
     for problem in scenario._source.warnings if scenario._source else ():
         warnings.warn(str(problem), ScenarioWarning, stacklevel=3)
     return scenario

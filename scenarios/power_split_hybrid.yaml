@@ -2,7 +2,7 @@
 # sun, and the motor on the ring, which drives the wheels. The generator sets the engine's speed, and the motor
 # adds what the ring's torque lacks. The engine runs when the power or the battery asks for it.
 #
-# Look at the consumption, and at the state of charge, which must end where it began for a fair figure.
+# Look at the consumption, and at the state of charge: what the battery lacks at the end is fuel not yet burnt.
 # The 30, 23 and 78 teeth are the Prius's. All else is assumed, the control too.
 gdyn: 1
 title: Power-split hybrid on a cycle

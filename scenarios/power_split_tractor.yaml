@@ -4,12 +4,13 @@
 #
 # Below swash 0 power circulates back through the oil. See what that costs:
 #   gdyn steady power_split_tractor.yaml --speed 1900rpm --torque 300Nm --plot split.png
-# With pull=90kN the relief valve opens. All data is assumed.
+# With relief=120bar the relief valve opens. All data is assumed.
 gdyn: 1
 title: Tractor with a hydrostatic power split
 
 parameters:
   pull: 22 kN
+  relief: 450 bar
 
 shafts:
   engine: {inertia: 2.2 kg*m^2, speed: 1950 rpm}
@@ -37,7 +38,7 @@ components:
     motor: {displacement: 110 cm^3, efficiency: 0.95, spin_loss: 4 N*m}
     swash: {points: [[1 s, -0.9], [15 s, 1]]}
     leakage: 0.04 l/min/bar
-    relief_pressure: 450 bar
+    relief_pressure: $relief
   motor_gear: {type: gear, between: [motor, ring], ratio: 1/0.35, efficiency: 0.985}
   axles: {type: gear, between: [output, wheels], ratio: 32, efficiency: 0.93}
   plough: {type: brake, shaft: wheels, capacity: $pull * 0.85 m, command: 1}

@@ -6,6 +6,7 @@
 #   gdyn run heavy_upshifts.yaml
 #   gdyn run side_gearbox_upshifts.yaml
 #   gdyn compare heavy_upshifts.h5 side_gearbox_upshifts.h5
+# Output torque and torque hole are those of one side here. Jerk and slip work are the whole vehicle's.
 gdyn: 1
 title: T-64A-like vehicle, from second gear to sixth
 include: [library:side_gearboxes]

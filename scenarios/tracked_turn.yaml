@@ -3,7 +3,7 @@
 # track runs on gauge/(1 - 3.49/4.40) = 13 m.
 #
 # Look at the path, at L4's slip work, and at the power that the inner track brings back from the ground
-# through its box. Try a smaller lever, with which L4 never holds. All data is assumed.
+# through its box. With lever=5% L4 never holds. All data is assumed.
 gdyn: 1
 title: T-64A-like vehicle turns by its friction elements
 include: [library:side_gearboxes]

@@ -1,11 +1,14 @@
-"""What each shift element went through in the whole run."""
+"""What each shift element and reducer went through in the whole run."""
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 from gdyn.analysis.history import History
 from gdyn.components.clutch import FrictionElement
+from gdyn.components.gears.khv import KHV
 from gdyn.components.synchronizer import Synchronizer
+from gdyn.results.result import Result
 from gdyn.scenario.model import Scenario
 from gdyn.solver.trace import Trace
 from gdyn.system.primitives import Engagement
@@ -62,3 +65,12 @@ def measure_synchronizations(
                     }
                 )
     return sorted(rows, key=lambda row: row["start"])
+
+
+def peak_ratings(result: Result, scenario: Scenario | None) -> Iterator[dict[str, Any]]:
+    """Of each K-H-V reducer with a strength, under the most that it carried."""
+    for name, part in scenario.components.items() if scenario else ():
+        if isinstance(part, KHV):
+            torque = float(abs(result[f"components/{name}/torque_output"]).max())
+            if rating := part.rating(torque):
+                yield {"part": name, **rating}

@@ -25,7 +25,11 @@ def energy_flows(result: Result) -> tuple[dict[str, float], dict[str, float], di
             p.removeprefix(prefix): float(result[p][-1]) for p in result if p.startswith(prefix)
         }
         lost |= {f"{name} to {_CAUSES.get(c, c)}": e for c, e in causes.items()} or {name: loss}
-    # An engine with a tank and a motor with losses only pass on what is drawn.
-    passing = totals("electrical_power")
-    sources = {name: work for name, work in totals("work").items() if name not in passing}
-    return sources | totals("energy_drawn"), stored, lost
+    # Engines with a tank and motors with losses only pass on what they or a battery draw.
+    sources, drawn = totals("work"), totals("energy_drawn")
+    for name, part in result._document.get("components", {}).items():
+        if part["type"] == "motor" and "battery" in part:
+            sources.pop(name, None)
+        elif name in drawn and (part["type"] in ("engine", "motor") or name not in sources):
+            sources[name] = drawn[name]
+    return sources, stored, lost

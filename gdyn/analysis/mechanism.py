@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gdyn.analysis.steady import steady_state
+from gdyn.components.base import KINDS
 from gdyn.components.catalog import SHIPPED
 from gdyn.components.engine import Engine
 from gdyn.components.torque import Torque
@@ -120,4 +121,10 @@ def mechanism_of(stored: Stored) -> Scenario | None:
 def foreign_parts(stored: Stored) -> list[str]:
     """The components whose types are not gdyn's own, whether they are installed here or not."""
     parts = stored._document.get("components", {}).items()
-    return [name for name, part in parts if part["type"] not in SHIPPED]
+    return [name for name, part in parts if not _is_ours(part)]
+
+
+def _is_ours(part: dict[str, Any]) -> bool:
+    """A class of the user's may have the type of one of ours, but will have other keys."""
+    kind = SHIPPED.get(part["type"])
+    return bool(kind and KINDS[part["type"]] is kind and part.keys() <= kind.model_fields.keys())

@@ -13,7 +13,7 @@ from gdyn.scenario.build import declare_parts, layout_of
 from gdyn.scenario.model import Run, Scenario, Shaft
 from gdyn.solver.kernel import Kernel
 from gdyn.system.assemble import assemble
-from gdyn.system.expression import FALSE, Expr
+from gdyn.system.expression import FALSE, Constant, Expr
 from gdyn.system.kinematics import Floats, dot, freedom, matrix
 from gdyn.system.primitives import Friction, LossPiece, Mesh, Row
 from gdyn.system.start import Start
@@ -64,7 +64,11 @@ class Rig:
         self._idle: list[Row] = []  # meshes whose own drag holds them at rest
 
     def __getitem__(self, node: Expr) -> float:
-        return float(self.values[self.system.registers[node]])
+        return (
+            node.value
+            if type(node) is Constant
+            else float(self.values[self.system.registers[node]])
+        )
 
     def output(self, part: str, name: str) -> float:
         return self[self.declared.read(part, name)]

@@ -40,7 +40,9 @@ def plot(
     ] = None,
     gearbox: Annotated[
         str | None,
-        typer.Option(metavar="PICTURE", help="connections, lever, shift_table or power_flow."),
+        typer.Option(
+            metavar="PICTURE", help="connections, lever, shift_table, power_flow, stepless."
+        ),
     ] = None,
     spectrum: Annotated[
         bool, typer.Option("--spectrum", help="Draw the signals' amplitudes over frequency.")

@@ -13,7 +13,7 @@ from gdyn.report.sweep.summary import failure_notes, optimum
 from gdyn.results import store
 from gdyn.results.files import write_file
 from gdyn.results.sweep import SweepResult
-from gdyn.scenario.load import as_yaml
+from gdyn.scenario.load import IN_SI, as_yaml
 from gdyn.scenario.studies import Tune
 from gdyn.simulation import open_scenario, with_method
 from gdyn.studies.output import claiming
@@ -90,7 +90,7 @@ def _write_best(result: SweepResult, file: str, changes: Mapping[str, object], p
     row = int(rows[len(rows) // 2])
     best = open_scenario(file, {**changes, **result.settings(row), "tune": None})
     heading = f"Row {row} of {path.with_suffix('.h5').name}, written by gdyn tune."
-    write_file(path, f"# {heading} Bare numbers are SI.\n{as_yaml(best)}")
+    write_file(path, f"# {heading} {IN_SI}\n{as_yaml(best)}")
     return row
 
 

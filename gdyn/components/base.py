@@ -16,6 +16,14 @@ ROLLING = ("rolling", "stuck")
 KINDS: dict[str, type["Component"]] = {}
 """Each class that has been defined, by its `type`."""
 
+RESERVED = (
+    *("brake", "clutch", "custom_torque", "damper", "differential", "dog_clutch", "double_pinion"),
+    *("drag", "engine", "gear", "khv", "motor", "one_way_clutch", "planetary", "ravigneaux"),
+    *("speed", "spring", "stepped_planetary", "synchronizer", "torque", "torque_converter"),
+    *("vehicle", "wolfrom"),
+)
+"""This list never grows. A user's class may have had any other name first, so it keeps it."""
+
 
 class Component(Model):
     """A part of the drivetrain. A subclass is known by the default of its key `type`."""
@@ -35,11 +43,15 @@ class Component(Model):
         known = field and KINDS.get(field.default)
         if field and "type" in inspect.get_annotations(cls):
             # A notebook's cell may define its class again.
-            if known and _home(known) != _home(cls):
+            if known and _home(known) != _home(cls) and not _gives_way(known, field.default):
                 raise TypeError(f'the type "{field.default}" belongs to {_home(known)} already.')
             KINDS[field.default] = cls
         elif known and "declare" in vars(cls):
             raise TypeError(f"{cls.__name__} has a law of its own, so it needs its own type too.")
+
+
+def _gives_way(kind: type, name: str) -> bool:
+    return name not in RESERVED and kind.__module__.startswith(f"{__package__}.")
 
 
 def _home(kind: type) -> str:

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from typing import Annotated, Literal
 
 import numpy as np
@@ -7,7 +8,7 @@ from gdyn.curves.signals import CurveOf
 from gdyn.errors import refusal
 from gdyn.system.builder import Builder
 from gdyn.system.expression import Expr, clip, maximum, minimum, sqrt, total, where
-from gdyn.system.primitives import Consumer, Output
+from gdyn.system.primitives import Output
 from gdyn.values import measures
 from gdyn.values.functions import ZERO, Curve
 from gdyn.values.model import Fraction
@@ -17,6 +18,10 @@ RESERVE = 0.005  # of the charge: within it of either end, the power fades out
 NEAR_MATCHED = 0.99  # of the most that any load can draw, at which the current has no slope
 TINY = 1e-9  # W
 
+CHARGE = replace(
+    measures.CHARGE.positive().doubting_under(1000, "Ah"),
+    instead="Kilowatt-hours go under the key energy.",
+)
 Power = Annotated[float, measures.POWER.positive()]
 
 
@@ -35,7 +40,7 @@ class Battery(Component):
     """
 
     type: Literal["battery"] = "battery"
-    capacity: Annotated[float, measures.CHARGE.positive().doubting_under(1000, "Ah")] | None = None
+    capacity: Annotated[float, CHARGE] | None = None
     """The charge from empty to full."""
     energy: Annotated[float, measures.ENERGY.positive().doubting_under(1000, "kWh")] | None = None
     """Instead of that: what it holds when full."""
@@ -89,20 +94,20 @@ class Battery(Component):
 
     def _share(self, system: Builder, charge: Expr, gives: Expr, takes: Expr) -> tuple[Expr, Expr]:
         """Give each motor its share. Returns the whole power, and that of the auxiliaries."""
-        motors: list[Consumer] = system.consumers.pop(system.owner, [])
+        motors = system.consumers.pop(system.owner, [])
         drawn = total([maximum(motor.wanted, 0.0) for motor in motors]) + self.auxiliary_power
         made = total([maximum(-motor.wanted, 0.0) for motor in motors])
-        low, high = charge < RESERVE, charge > 1 - RESERVE
-        out, back = gives * clip(charge / RESERVE), takes * clip((1 - charge) / RESERVE)
-        driving = clip((out + made + TINY) / maximum(drawn, TINY))
-        generating = clip((back + drawn + TINY) / maximum(made, TINY))
+        left, room = clip(charge / RESERVE), clip((1 - charge) / RESERVE)
+        # At rest a motor may ask for torque and no power, which an empty battery denies too.
+        small = sum([motor.small for motor in motors]) + TINY
+        driving = clip(minimum((gives + made) / (drawn + TINY), left + made / (drawn + small)))
+        generating = clip(minimum((takes + drawn) / (made + TINY), room + drawn / (made + small)))
         for motor in motors:  # a jump between the two would chatter
             blend = clip(1 + motor.wanted / motor.small)
             motor.share.source = generating + (driving - generating) * blend
         system.limit("empty", RESERVE - charge, "is empty")
-        short, spare = drawn - made - out, made - drawn - back
-        system.limit("short", where(low, -1.0, short), "cannot give the power that is asked for")
-        system.limit("full", where(high, spare, -1.0), "is full and takes no more")
-        system.limit("flooded", where(high, -1.0, spare), "cannot take the power that is offered")
+        system.limit("full", where(room < 1, made - drawn, -1.0), "is full and takes no more")
+        system.limit("short", drawn - made - gives, "gives less power than is asked of it")
+        system.limit("flooded", made - drawn - takes, "takes less power than it is offered")
         auxiliaries = driving * self.auxiliary_power
         return total([motor.share * motor.wanted for motor in motors]) + auxiliaries, auxiliaries

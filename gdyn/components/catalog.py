@@ -1,11 +1,12 @@
 """Each kind of component by its `type`: ours, those defined so far, and installed ones."""
 
 import pkgutil
+from functools import cache
 from importlib import import_module
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 
-from gdyn.components.base import KINDS, Component
+from gdyn.components.base import KINDS, RESERVED, Component
 from gdyn.errors import ScenarioError, refusal, suggestion
 from gdyn.values.reading import warn
 
@@ -20,9 +21,18 @@ SHIPPED = {name: kind for name, kind in sorted(KINDS.items()) if kind.__module__
 def kind_named(name: str) -> type[Component] | None:
     """Only a package that was installed to offer this very type is ever imported for it."""
     if name not in KINDS:
-        for offer in entry_points(group=GROUP).select(name=name):
-            _load(offer)
+        _load_offers(name)
+    elif name not in RESERVED and KINDS[name] is SHIPPED.get(name):
+        _load_rivals(name)
     return KINDS.get(name)
+
+
+def _load_offers(name: str) -> None:
+    for offer in entry_points(group=GROUP).select(name=name):
+        _load(offer)
+
+
+_load_rivals = cache(_load_offers)
 
 
 def type_names() -> list[str]:

@@ -1,10 +1,10 @@
 """Fuel and electricity per distance."""
 
+from gdyn.system.accounts import SHORTEST
 from gdyn.system.builder import Builder
 from gdyn.system.expression import maximum, total
 
 UNITS = {"fuel": ("m3", "m3/m"), "electricity": ("J", "J/m")}
-SHORTEST = 1.0  # m
 
 
 def declare_consumption(system: Builder) -> None:

@@ -237,8 +237,7 @@ class Engine(Component):
             system.update(state, state | stalls)
             return state, state, True
         ignition = system.input("ignition", self.ignition)
-        if not ignition.set_by:
-            ignition.source, ignition.at_start = TRUE, 1.0
+        ignition.rests_at(1.0)
         fires = where(state, speed - self.start_speed, -1.0) > 0
         # One that stands at the start has not stalled: it waits to be started.
         stopped = where(system.starting, float(OFF), 1.0)

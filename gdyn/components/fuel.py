@@ -18,7 +18,10 @@ from gdyn.values.model import Model
 from gdyn.values.steps import recomputed
 
 _WORDS = r"\w*fuel\w*|\w*consumption|b?s?fc|be|\w*verbrauch|\w*kraftstoff\w*|расход|油耗"
-_FLOW = measures.MASS_FLOW.within(0, 10, 'Give its unit, such as "g/s" or "kg/h".')
+_FLOW = replace(
+    measures.MASS_FLOW.within(0, 10, 'Give its unit, such as "g/s" or "kg/h".'),
+    instead="Values in g/kWh go under the key specific_map, and litres must be made a mass.",
+)
 _SPECIFIC = measures.MASS_PER_ENERGY.positive(1e-4, 'Give its unit, such as "g/kWh".')
 FLOW_MAP = MapOf(_FLOW, (SPEED_AXIS, TORQUE_AXIS, Variable("fuel", _FLOW, _WORDS)), bounded=True)
 SPECIFIC_MAP = MapOf(

@@ -6,11 +6,12 @@ from gdyn.components.stepless import Side, Stepless, transmit
 from gdyn.curves.signals import Command, CurveOf
 from gdyn.errors import refusal
 from gdyn.system.builder import Builder
-from gdyn.system.expression import TRUE, Expr, clip, expr
+from gdyn.system.expression import Expr, clip, expr
 from gdyn.system.primitives import key_path
 from gdyn.values import measures
 from gdyn.values.functions import ZERO, Curve
 from gdyn.values.model import GROUND, Model
+from gdyn.values.reading import warn
 
 DAMPING_TIME = 1e-3  # s: the lines' damping over their stiffness
 LEAST_MOTOR_SWASH = 0.05
@@ -59,6 +60,10 @@ class Hydrostatic(Stepless):
     def settings(self) -> tuple[str, float, float]:
         return "swash", -1.0, 1.0
 
+    def check(self) -> None:
+        if isinstance(self.motor_swash, Curve) and self.motor_swash.lowest < LEAST_MOTOR_SWASH:
+            warn(f"the motor's swash is held at {LEAST_MOTOR_SWASH}, below which it would lock.")
+
     def declare(self, system: Builder) -> None:
         # The load is the motor's torque at full swash: the pressure times this.
         swept = self.motor.displacement / math.tau
@@ -97,12 +102,12 @@ class Hydrostatic(Stepless):
             message = 'needs the key "initial_swash", since its swash follows other signals.'
             raise refusal(f"hydrostatic {system.owner} {message}", *key_path(system.owner))
         first = min(max(wanted.at_start, -1.0), 1.0) if first is None else first
+        wanted.rests_at(first)
         return self.follow(system, clip(wanted, -1.0), first), first
 
     def _motor_swash(self, system: Builder) -> tuple[Expr, float]:
         wanted = system.input("motor_swash", self.motor_swash)
-        if not wanted.set_by:
-            wanted.source = TRUE
+        wanted.rests_at(1.0)
         known = system.at_start(self.motor_swash) if self.motor_swash else wanted.at_start or None
         first = 1.0 if known is None else min(max(known, LEAST_MOTOR_SWASH), 1.0)
         return self.follow(system, clip(wanted, LEAST_MOTOR_SWASH), first), first

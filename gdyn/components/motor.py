@@ -1,24 +1,52 @@
 from dataclasses import replace
 from typing import Annotated, Literal
 
+import numpy as np
+
 from gdyn.components.base import Component
 from gdyn.components.mapped import read_map
 from gdyn.curves.maps import SPEED_AXIS, TORQUE_AXIS, MapOf
 from gdyn.curves.signals import Command
 from gdyn.curves.variables import Variable
+from gdyn.errors import refusal
 from gdyn.system.builder import Builder
 from gdyn.system.expression import TRUE, Expr, Later, Value, clip, expr, maximum, where
 from gdyn.system.primitives import Consumer, Throttle
 from gdyn.values.functions import Map
 from gdyn.values.measures import ANGULAR_SPEED, FRACTION, POWER, TORQUE
 from gdyn.values.model import Name, ShaftName, ShortTime
+from gdyn.values.reading import warn
+from gdyn.values.steps import recomputed
 
 FADE = 0.02  # of the highest speed
-SMALL = 1e-4  # of the highest power
+SMALL, LEAST_LOSS = 1e-4, 1e-3  # of the highest power
 
-_LOST = replace(POWER.within(0), doubt_below=0.0)
+_LOST = replace(POWER.within(0), doubt_below=0.0, instead="Efficiencies go under efficiency_map.")
 _LOSS = Variable("loss", _LOST, r"\w*loss\w*|\w*verlust\w*|pertes?|потери|损失")
 LOSS_MAP = MapOf(_LOST, (SPEED_AXIS, TORQUE_AXIS, _LOSS), bounded=True)
+_EFFICIENCY = Variable("efficiency", FRACTION, r"\w*efficiency|eff|eta|η|\w*wirkungsgrad|кпд|效率")
+EFFICIENCY_MAP = MapOf(FRACTION, (SPEED_AXIS, TORQUE_AXIS, _EFFICIENCY), bounded=True)
+
+
+@recomputed
+def _as_losses(efficiencies: Map) -> Map:
+    """Where no power passes, an efficiency tells nothing, and the nearest point's loss is taken."""
+    from scipy.ndimage import distance_transform_edt  # slow to import
+
+    power, efficiency = np.outer(efficiencies.x, efficiencies.y), np.array(efficiencies.values)
+    known = (power != 0) & (efficiency > 0)
+    if not known.any():
+        raise refusal("the map has no efficiency at which any power passes.", "efficiency_map")
+    losses = np.where(
+        power > 0, power / np.where(known, efficiency, 1) - power, power * efficiency - power
+    )
+    nearest = distance_transform_edt(~known, return_distances=False, return_indices=True)
+    return replace(efficiencies, values=tuple(map(tuple, losses[tuple(nearest)].tolist())))
+
+
+@recomputed
+def _highest(losses: Map) -> float:
+    return max(map(max, losses.values))
 
 
 class Motor(Component):
@@ -44,10 +72,20 @@ class Motor(Component):
     """As a motor and as a generator."""
     loss_map: Annotated[Map, LOSS_MAP] | None = None
     """Instead: the power lost. Quadrants that the map lacks are mirrored."""
+    efficiency_map: Annotated[Map, EFFICIENCY_MAP] | None = None
+    """Instead: the efficiency. The losses at its points are interpolated."""
     battery: Name | None = None
     """The one that feeds it. Without one, it gets all that it asks for."""
 
-    alternatives = (({"efficiency"}, {"loss_map"}),)
+    alternatives = (({"efficiency"}, {"loss_map"}, {"efficiency_map"}),)
+
+    @property
+    def losses(self) -> Map | None:
+        return _as_losses(self.efficiency_map) if self.efficiency_map else self.loss_map
+
+    def check(self) -> None:
+        if (losses := self.losses) and _highest(losses) < LEAST_LOSS * self.max_power:
+            warn("this motor's map has next to no losses. A bare number in it is in W.")
 
     @property
     def peak_torque(self) -> float:
@@ -76,7 +114,7 @@ class Motor(Component):
 
     def _powered(self, system: Builder, speed: Expr, torque: Expr) -> Expr:
         """Account for the energy. Returns as much of the torque as there is power for."""
-        if not (self.battery or self.efficiency or self.loss_map):
+        if not (self.battery or self.efficiency or self.losses):
             system.supply(torque * speed)
             return torque
         loss = self._loss(system, speed, torque)
@@ -94,7 +132,7 @@ class Motor(Component):
         return torque
 
     def _loss(self, system: Builder, speed: Expr, torque: Expr) -> Expr:
-        if (losses := self.loss_map) is None:
+        if (losses := self.losses) is None:
             power, efficiency = torque * speed, self.efficiency or 1.0
             return maximum(power * (1 / efficiency - 1), power * (efficiency - 1))
         if losses.x[0] >= 0:

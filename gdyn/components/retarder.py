@@ -32,6 +32,8 @@ class Retarder(Component):
         speed = system.speed(row)
         size = system.lag(command, self.lag) * system.curve(self.torque, abs(speed))
         if self.max_power:
+            words = "is held back by its max_power"
+            system.limit("cooling", size * abs(speed) - self.max_power, words)
             size = minimum(size, self.max_power / maximum(abs(speed), 1e-9))
         rotor = system.friction(row, -size, size, weight=self.torque.highest)
         system.dissipate(rotor.torque * speed)

@@ -74,9 +74,9 @@ def transmit(
     )
     elastic = stiffness * twist
     load = (elastic + damping * slip) / (1 + damping * creep) if on_rig is None else on_rig
-    twisting, excess = slip - creep * load, expr(-1.0)
-    if most is not None:
-        excess, side = abs(load) - most, (load > most) - (load < -most)
+    twisting, excess = slip - creep * load, expr(-1.0) if most is None else abs(load) - most
+    if most is not None and on_rig is None:  # a rig only tells that it would give way
+        side = (load > most) - (load < -most)
         load = where(abs(side), side * most, load)
         twisting = where(abs(side), (load - elastic) / damping, twisting)
     system.rate(twist, twisting)

@@ -10,6 +10,7 @@ from gdyn.system.primitives import Row
 from gdyn.values.functions import ZERO, Curve
 from gdyn.values.measures import FRICTION, INERTIA, LENGTH
 from gdyn.values.model import Radius, ShaftName
+from gdyn.values.reading import warn
 
 CREEPING = 1e-6  # rad/s: at rest the radius is 0/0, and this makes it the gauge
 WIDEST = 1000.0  # m: the radius that is reported of a straight course
@@ -55,6 +56,8 @@ class TrackedVehicle(Body):
         super().check()
         if self.left == self.right:
             raise refusal("each track needs a shaft of its own.", "right")
+        if not self.given_keys & {"turning_resistance", "max_turning_resistance"}:
+            warn("without a turning resistance, the ground lets the vehicle turn freely.")
 
     def running_gear(self, system: Builder, cosine: Expr) -> RunningGear:
         ahead, yaw = self._rows(system)
@@ -74,6 +77,8 @@ class TrackedVehicle(Body):
         heading = system.integral("heading", yaw_rate, "rad")
         system.integral("x", speed * sin(heading + math.pi / 2), "m")
         system.integral("y", speed * sin(heading), "m")
+        for name in ("heading", "yaw_rate", "turn_radius"):
+            system.totals[f"final_{name}_{system.owner}"] = system.outputs[f"{system.owner}/{name}"]
         tracks = [(system.slip(shaft), 0.5) for shaft in self.wheels]
         return RunningGear(ahead, tracks, tracks, {"turning": ground.torque * yaw_rate})
 

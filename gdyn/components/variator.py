@@ -5,7 +5,7 @@ from gdyn.components.stepless import Side, Stepless, transmit
 from gdyn.curves.signals import CurveOf, SignalOf
 from gdyn.errors import refusal
 from gdyn.system.builder import Builder
-from gdyn.system.expression import TRUE, Expr, clip, maximum
+from gdyn.system.expression import TRUE, Expr, clip, maximum, where
 from gdyn.system.kinematics import mobility, without_ties
 from gdyn.system.primitives import key_path
 from gdyn.values.functions import ZERO, Curve, Signal, Sine
@@ -15,6 +15,7 @@ from gdyn.values.model import GROUND, Stiffness
 RATIO = NUMBER.within(-1e3, 1e3)
 FOLLOWING = 2000.0  # rad/s: the natural frequency of the belt, which is critically damped
 NEAR_ZERO = 1e-3
+LOOSE, STILL = 0.01, 0.5  # of the speed, and in rad/s: a slip beyond both is told of
 THROUGH_ZERO = (
     "a variator's ratio cannot be 0 or pass through it. For a geared neutral, put it in a loop "
     "with a planetary set, or use a hydrostatic drive."
@@ -80,16 +81,23 @@ class Variator(Stepless):
         train.inner("belt")
         train.mesh(("a", "belt", "housing"), 1.0, self.efficiency, self.spin_loss)
         sides = Side(train.shafts["belt"], TRUE, 1.0), Side(self.between[1], ratio, first)
-        most = None if self.capacity is None else maximum(system.signal(self.capacity), 0.0)
+        most = None
+        # On a rig, a capacity that follows other signals is not known.
+        if self.capacity and (system.moving or system.at_start(self.capacity) is not None):
+            most = maximum(system.signal(self.capacity), 0.0)
         belt = transmit(system, sides, stiffness, damping, most=most)
         train.torques["b"].append(-ratio * belt.load)
         train.report(belt.loss)
         system.output("ratio", ratio, "1")
         system.output("slip", belt.slip, "rad/s")
         system.output("torque", belt.load, "N m")
+        behind = abs(belt.slip) - LOOSE * abs(train.speed((("a", 1.0),))) - STILL
         if most is not None:
             system.output("capacity", most, "N m")
             system.limit("slipping", belt.excess, "slips", abs(belt.slip), "rad/s")
+            behind = where(belt.excess > 0, -1.0, behind)
+        words = "is over 1 % off its ratio, from a jolt or too low a stiffness,"
+        system.limit("yielding", behind, words)
         if self.min_ratio is None and not isinstance(self.ratio, Curve | Sine):
             towards_zero = -ratio if first > 0 else ratio
             words = "is asked for a ratio through zero, which no variator has,"
@@ -107,15 +115,17 @@ class Variator(Stepless):
         if self.min_ratio is not None and self.max_ratio is not None:
             wanted = clip(given, self.min_ratio, self.max_ratio)
             first = min(max(first, self.min_ratio), self.max_ratio)
+        given.rests_at(first)
         return self.follow(system, wanted, first), first
 
     def _belt(self, system: Builder, ratio: float) -> tuple[float, float]:
-        """Stiffness and damping, for the most inertia that clutches can join to the two sides."""
+        """Stiffness and damping, for all that springs and clutches can join to its sides."""
         ends = tuple([system.index(shaft) for shaft in self.between if shaft != GROUND])
         fixed = *[m.row for m in system.meshes], *[f.row for f in system.frictions if f.imposed]
-        clutches = tuple([element.friction.row for element in system.elements.values()])
+        joints = [link.row for link in system.links if link.stiffness]
+        joints += [element.friction.row for element in system.elements.values()]
         count, inertias = len(system.shafts), tuple(system.inertias)
-        rigid = without_ties(fixed, clutches, count, ends)
+        rigid = without_ties(fixed, tuple(joints), count, ends)
         levers = zip((1.0, ratio * ratio), self.between, strict=True)
         eases = [
             lever * mobility(rigid, inertias, count, system.index(shaft))

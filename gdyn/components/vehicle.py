@@ -4,7 +4,7 @@ from gdyn.components.body import GRAVITY, Body, RunningGear
 from gdyn.components.tyre import Contact, Tyre
 from gdyn.errors import refusal
 from gdyn.system.builder import Builder
-from gdyn.system.expression import FALSE, Expr, total
+from gdyn.system.expression import Expr, total
 from gdyn.values.model import Fraction, Model, Radius, ShaftName
 
 
@@ -70,17 +70,16 @@ class Vehicle(Body):
         body = system.inner_shaft("body")
         axles = self.axles or (Axle.model_construct(shaft=self.shaft, tyre=self.tyre),)
         contacts = [self._contact(system, axle, body, cosine) for axle in axles]
-        row, spinning = system.slip(body), FALSE
+        row = system.slip(body)
         system.inertia(row, inertia * (1 - sum([contact.mass_share for contact in contacts])))
         for axle, contact in zip(axles, contacts, strict=True):
-            spinning = contact.spinning | spinning
+            system.log(f"spinning_{axle.shaft}", contact.spinning)
             if self.axles:
                 system.output(f"wheel_slip_{axle.shaft}", contact.slip, "m/s")
                 system.output(f"torque_{axle.shaft}", contact.torque, "N m")
                 system.port(axle.shaft, f"torque_{axle.shaft}")
             else:
                 system.output("wheel_slip", contact.slip, "m/s")
-        system.log("spinning", spinning)
         braked = list(zip(map(system.slip, self.wheels), _brake_shares(axles), strict=True))
         return RunningGear(row, [(row, 1.0)], braked, {"tyres": total([c.loss for c in contacts])})
 

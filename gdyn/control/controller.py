@@ -50,9 +50,11 @@ class Controller(Model):
         ticked = Call(tick, due, system.now, *(signals[name] for name in self.reads))
         system.update(calls, calls + due + ticked)
         for name in self.sets:
-            held = system.memory()
-            system.update(held, where(due, Call(lambda _, name=name: settings[name], ticked), held))
             part, _, key = name.rpartition(".")
+            if (target := system.inputs.get((part, key))) is not None:
+                settings[name] = target.at_start
+            held = system.memory(settings[name])
+            system.update(held, where(due, Call(lambda _, name=name: settings[name], ticked), held))
             system.drive(GEARBOX if name == GEAR else part, key, held)
 
 

@@ -10,12 +10,15 @@ from gdyn.control.trip import Trip
 from gdyn.curves.routes import RouteOf
 from gdyn.curves.signals import SignalOf
 from gdyn.errors import ScenarioError, refusal, suggestion
+from gdyn.system.accounts import OFF_TRACE_TIME
 from gdyn.system.builder import Builder
-from gdyn.system.expression import FALSE, Expr, clip, maximum, where
+from gdyn.system.expression import FALSE, Expr, clip, maximum, minimum, where
 from gdyn.system.kinematics import speed_ratio
 from gdyn.values.functions import Route, Signal
 from gdyn.values.measures import ACCELERATION, SPEED, TIME
 from gdyn.values.model import Fraction, Model, Name, ShortTime
+
+OFF_TRACE = 5 / 3.6  # m/s
 
 
 class Driver(Model):
@@ -59,7 +62,7 @@ class Driver(Model):
         target, ahead = self._targets(system, name)
         wanted = (ahead > STANDING) - (ahead < -STANDING)
         geared = {
-            source: _gear_direction(system, selection, part.shaft, vehicle.wheels)
+            source: _gear_direction(system, selection, part, vehicle.wheels)
             for source, part in sources.items()
         }
         direction = wanted
@@ -84,7 +87,11 @@ class Driver(Model):
                 system.drive(source, "throttle", sense * pedal)
             system.drive(name, "brake", where(hold, maximum(braking, hold), braking))
         except ScenarioError as error:
-            raise refusal(f"driver: {error}", "driver") from None
+            hint = ' With "drives: []" it leaves throttles alone.' * ("throttle" in str(error))
+            raise refusal(f"driver: {error}{hint}", "driver") from None
+        if system.consumed:  # a car that falls behind uses less, which no study may take for good
+            behind = maximum(minimum(target, ahead) - speed, speed - maximum(target, ahead))
+            system.time_while(OFF_TRACE_TIME, behind > OFF_TRACE)
         system.output("target_speed", target, "m/s")
         system.output("pedal", direction * pedal, "1")
         system.log("wrong_gear", abs(wanted) - moving)
@@ -107,10 +114,12 @@ class Driver(Model):
 
 
 def _gear_direction(
-    system: Builder, selection: Selection | None, source: str, wheels: tuple[str, ...]
+    system: Builder, selection: Selection | None, source: Engine | Motor, wheels: tuple[str, ...]
 ) -> Expr:
     """Which way the wheels turn in the present gear when the source turns forwards; 0 if open."""
-    always = [mesh.row for mesh in system.meshes] + [link.row for link in system.links]
+    # A stepless drive may reverse for an engine, which then is in no gear for the wrong way.
+    links = [x.row for x in system.links if isinstance(source, Motor) or not x.stepless]
+    always = [mesh.row for mesh in system.meshes] + links
     always += system.start.straight
     listed = selection.gearbox.elements if selection else []
     others = [element.friction.row for n, element in system.elements.items() if n not in listed]
@@ -118,7 +127,7 @@ def _gear_direction(
     def direction(closed: tuple[str, ...]) -> float:
         rows = (*always, *(system.elements[name].friction.row for name in closed))
         for more in ((), others):  # such as a clutch that the foot works
-            ends = system.shafts[source], system.shafts[wheels[0]]
+            ends = system.shafts[source.shaft], system.shafts[wheels[0]]
             ratio = speed_ratio((*rows, *more), len(system.shafts), *ends)
             if 0 < abs(ratio) < float("inf"):
                 return 1.0 if ratio > 0 else -1.0

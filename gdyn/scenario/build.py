@@ -130,6 +130,7 @@ def _require_inputs(system: Builder) -> None:
     for (part, key), claim in system.claims.items():
         name = f"{part.lstrip('/')}.{key}".lstrip(".")
         hint = suggestion(name, [f"{owner.lstrip('/')}.{key}" for owner, key in system.inputs])
+        hint = 'An engine has it with the key "start_speed".' if key == "ignition" else hint
         raise refusal(f'there is no input "{name}" for a state machine to set. {hint}', *claim.path)
     for name, key in system.needed:
         if not system.has_own(name, key):

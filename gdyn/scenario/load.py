@@ -5,6 +5,7 @@ import json
 import re
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ from typing import Any
 from pydantic import ValidationError
 from ruamel.yaml import YAML
 
+from gdyn import limits
 from gdyn.errors import KeyPath, Problem, ScenarioError
 from gdyn.scenario.merge import PREFIX, Includes, library_file
 from gdyn.scenario.model import Scenario
@@ -19,16 +21,31 @@ from gdyn.scenario.overrides import resolve, typed, with_value
 from gdyn.scenario.source import Source
 from gdyn.scenario.tree import Keys, like
 from gdyn.values.functions import FILE_KEYS, FORMS
+from gdyn.values.measures import BARE
 from gdyn.values.model import plain, problems
 from gdyn.values.reading import Reading, reading
-from gdyn.values.text import place_of
+from gdyn.values.text import place_of, read_text
+
+IN_SI = "Bare numbers are SI."  # in a file's first line, it answers all doubts about them
 
 
 def read_scenario(file: str | Path, settings: Mapping[str, object] | None = None) -> Scenario:
     """A file or `library:` model, validated key by key but not yet assembled."""
     includes = Includes()
     tree = includes.read(library_file(str(file)) if str(file).startswith(PREFIX) else Path(file))
-    return from_tree(tree, settings, tuple(includes.files), includes.problems)
+    scenario = from_tree(tree, settings, tuple(includes.files), includes.problems)
+    head = read_text(includes.files[0], limits.SCENARIO_BYTES).partition("\n")[0]
+    return known_as_si(scenario) if IN_SI in head else scenario
+
+
+def known_as_si(scenario: Scenario) -> Scenario:
+    """gdyn wrote it, so its bare numbers are no slips. Those of settings, with no line, may be."""
+    if source := scenario._source:
+        kept = (
+            w for w in source.warnings if BARE not in w.message or (w.place and not w.place.line)
+        )
+        scenario._source = replace(source, warnings=tuple(kept))
+    return scenario
 
 
 def from_tree(

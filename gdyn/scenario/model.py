@@ -9,8 +9,10 @@ from pydantic import BeforeValidator, PlainValidator, PrivateAttr
 
 from gdyn import limits
 from gdyn.components.base import Component
+from gdyn.components.battery import Battery
 from gdyn.components.catalog import SHIPPED, required_kind, type_names
 from gdyn.components.clutch import FrictionElement
+from gdyn.components.motor import Motor
 from gdyn.control.controller import Controller
 from gdyn.control.driver import Driver
 from gdyn.control.gearbox import Gearbox
@@ -172,6 +174,13 @@ class Scenario(Model):
         for name, part in self.components.items():
             if isinstance(part, FrictionElement):
                 part.doubt_pressure(name)
+            elif isinstance(part, Battery):
+                motors = {n: m.battery for n, m in self.components.items() if isinstance(m, Motor)}
+                if unfed := name not in motors.values() and [n for n in motors if not motors[n]]:
+                    message = (
+                        f'no motor draws on {name}. Give {unfed[0]} the key "battery: {name}".'
+                    )
+                    warn(message, path=("components", name))
         doubt_coverage(self, self.run.duration)
         for key, limit in _MOST.items():
             if len(getattr(self, key)) > limit:

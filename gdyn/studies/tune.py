@@ -18,6 +18,7 @@ from gdyn.studies.search import Search
 from gdyn.studies.study import Progress, describe, require_some_valid, section, warn_of_stiffness
 from gdyn.studies.variation import Plan, read_variations
 from gdyn.studies.workers import Workers
+from gdyn.system.accounts import OFF_TRACE_TIME
 
 Goals = str | Sequence[str] | None
 
@@ -78,6 +79,8 @@ def run_tune(
     goals = [(name, "min") for name in study.minimize] + [(name, "max") for name in study.maximize]
     if len(goals) not in (1, 2):
         raise refusal("name one metric to minimize or maximize, or two for a Pareto front.")
+    if OFF_TRACE_TIME in job.units and not any(OFF_TRACE_TIME in text for text in study.limits):
+        study = study.model_copy(update={"limits": (*study.limits, f"{OFF_TRACE_TIME} <= 0 s")})
     require_some_valid(job, Plan(variations, 50, "latin", 0).values(np.arange(50)))
     attributes = describe("tune", scenario.model_copy(update={"tune": study}), job)
     attributes |= {

@@ -22,7 +22,7 @@ from gdyn.scenario.schema import field_types, unwrapped
 from gdyn.system.kinematics import Floats
 from gdyn.values import measures
 from gdyn.values.arithmetic import Quantity
-from gdyn.values.measures import Measure
+from gdyn.values.measures import BARE, Measure
 from gdyn.values.model import Model
 from gdyn.values.reading import Reading
 from gdyn.values.text import place_of
@@ -91,13 +91,14 @@ def _doubt_extremes(scenario: Scenario, variation: Variation, given: object) -> 
     """Warn as `load` would of values without a unit, and of those that move a log off the run."""
     trials: list[tuple[object, str]] = []
     if isinstance(given, str) and not re.search(r"[^-+±:;,.eE\d\s]", given):
-        trials.append((f"{max(variation.numbers, key=abs):g}", "a bare"))
+        trials.append((f"{max(variation.numbers, key=abs):g}", BARE))
     if variation.form != "normal" and any(from_tables(scenario)):
         ends = dict.fromkeys(end(variation.numbers) for end in (min, max))
         trials += [(setting, "has samples from") for setting in variation.settings(ends)]
-    known = scenario._source.warnings if scenario._source else ()
     for value, words in trials:
         with suppress(ScenarioError):
+            usual = from_tree(tree_of(scenario))._source
+            known = usual.warnings if usual else ()
             changed = from_tree(tree_of(scenario), {variation.name: value})
             for problem in changed._source.warnings if changed._source else ():
                 if problem not in known and words in problem.message:

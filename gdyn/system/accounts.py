@@ -7,6 +7,9 @@ from gdyn.system.expression import Expr, Variable, total
 from gdyn.system.logic import Logic
 from gdyn.system.primitives import Limit, Output
 
+OFF_TRACE_TIME = "time_off_trace"
+SHORTEST = 1.0  # m: over less, there is no consumption per distance
+
 
 class Accounts(Logic):
     def __init__(self, moving: bool) -> None:
@@ -62,9 +65,12 @@ class Accounts(Logic):
     ) -> None:
         """Its ends are events, so no sampling can hide it."""
         self.limits.append(Limit(self.owner, name, excess, words, value, unit))
-        beyond, seconds = excess > 0, self.state()
-        self.log(name, beyond)
-        self.rate(seconds, beyond)
-        self.totals[f"time_{name}_{self.owner}"] = Output(seconds, "s")
+        self.log(name, beyond := excess > 0)
+        self.time_while(f"time_{name}_{self.owner}", beyond)
         if value is not None:
             self.trace(name, value)
+
+    def time_while(self, metric: str, condition: Expr) -> None:
+        seconds = self.state()
+        self.rate(seconds, condition)
+        self.totals[metric] = Output(seconds, "s")

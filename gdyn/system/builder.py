@@ -64,6 +64,11 @@ class Input(Later):
         self.at_start = 0.0  # just after, as far as that is known without the speeds
         self.set_by = ""
 
+    def rests_at(self, value: float) -> None:
+        """In place of 0: while nothing sets it, and until a controller first does."""
+        if not self.set_by:
+            self.source, self.at_start = Constant(value), value
+
 
 class Claim(NamedTuple):
     """An input that is set by what was declared before its part."""

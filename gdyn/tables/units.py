@@ -95,6 +95,7 @@ def _require_fit(table: Table, column: Column, mention: Mention, measure: Measur
         raise table.fault(column, cause, mention.line) from None
     except ValueError as error:
         hint = " A scale with a unit converts it." if mention.unit in ("%", "pct") else ""
+        hint = "" if measure and measure.instead else hint
         raise table.fault(column, f'"{mention.unit}" {error}{hint}', mention.line) from None
     return mention.unit
 

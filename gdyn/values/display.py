@@ -50,7 +50,7 @@ def shown(unit: str, name: str = "") -> Shown:
     """How to show a stored unit. The quantity's name tells a temperature from a rise."""
     if unit == "K" and name.endswith("rise"):
         return Shown("K")
-    if unit == "rad/s" and name.endswith("yaw_rate"):
+    if unit == "rad/s" and "yaw_rate" in name:
         return Shown("°/s", 180 / math.pi)
     if unit == "Pa" and name.endswith("stress"):
         return Shown("MPa", 1e-6)

@@ -13,6 +13,7 @@ from gdyn.values.slots import number
 from gdyn.values.text import place_of
 from gdyn.values.units import Dimension, read_unit
 
+BARE = "a bare"
 _LARGEST = 1e15  # nothing in a drivetrain comes near, and squares stay finite
 
 
@@ -27,6 +28,7 @@ class Measure:
     high: float = _LARGEST
     above_low: bool = False
     hint: str = ""
+    instead: str = ""  # where a value of another kind most likely belongs
     doubt_above: float = math.inf  # a bare number beyond this was likely meant in `usual_unit`
     doubt_below: float = 0.0  # likewise one short of this
     usual_unit: str = ""
@@ -67,7 +69,7 @@ class Measure:
     def doubt_of(self, bare: float) -> str:
         if not (abs(bare) > self.doubt_above or 0 < abs(bare) < self.doubt_below):
             return ""
-        message = f"a bare {bare:g} is read as {bare:g} {self.unit or '(not per cent)'}. "
+        message = f"{BARE} {bare:g} is read as {bare:g} {self.unit or '(not per cent)'}. "
         return message + f'If you mean {self.usual_unit}, write "{bare:g} {self.usual_unit}".'
 
     def convert(self, quantity: Quantity) -> float:
@@ -77,7 +79,7 @@ class Measure:
             return quantity.value
         if not given.fits(wanted) or (given.angle and wanted == Dimension()):
             how = f"Give it in {self.unit} or a unit like it." if self.unit else "It takes no unit."
-            raise ValueError(f"is not {self.name}. {how}")
+            raise ValueError(f"is not {self.name}. {how} {self.instead}".strip())
         if wanted == ANGULAR_SPEED.dimension and quantity.unit and given == Dimension(time=-1):
             raise ValueError("can mean radians or revolutions. Write rad/s, rps or rpm.")
         if wanted.cycle:

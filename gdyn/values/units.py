@@ -53,6 +53,7 @@ _SPELLINGS = {
 _POUND_LEVER = re.compile(
     r"(?i)\b(?:lbs?[-*·⋅. ]+(ft|in)|(ft|in)[-*·⋅. ]+lbs?)\b(?!\^|\*\*|²)",
 )
+_PLAINLY = re.compile(r"[Oo]hm|[\u03a9\u2126]|volt|ampere|^[mk]V$")  # electrical
 _SUPERSCRIPTS = str.maketrans("⁻¹²³−", "-123-", "^*()")
 
 
@@ -80,7 +81,7 @@ def _known(atom: str) -> str:
     if name := _names_in_any_case().get(atom.casefold()):
         return name
     common = ("rpm", "Nm", "kNm", "kW", "kg", "ms", "mm", "bar", "deg", "rad", "min", "km", "kJ")
-    hint = suggestion(atom, common)
+    hint = 'Did you mean "cm^3"?' if atom in ("cc", "ccm") else suggestion(atom, common)
     raise refusal(f'"{atom}" is not a known unit. {hint if hint.endswith("?") else ""}'.strip())
 
 
@@ -115,6 +116,6 @@ def read_unit(text: str) -> Unit:
 def is_unit(text: str, *, electrical: bool = False) -> bool:
     """Where a text may be a name as well, A and V are more likely a clutch and a speed."""
     try:
-        return not read_unit(text).dimension.current or electrical
+        return not read_unit(text).dimension.current or electrical or bool(_PLAINLY.search(text))
     except ValueError:
         return False

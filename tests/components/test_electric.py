@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 
 import gdyn
+from gdyn.scenario.load import IN_SI, as_yaml
 from tests.support import SCENARIOS, at, points, refusal, run, scenario, step, times_of, write
 
 METHODS = pytest.mark.parametrize("method", [None, "compiled"])
@@ -116,8 +117,8 @@ def test_an_empty_battery_has_given_its_energy_and_gives_no_more(method):
 
 
 def test_a_full_battery_takes_no_more():
-    result = run({"s": 1}, on_battery(-0.5, charge=0.99), 10)
-    assert at(result, "M/work", 10) == approx(-0.01 * 36000 * 300, rel=1e-5)
+    result = run({"s": 1}, on_battery(-0.5, charge=0.99), 40)
+    assert at(result, "M/work", 40) == approx(-0.01 * 36000 * 300, rel=1e-5)
     assert result.findings[0].startswith("B is full")
 
 
@@ -126,13 +127,13 @@ def test_a_limit_is_on_the_sum_of_all_motors():
     parts = on_battery(1, max_power="20 kW") | {"G": generator} | dyno(300, "g")
     result = run({"s": 1, "g": 1}, parts)
     assert (at(result, "G/power", 1), at(result, "M/power", 1)) == approx((-15e3, 35e3))
-    assert "B cannot give the power" in result.findings[0]
+    assert "B gives less power" in result.findings[0]
 
 
 def test_no_load_draws_more_than_a_matched_one():
     result = run({"s": 1}, on_battery(1, resistance=1))
     assert 0.98 < at(result, "M/power", 1) / (300**2 / 4) < 1
-    assert "B cannot give the power" in result.findings[0]
+    assert "B gives less power" in result.findings[0]
 
 
 def braking(**battery):
@@ -264,3 +265,87 @@ def test_a_and_v_are_still_names_in_a_table_and_a_formula(tmp_path):
         | {"torque": {"formula": "2 N*m * A.torque / (1 Nm) * B.voltage / (320 V)"}},
     }
     assert at(run({"s": 1}, parts), "s", 1) == approx(30)
+
+
+@METHODS
+@pytest.mark.parametrize(("charge", "grade"), [(0, 0), (0.03, 0.1)])
+def test_a_car_with_a_flat_battery_comes_to_rest(charge, grade, method):
+    vehicle = {"type": "vehicle", "shaft": "s", "mass": 1000, "wheel_radius": 0.04, "speed": 0}
+    parts = {
+        "M": MOTOR | {"battery": "B", "throttle": 1, "efficiency": 0.9},
+        "B": BATTERY | {"charge": charge},
+        "car": vehicle | {"rolling_resistance": 0.01, "grade": grade},
+    }
+    result = run({"s": 0.05}, parts, 120, run={"sample": 0.1}, method=method)
+    assert abs(at(result, "car/speed", 120)) < 0.05
+    assert result["components/B/charge"].min() > -1e-6
+    assert result.findings[0].startswith("B is empty")
+
+
+def test_an_efficiency_map_gives_its_efficiency_at_its_points():
+    table = grid(
+        lambda w, t: 80 + t / 20 if w and t else 0, [0, 100, 400], [-200, -100, 0, 100, 200]
+    )
+    motor = MOTOR | {"efficiency_map": table | {"units": ["rad/s", "Nm", "%"]}}
+    for throttle, drawn in ((0.5, 4e4 / 0.85), (-0.5, -4e4 * 0.75)):
+        result = run({"s": 1}, {"M": motor | {"throttle": throttle}} | dyno(400))
+        assert at(result, "M/electrical_power", 1) == approx(drawn)
+
+
+@pytest.mark.parametrize("heading", ["resistance_mohm", "R in mOhm", "R/mOhm", "R [mΩ]"])
+def test_a_resistance_keeps_its_unit_wherever_a_heading_has_it(heading, tmp_path):
+    file = write(tmp_path, f"charge [%],{heading}\n0,100\n100,120\n", "r.csv")
+    assert gdyn.Battery(**BATTERY, resistance={"file": str(file)}).resistance.y == approx(
+        (0.1, 0.12)
+    )
+
+
+def test_regeneration_backs_off_before_its_axle_locks():
+    axles = [{"shaft": s, "tyre": {"grip": 0.3, "load_share": 0.5}} for s in ("front", "s")]
+    vehicle = {"type": "vehicle", "axles": axles, "mass": 1500, "wheel_radius": 0.3, "speed": 25}
+    motor = MOTOR | {"max_torque": 3000, "efficiency": 0.9}
+    parts = {"M": motor, "car": vehicle | {"brake_torque": 4000}}
+    driver = {"speed": points((1, 25), (13.5, 0)), "regenerates": "M"}
+    result = run({"front": 2, "s": 3}, parts, 10, driver=driver, method="compiled")
+    slip = abs(result["components/car/wheel_slip_s"]) / result["components/car/speed"]
+    assert 0.06 < slip.max() < 0.12
+    assert at(result, "M/energy_drawn", 10) < -5 * at(result, "car/lost_to_tyres", 10)
+
+
+def test_a_tuning_does_not_save_by_missing_the_trace(tmp_path):
+    parts = {
+        "M": MOTOR | {"efficiency": 0.9, "max_speed": "9000 rpm"},
+        "G": {"type": "gear", "between": ["s", "wheels"], "ratio": 8},
+        "car": {"type": "vehicle", "shaft": "wheels", "mass": 1200, "wheel_radius": 0.3}
+        | {"speed": 0, "drag_area": 0.7, "brake_torque": 4000},
+    }
+    driver = {"speed": points((0, 0), (20, 25))}
+    model = scenario({"s": 0.05, "wheels": 2}, parts, 40, {"sample": 1}, driver=driver)
+    vary = {"components.G.ratio": "6:20"}
+    runs = gdyn.tune(model, vary, minimize="electricity_per_distance", runs=30, jobs=1)
+    ratios = runs["parameters/components.G.ratio"]
+    top_speeds = 9000 * np.pi / 30 / ratios * 0.3
+    assert (runs.metrics["time_off_trace"][top_speeds < 23] > 0).all()
+    assert top_speeds[runs.metrics["electricity_per_distance"].argmin()] < 23
+    assert top_speeds[runs["optimal"].astype(bool)] > 23
+
+
+@pytest.mark.parametrize(
+    ("parts", "words"),
+    [
+        ({"M": MOTOR, "B": BATTERY}, "no motor draws on B"),
+        ({"M": MOTOR | {"loss_map": grid(lambda *_: 3, [0, 600], [0, 200])}}, "next to no losses"),
+    ],
+)
+def test_doubts(parts, words):
+    with pytest.warns(gdyn.ScenarioWarning, match=words):
+        scenario({"s": 1}, parts)
+
+
+def test_what_gdyn_wrote_in_si_is_not_doubted_but_a_setting_is(tmp_path):
+    model = scenario({"s": 1}, {"M": MOTOR | {"max_speed": "14000 rpm"}})
+    gdyn.simulate(model).save(tmp_path / "run.h5")
+    for file in (tmp_path / "run.h5", write(tmp_path, f"# {IN_SI}\n{as_yaml(model)}")):
+        assert gdyn.load(file).components["M"].max_speed == approx(14000 * np.pi / 30)
+        with pytest.warns(gdyn.ScenarioWarning, match="a bare 9000"):
+            gdyn.load(file, set={"components.M.max_speed": "9000"})

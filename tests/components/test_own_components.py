@@ -14,6 +14,8 @@ from pytest import approx
 
 import gdyn
 from gdyn import modeling
+from gdyn.analysis.energy import energy_flows
+from gdyn.components.base import KINDS
 from gdyn.modeling import quantity
 from gdyn.report.run.report import run_report
 from tests.support import ROOT, at, command, refusal, run, scenario, times_of, write
@@ -297,6 +299,23 @@ def test_a_sweep_gives_what_plain_numbers_would_whatever_is_done_with_them(use):
     runs = gdyn.sweep(model, {"components.P.size": [1.5, 2, 4, 3]}, jobs=1)
     assert runs.metrics["final_speed_a"][:3] == approx([use(1.5), use(2.0), use(4.0)])
     assert ("ZeroDivisionError" in runs.errors[3]) == (use(2.0) < 0)
+
+
+def test_a_class_keeps_a_type_that_gdyn_took_up_later(monkeypatch):
+    monkeypatch.setitem(KINDS, "battery", KINDS["battery"])
+
+    class Battery(modeling.Component):
+        type: Literal["battery"] = "battery"
+        shaft: modeling.ShaftName
+
+        def declare(self, system):
+            system.apply(self.shaft, 10.0)
+            system.supply(10.0 * system.speed(self.shaft))
+            system.output("electrical_power", 1.0, "W")
+
+    result = gdyn.simulate(scenario({"a": 1}, {"B": {"type": "battery", "shaft": "a"}}))
+    assert energy_flows(result)[0] == approx({"B": 50})
+    assert "Your own components" in [part.title for part in run_report(result).sections]
 
 
 def test_a_type_belongs_to_one_class():

@@ -157,15 +157,21 @@ def test_steady_says_where_a_limit_is_passed():
     over = [row["setting"] for row in rows if row["limits"]]
     assert over
     assert max(over) < -0.8
-    slipping = gdyn.steady(SCENARIOS / "cvt_car.yaml", torque=900)["gears"]["fixed"]["limits"]
+    near_neutral = gdyn.steady(file, torque=300)["gears"]["fixed"]["sets"]["oil"]
+    assert near_neutral["bypass_flow"] == approx(near_neutral["line_pressure"] * 0.04e-8 / 60)
+    # A capacity that follows the throttle is not known on a rig.
+    assert not gdyn.steady(SCENARIOS / "cvt_car.yaml")["gears"]["fixed"]["limits"]
+    fixed = gdyn.load(SCENARIOS / "cvt_car.yaml", set={"components.belt.capacity": 400})
+    slipping = gdyn.steady(fixed, torque=900)["gears"]["fixed"]["limits"]
     assert [limit["limit"] for limit in slipping] == ["slipping"]
 
 
 def test_a_formula_that_leads_through_zero_is_a_finding_and_end_stops_prevent_it():
     ratio, rig = {"formula": "1 - time / (0.5 s)"}, source("speed", "b", 10)
     result = run({"a": 1, "b": 1}, variator(ratio) | rig)
-    assert "through zero" in result.findings[0]
-    assert "for 0.5" in result.findings[0]
+    assert any("through zero" in text and "for 0.5" in text for text in result.findings)
+    box = scenario({"a": 1, "b": 1}, variator(ratio), gearbox={"input": "a", "output": "b"})
+    assert gdyn.steady(box)["gears"]["fixed"]["ratio"] == approx(1)
     result = run({"a": 1, "b": 1}, variator(ratio, min_ratio=0.4, max_ratio=2) | rig)
     assert at(result, "a", 1) == approx(4)
     assert not result.findings
@@ -195,3 +201,50 @@ def test_a_controller_that_needs_fixed_ratios_is_refused():
         gdyn.load, SCENARIOS / "cvt_car.yaml", set={"gearbox.control": {"torque_time": 0.2}}
     )
     assert "needs gears with fixed ratios, and belt" in message
+
+
+@pytest.mark.parametrize("light", [1e-3, 1e-6])
+def test_a_light_pulley_before_a_spring_does_not_soften_the_belt(light):
+    rest = source("torque", "a", 100)
+    rest["S"] = {"type": "spring", "between": ["b", "w"], "stiffness": 1e4, "damping": 50}
+    shafts, gear = {"a": (0.2, 100), "b": light, "w": 50}, variator(2, type="gear")
+    belt, rigid = (run(shafts, parts | rest, method="compiled") for parts in (variator(2), gear))
+    assert belt["shafts/a/speed"] == approx(rigid["shafts/a/speed"], rel=1e-3)
+    assert not belt.findings
+    soft = run(shafts, variator(2, stiffness=100) | rest, method="compiled")
+    assert "V is over 1 % off its ratio" in soft.findings[0]
+
+
+@pytest.mark.parametrize(
+    ("parts", "key"),
+    [(variator(None, initial_ratio=2, lag=0.1), "V.ratio"), (hydrostatic(0.5), "H.motor_swash")],
+)
+def test_a_setting_stays_until_a_controller_gives_one(parts, key):
+    idle = gdyn.Controller(function=lambda *_: {}, period=0.1, sets=[key])
+    result = run({"a": 1, "b": 1}, parts | source("speed", "a", 100), controllers=[idle])
+    assert result["shafts/b/speed"] == approx(50)
+
+
+def test_a_shift_with_a_stepless_drive_inside_has_no_flare_to_give():
+    parts = variator(2) | source("torque", "a", 50)
+    for name, ratio in (("low", 2), ("high", 1)):
+        parts[f"{name}_gear"] = {"type": "gear", "between": ["b", name], "ratio": ratio}
+        parts[name] = {"type": "clutch", "between": [name, "out"], "capacity": 500}
+    shift = {"at": 0.1, "to": 2, "release": 0.1, "apply": 0.3, "overlap": -0.1}
+    gearbox = {"input": "a", "output": "out", "gears": {1: ["low"], 2: ["high"]}, "shifts": [shift]}
+    shafts = {"a": (0.2, 200), "b": 0.05, "low": 0.01, "high": 0.01, "out": 20}
+    (whole,) = run(shafts, parts, 2, gearbox=gearbox, method="compiled").shifts
+    (behind,) = run(shafts, parts, 2, gearbox=gearbox | {"input": "b"}, method="compiled").shifts
+    assert np.isnan([whole["flare"], whole["tie_up"]]).all()
+    assert behind["flare"] > 1
+    assert whole["slip_work"] == approx(behind["slip_work"])
+
+
+def test_a_driver_reverses_with_the_swash():
+    engine = {"type": "engine", "shaft": "a", "full_load": 400, "friction": 20}
+    vehicle = {"type": "vehicle", "shaft": "b", "mass": 500, "wheel_radius": 0.05}
+    parts = hydrostatic(points((0, 0.01), (1, 0), (3, -0.5)), leakage="0.05 l/min/bar")
+    parts |= {"E": engine | {"idle": {"speed": 80}}, "car": vehicle | {"brake_torque": 100}}
+    driver = {"speed": points((1, 0), (6, -5))}
+    result = run({"a": (1, 80), "b": 0.1}, parts, 30, driver=driver, method="compiled")
+    assert at(result, "car/speed", 30) == approx(-5, abs=0.05)

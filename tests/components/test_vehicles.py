@@ -119,7 +119,7 @@ def test_an_axle_that_spins_pushes_with_its_grip_and_the_other_with_its_torque(m
     assert at(result, "car/speed", 1) == approx((grip + 1000) / (1000 + 3 / 0.09))
     assert at(result, "front", 1) == approx((600 - grip * 0.3) / 2)
     assert at(result, "car/torque_front", 1) == approx(grip * 0.3)
-    assert "The tyres of car slid for 1 s" in result.findings[0]
+    assert 'The tyres of car on "front" slid for 1 s' in result.findings[0]
 
 
 def test_the_brake_is_shared_as_the_weight_unless_it_is_said():
@@ -181,6 +181,7 @@ def test_a_retarder_brakes_by_its_cooling_and_then_by_its_curve(sign, method):
     corner = 10 * (200**2 - 100**2) / 2 / 2e4
     assert at(result, "s", 3) == approx(sign * (200**2 - 2 * 2e4 * 3 / 10) ** 0.5)
     assert at(result, "s", 12) == approx(sign * 100 * np.exp(-2 * (12 - corner) / 10))
+    assert result.findings == ["r is held back by its max_power for 7.5 s, first at 0.000 s."]
 
 
 @pytest.mark.parametrize(
@@ -191,7 +192,7 @@ def test_a_retarder_brakes_by_its_cooling_and_then_by_its_curve(sign, method):
         (car() | {"axles": [{"shaft": s, "tyre": {"grip": 1}} for s in AXLES]}, "whole weight"),
         (car() | {"axles": [car()["axles"][1]] * 2}, "a shaft of its own"),
         (car() | {"axles": [a | {"brake_share": 0.3} for a in car()["axles"]]}, "add up to 1"),
-        (TANK | {"right": "left"}, "a shaft of its own"),
+        (TANK | {"right": "left", "turning_resistance": 0.5}, "a shaft of its own"),
         (differential(command=1), "needs a lock"),
     ],
 )

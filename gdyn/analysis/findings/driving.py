@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from gdyn.analysis.history import History
+from gdyn.control.driver import OFF_TRACE
 from gdyn.control.parts import Parts
 from gdyn.results.result import Result
 from gdyn.scenario.model import Scenario
 from gdyn.values.display import show
 
 OFF_ROUTE = 2.0  # m
-OFF_TRACE = 5 / 3.6  # m/s
 OFF_SLOW_TRACE = 0.25  # of its highest speed, where that is less
 CREEPING = 0.1  # m/s
 LATE = 1.0  # s by which the vehicle may be behind or ahead of its trace

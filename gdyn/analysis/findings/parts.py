@@ -47,10 +47,15 @@ def findings(scenario: Scenario, result: Result, history: History) -> Iterator[s
         elif isinstance(part, DogClutch):
             yield from _dog(name, part, history)
         elif isinstance(part, Vehicle) and (part.tyre or part.axles):
-            spells = list(history.spells(f"{name}/spinning", 1))
-            if (seconds := sum(end - start for start, end in spells)) > 0:
-                first = spells[0][0]
-                yield f"The tyres of {name} slid for {seconds:.3g} s, first at {first:.3f} s."
+            yield from _tyres(name, part, history)
+
+
+def _tyres(name: str, part: Vehicle, history: History) -> Iterator[str]:
+    for shaft in part.wheels:
+        spells = list(history.spells(f"{name}/spinning_{shaft}", 1))
+        if (seconds := sum(end - start for start, end in spells)) > 0:
+            tyres = f'The tyres of {name} on "{shaft}"' if part.axles else f"The tyres of {name}"
+            yield f"{tyres} slid for {seconds:.3g} s, first at {spells[0][0]:.3f} s."
 
 
 def source_torques(result: Result, history: History) -> list[Floats]:
@@ -228,5 +233,5 @@ def circulation(result: Result) -> Iterator[str]:
         cost = f", and its gears lose {show(lost, 'W')}" if lost > 0 else ""
         yield (
             f"Up to {show(power[at], 'W')} circulates through rolling meshes, at "
-            f"{result.time[at]:.3g} s{cost}: {loop}."
+            f"{result.time[at]:.3g} s{cost}. The strongest loop: {loop}."
         )

@@ -105,7 +105,7 @@ class Gauge:
                 middle = len(groups) + len(leaving)
                 edges.append((len(groups), middle, middle + len(coming)))
                 groups += [*leaving, *coming]
-            pairs.append((*map(layout.ratio, names), first, len(edges)))
+            pairs.append((*map(layout.ratio, names), first, len(edges), bool(layout.stepless)))
             closing = {n for n in after if n not in before and layout.kinds[n] != "selector"}
             oncoming.append([name in closing for name in self.elements])
         levers = [[group.get(name, 0.0) for name in self.elements] for group in groups]

@@ -80,6 +80,8 @@ def _measure_motion(
     )
     shift.flare = flare(plan, times, points, span, pair, turning)
     shift.tie_up = tie_up(plan, points, pair)
+    if plan.pairs[pair].stepless:
+        shift.flare = shift.tie_up = math.nan
 
     before = steps[1][first - 1, torque, SCAN - 1] if first else points[0, torque, 0]
     sign = -1.0 if turning * plan.pairs[pair].old < 0 else 1.0

@@ -37,8 +37,14 @@ ELEMENT = np.dtype(
     [(n, np.int64) for n in ("slip_work", "power", "temperature", "torque", "state")]
 )
 PAIR = np.dtype(
-    [("old", np.float64), ("new", np.float64), ("first", np.int64), ("end", np.int64)]
-)  # two gears' ratios, and their rivals
+    [
+        ("old", np.float64),
+        ("new", np.float64),
+        ("first", np.int64),
+        ("end", np.int64),
+        ("stepless", np.int64),
+    ]
+)  # two gears' ratios, their rivals, and whether those ratios change
 
 
 class Column(IntEnum):

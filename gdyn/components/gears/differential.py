@@ -1,5 +1,5 @@
 import math
-from typing import Literal
+from typing import Annotated, Literal
 
 from gdyn.components.gears.mesh import LOSSLESS, EfficiencyKey, Gearing, Train
 from gdyn.components.gears.teeth import Planets, check_spacing, inertias
@@ -8,7 +8,11 @@ from gdyn.errors import refusal
 from gdyn.system.builder import Builder
 from gdyn.system.expression import clip
 from gdyn.system.primitives import LossPiece
-from gdyn.values.model import Count, Damping, Fraction, Model, ShaftName, Torque
+from gdyn.values.measures import NUMBER
+from gdyn.values.model import Count, Damping, Model, ShaftName, Torque
+
+_BIAS = 'Write "40 %". A torque bias b is the locking value (b − 1)/(b + 1).'
+LockingValue = Annotated[float, NUMBER.within(0, 1, _BIAS)]
 
 
 class BevelTeeth(Model):
@@ -28,9 +32,9 @@ class Locking(Model):
 
     preload: Torque = 0.0
     """What it holds without any load."""
-    drive: Fraction = 0.0
+    drive: LockingValue = 0.0
     """The locking value while the cage drives forwards. The torque bias is (1 + it)/(1 − it)."""
-    coast: Fraction | None = None
+    coast: LockingValue | None = None
     """The same under the other torque; by default as in drive."""
     viscous: Damping = 0.0
     """Per speed of one side over the other."""

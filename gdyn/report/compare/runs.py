@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import zip_longest
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from gdyn.report.document.blocks import Document, Notes, section
 from gdyn.report.document.table import Column, Table
 from gdyn.report.drawing.colors import GREY, free_colors
 from gdyn.report.drawing.model import DASHES, Axis, Chart, Line, Panel
+from gdyn.report.run.charts import shift_name
 from gdyn.report.run.settings import scenario_values
 from gdyn.report.run.signals import MOST_SIGNALS
 from gdyn.report.run.view import Run, signal_name
@@ -100,6 +102,12 @@ class Comparison:
         time = Axis("time", "s", (0.0, max(run.end for run in self.runs.values())))
         return Chart("", panels, time, warning=self.warning)
 
+    @property
+    def _same_parts(self) -> bool:
+        """Whether most of each run's components are in all the others."""
+        parts = [set(run.parts) for run in self.runs.values()]
+        return all(2 * len(own.intersection(*parts)) >= len(own) for own in parts)
+
     def changes(self) -> Table:
         """The values in which the scenarios differ."""
         known = [scenario_values(run.result, run.scenario) for run in self.runs.values()]
@@ -107,18 +115,21 @@ class Comparison:
         rows = [[key, *(values.get(key, "–") for values in known)] for key in keys]
         rows = [row for row in rows if len(set(row[1:])) > 1]
         title = "What differs in the scenarios"
+        if not self._same_parts:
+            rows = [["title", *(run.result.title for run in self.runs.values())]]
+            title = "They are different drivetrains, so their values are not listed"
         if len(rows) > _MOST_CHANGES:
             title += f" (the first {_MOST_CHANGES} of {len(rows)})"
         columns = [Column(name, numeric=False) for name in ("key", *self.runs)]
         return Table(title, columns, rows[:_MOST_CHANGES])
 
     def metrics(self) -> Table:
-        known = [dict(_metrics(run)) for run in self.runs.values()]
+        known = [dict(_metrics(run, self._same_parts)) for run in self.runs.values()]
         columns = [Column("metric", numeric=False), Column("unit", numeric=False)]
         columns.append(Column(self.first_name))
         for name in list(self.runs)[1:]:
             columns += [Column(name), Column("change"), Column("change", "%")]
-        rows = []
+        rows = self._gear_rows()
         for key in dict.fromkeys(key for values in known for key in values):
             base, *others = (values.get(key, math.nan) for values in known)
             cells = [*key, figure(base, 4)]
@@ -127,6 +138,15 @@ class Comparison:
                 cells += [figure(value, 4), _signed(value - base), _signed(share)]
             rows.append(cells)
         return Table(f"Differences from {self.first_name}", columns, rows)
+
+    def _gear_rows(self) -> list[list[str]]:
+        """Shifts are paired by their numbers. Where their gears differ, those are named."""
+        rows, shifts = [], [run.shifts for run in self.runs.values()]
+        for number, pair in enumerate(zip_longest(*shifts), 1):
+            first, *others = (shift_name(shift) if shift else "–" for shift in pair)
+            cells = [cell for name in others for cell in (name, "", "")]
+            rows += [[f"gears of shift {number}", "", first, *cells]] * (set(others) != {first})
+        return rows if max(map(len, shifts)) <= _MOST_SHIFTS else []
 
     def deviations(self) -> Iterator[Table]:
         base = self.first.result
@@ -152,7 +172,7 @@ def _signed(value: float) -> str:
     return "+" * (value >= 1e-9) + figure(value)
 
 
-def _metrics(run: Run) -> Iterator[tuple[tuple[str, str], float]]:
+def _metrics(run: Run, by_element: bool) -> Iterator[tuple[tuple[str, str], float]]:
     """By name and unit, in that unit."""
     result = run.result
 
@@ -170,7 +190,11 @@ def _metrics(run: Run) -> Iterator[tuple[tuple[str, str], float]]:
             yield entry(f"{words} of shift {number}", f"shifts/{key}", value)
     if len(run.shifts) > 1:
         yield ("shifts", ""), len(run.shifts)
-    for row in result._rows("elements"):
+    if not by_element:
+        yield entry(
+            "slip work of all elements", "elements/slip_work", result["elements/slip_work"].sum()
+        )
+    for row in result._rows("elements") if by_element else ():
         for key in ("slip_work", "peak_power", "peak_temperature"):
             if row[key] > 0:
                 words = f"{key.replace('_', ' ')} of {row['element']}"

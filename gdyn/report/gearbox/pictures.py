@@ -66,6 +66,12 @@ def gearbox_sections(scenario: Scenario, speeds: levers.Speeds | None = None) ->
     load, table = "", shift_table(mechanism) if drives or mechanism.elements else None
     if drives:
         load = f"Efficiencies and power flows are steady ones, with {mechanism.load} on the input."
+        if passed := {
+            x["part"] for gear in mechanism.steady["gears"].values() for x in gear["limits"]
+        }:
+            load += (
+                f" That is more than {', '.join(sorted(passed))} can take, so they are not reached."
+            )
     return [
         *section("The drivetrain", connections(mechanism), table, load),
         *section("Lever diagram", levers.EXPLANATION * bool(diagrams), *diagrams),

@@ -21,7 +21,9 @@ def _numbers(gear: Mapping[str, Any]) -> dict[str, str]:
         "step": figure(gear["step"]) if gear["step"] else "",
         "efficiency": "" if efficiency is None else f"{100 * efficiency:.1f} %",
         "circulating": f"{figure(100 * circulating)} %" if circulating else "",
-        "note": "" if status == "drives" else status,
+        "note": status
+        if status != "drives"
+        else ", ".join(f"{x['part']} {x['limit']}".replace("_", " ") for x in gear["limits"]),
     }
 
 

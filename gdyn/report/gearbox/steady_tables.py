@@ -1,6 +1,6 @@
 """The steady analysis and the natural frequencies as tables."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from gdyn.report.document.table import Field, Table, tabulate
@@ -93,13 +93,19 @@ def detail_tables(steady: Facts) -> list[Table]:
 
 def rating_table(steady: Facts) -> Table:
     """Of K-H-V reducers."""
-    rows = [
-        {**rating, "gear": gear * (len(steady["gears"]) > 1), "part": part}
-        | {"pairs": str(rating["pairs"]), "most": str(rating["pairs_at_capacity"])}
-        | {"loads": ", ".join(figure(load) for load in rating["pair_loads"])}
+    return rating_rows(
+        {"gear": gear * (len(steady["gears"]) > 1), "part": part, **own["rating"]}
         for gear, facts in steady["gears"].items()
         for part, own in facts.get("sets", {}).items()
-        if (rating := own.get("rating"))
+        if "rating" in own
+    )
+
+
+def rating_rows(ratings: Iterable[Facts]) -> Table:
+    rows = [
+        {**rating, "pairs": str(rating["pairs"]), "most": str(rating["pairs_at_capacity"])}
+        | {"loads": ", ".join(figure(load) for load in rating["pair_loads"])}
+        for rating in ratings
     ]
     return tabulate(
         "Load capacity, at the worst place in a pitch",

@@ -1,5 +1,7 @@
 """Where the energy of a run came from and went, and the power that ran in circles."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from gdyn.analysis.circulation import rolling_circulation
@@ -57,6 +59,16 @@ def energy_over_time(run: Run) -> Chart:
     return stacked(window, "", [Panel(Axis("energy since the start", "kJ"), marks, 105)])
 
 
+def _alike(run: Run) -> dict[str, list[int]]:
+    """The loops' numbers by their fullest path. A spring drops out of it whenever it is still."""
+    paths, springs = run.result["circulation/loops/path"].tolist(), run.having("twist")
+    groups: dict[frozenset[tuple[str, str]], list[int]] = {}
+    for number, path in enumerate(paths[1:], 1):
+        parts = [name for name in path.split(" → ")[1::2] if name not in springs]
+        groups.setdefault(frozenset(pairwise([*parts, *parts[:1]])), []).append(number)
+    return {max((paths[n] for n in numbers), key=len): numbers for numbers in groups.values()}
+
+
 def circulation(run: Run) -> tuple[str, Chart, Table] | tuple[str]:
     result, window = run.result, run.window()
     power, loops = rolling_circulation(result), result["circulation/loop"]
@@ -76,8 +88,8 @@ def circulation(run: Run) -> tuple[str, Chart, Table] | tuple[str]:
         {"loop": path, "peak": power[inside].max(), "time": intervals[inside].sum()}
         | {"first": result.time[inside.argmax()], "loss": lost[inside].max()}
         | {"energy": lost[inside] @ intervals[inside]}
-        for number, path in enumerate(result["circulation/loops/path"])
-        if number and (inside := loops == number).any()
+        for path, numbers in _alike(run).items()
+        if (inside := np.isin(loops, numbers)).any()
     ]
     table = tabulate(
         f"The {_MOST_LOOPS} strongest of {len(rows)} loops" if len(rows) > _MOST_LOOPS else "Loops",

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from gdyn.report.drawing.colors import GREY, INK, RULE, free_colors, pale
+from gdyn.report.drawing.colors import GREY, INK, RULE, SERIES, free_colors, pale
 from gdyn.report.drawing.model import DASHES, Area, Axis, Floats, Line, Mark, Panel, States, boxes
 from gdyn.report.run.view import IDLE, Window
 from gdyn.system.primitives import Engagement
@@ -24,6 +24,8 @@ def lines(window: Window, paths: Mapping[str, str]) -> list[Line]:
     """A line for each label's path. Only an element's own lines get its colour."""
     colors = window.run.colors
     free = free_colors(colors.values())
+    if len(paths) > len(DASHES) * len(free) - 1:  # too many to tell apart by what is left
+        free = [*free, *(color for color in SERIES if color not in free)]
     found, taken, others = [], list[str](), 0
     for label, path in paths.items():
         group, _, rest = path.partition("/")

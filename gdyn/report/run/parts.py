@@ -5,12 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from gdyn.analysis.elements import peak_ratings
+from gdyn.analysis.mechanism import foreign_parts
 from gdyn.report.document.blocks import Section, section
 from gdyn.report.drawing.colors import GREY, INK
 from gdyn.report.drawing.model import Axis, Chart, Line, Mark, Panel, Points, Text
+from gdyn.report.gearbox.steady_tables import rating_rows
 from gdyn.report.run import panels, summary
 from gdyn.report.run.charts import stacked
 from gdyn.report.run.view import Window, signal_name
+from gdyn.report.vibration.report import vibration_sections
 
 PATH_HEIGHT, PATH_ASPECT = 240.0, 1.9  # about the panel's width over its height
 WIDE_TURN = 100.0  # m
@@ -18,12 +22,18 @@ TIME_MARKS = 8
 
 
 def part_sections(window: Window) -> list[Section]:
-    consumption = summary.consumption_table(window.run.result)
+    run = window.run
+    consumption = summary.consumption_table(run.result)
     return [
         *section("Path and steering", *_steering(window)),
         *section("Stepless drives", _chart(window, _stepless(window))),
         *section("Axles and retarders", _chart(window, _axles(window))),
-        *section("Load against capacity", _chart(window, _loads(window))),
+        *section(
+            "Load against capacity",
+            rating_rows(peak_ratings(run.result, run.scenario)),
+            _chart(window, _loads(window)),
+        ),
+        *vibration_sections(run),
         *section("Fuel and electricity", consumption, _chart(window, _supplies(window))),
     ]
 
@@ -44,7 +54,8 @@ def _named(window: Window, name: str, parts: Iterable[str], *starts: str) -> Pan
 
 def _of_kind(window: Window, kind: str) -> list[str]:
     parts = window.run.result._document.get("components", {})
-    return [name for name, part in parts.items() if part["type"] == kind]
+    foreign = foreign_parts(window.run.result)
+    return [n for n, part in parts.items() if part["type"] == kind and n not in foreign]
 
 
 def _steering(window: Window) -> list[Chart | None]:
@@ -97,12 +108,15 @@ def _stepless(window: Window) -> list[Panel | None]:
 
 def _axles(window: Window) -> list[Panel | None]:
     vehicles, locking = _of_kind(window, "vehicle"), _of_kind(window, "differential")
+    retarders = _of_kind(window, "retarder")
     return [
         _named(window, "axle torque", vehicles, "torque_"),
         _named(window, "wheel slip", vehicles, "wheel_slip_"),
-        panels.of_parts(window, "slip in the differential", "slip", locking),
-        panels.of_parts(window, "retarder torque", "torque", _of_kind(window, "retarder")),
-        panels.of_parts(window, "retarder power", "loss_power", _of_kind(window, "retarder")),
+        panels.of_parts(window, "side slip", "slip", locking),
+        panels.of_parts(window, "retarder torque", "torque", retarders),
+        panels.of_parts(window, "retarder power", "loss_power", retarders),
+        panels.of_parts(window, "service brake", "brake_torque") if retarders else None,
+        panels.of_parts(window, "height", "height") if retarders else None,
     ]
 
 

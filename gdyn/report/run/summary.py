@@ -3,9 +3,9 @@
 import math
 
 from gdyn.analysis.energy import energy_flows
-from gdyn.components.consumption import SHORTEST
 from gdyn.report.document.table import Field, Table, tabulate
 from gdyn.results.result import Result
+from gdyn.system.accounts import SHORTEST
 
 
 def headline(result: Result) -> str:
@@ -115,7 +115,7 @@ def consumption_table(result: Result) -> Table:
     row: dict[str, object] = {key: float(result[f"consumption/{key}"][-1]) for key in keys}
     charges = [p for p in result if p.startswith("components/") and p.endswith("/charge")]
     if "electricity" in row:
-        row["charge"] = ", ".join(f"{result[p][0]:.1%} → {result[p][-1]:.1%}" for p in charges)
+        row["charge"] = ", ".join(f"{result[p][0]:.1%} → {result[p][-1]:z.1%}" for p in charges)
     if "distance" in keys and result["consumption/distance"][-1] < SHORTEST:
         row = {key: value for key, value in row.items() if not key.endswith("_distance")}
     return tabulate(

@@ -11,8 +11,10 @@ from gdyn.analysis.runs import optimal_runs, varies
 from gdyn.errors import refusal, suggestion
 from gdyn.report.document.table import Field, Table, tabulate
 from gdyn.results.sweep import NOT_RUN, SweepResult
+from gdyn.system.accounts import OFF_TRACE_TIME
 
 SHOWN = ("duration", "flare", "tie_up", "peak_jerk", "slip_work", "peak_power")
+CONSUMED = ("fuel_per_distance", "electricity_per_distance", "fuel", "electricity")
 MOST_ROWS = 10
 MOST_SPEEDS = 3
 
@@ -21,7 +23,8 @@ def is_summarized(path: str, by: str | None) -> bool:
     """Whether a sweep's summary needs this of its file. The rest may be most of a large one."""
     group, _, name = path.partition("/")
     if group == "metrics" and name:
-        return name in (*SHOWN, "shifts", "dissipated", by) or name.startswith("final_speed_")
+        named = name in (*SHOWN, *CONSUMED, "shifts", "dissipated", by)
+        return named or name.startswith(("final_", "time_"))
     return group != "traces"
 
 
@@ -34,9 +37,18 @@ def _metrics(result: SweepResult, *first: str) -> list[str]:
     metrics, usual = result.metrics, list(SHOWN)
     if not _has_shifts(result):
         usual = [name for name in (*SHOWN, "dissipated") if np.any(metrics.get(name, 0.0) > 0)]
-        speeds = [name for name in metrics if name.startswith("final_speed_")]
-        usual += sorted(speeds, key=lambda name: not varies(metrics[name]))[:MOST_SPEEDS]
-    return [name for name in dict.fromkeys((*first, *usual)) if name in metrics]
+        speeds = [name for name in metrics if name.startswith("final_")]
+        speeds.sort(key=lambda name: (not varies(metrics[name]), name.startswith("final_speed_")))
+        usual += speeds[:MOST_SPEEDS]
+    consumed = [name for name in CONSUMED if f"{name}_per_distance" not in metrics]
+    named = dict.fromkeys((*first, *consumed, *_beyond_limits(result), *usual))
+    return [name for name in named if name in metrics]
+
+
+def _beyond_limits(result: SweepResult) -> dict[str, int]:
+    """How many runs spent time beyond each limit."""
+    times = {name: times for name, times in result.metrics.items() if name.startswith("time_")}
+    return {name: count for name, each in times.items() if (count := int((each > 0).sum()))}
 
 
 def _has_shifts(result: SweepResult) -> bool:
@@ -65,12 +77,15 @@ def require_metric(known: Collection[str], wanted: str | None) -> None:
 
 
 def best_runs(result: SweepResult, by: str | None) -> Table:
-    """Those with the least of a metric. A shift that never completed comes after all others."""
+    """Those with the least of a metric. An unfinished shift or a missed trace comes last."""
     require_metric(result.metrics, by)
     has_jerk = np.isfinite(result.metrics.get("peak_jerk", np.nan)).any()
-    metric = by or ("peak_jerk" if has_jerk else _metrics(result)[0])
+    usual = next(name for name in _metrics(result) if not name.startswith("time_"))
+    metric = by or ("peak_jerk" if has_jerk and usual not in CONSUMED else usual)
     unfinished = np.isnan(result.metrics.get("duration", np.zeros(len(result.errors))))
-    order = np.lexsort((result.metrics[metric], unfinished))
+    order = np.lexsort(
+        (result.metrics[metric], unfinished | (result.metrics.get(OFF_TRACE_TIME, 0.0) > 0))
+    )
     runs = order[result.errors[order] == ""][:MOST_ROWS]
     return _runs_table(f"Least {_words(metric)}", result, runs, _metrics(result, metric))
 
@@ -110,3 +125,6 @@ def failure_notes(result: SweepResult) -> Iterator[str]:
         never = int((np.isnan(result.metrics["duration"]) & (result.metrics["shifts"] > 0)).sum())
         if never:
             yield f"In {never} runs a shift never completed."
+    for name, count in _beyond_limits(result).items():
+        passed = "missed their speed trace" if name == OFF_TRACE_TIME else "went beyond a limit"
+        yield f"{count} of {len(result.errors)} runs {passed}: see {name}."

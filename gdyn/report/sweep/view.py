@@ -71,7 +71,9 @@ class Study:
         varying = [name for name, values in metrics.items() if varies(values)]
         usual = [name for name in (*MAIN, "temperature_rise") if name in varying]
         others = [name for name in varying if name.startswith(("final_", "diss", "peak_temp"))]
-        usual += [name for name in varying if name.startswith(("fuel_", "electricity_", "time_"))]
+        usual[:0] = [
+            name for name in varying if name.startswith(("fuel_", "electricity_", "time_"))
+        ]
         chosen = [*self.goals, *usual, *(others if len(usual) < 3 else ())]
         return list(dict.fromkeys(chosen))[:MOST_METRICS] or ["slip_work"]
 

@@ -50,6 +50,8 @@ class Rig:
         forward = ways[0] if len(ways[0]) > 1 else max(ways, key=len)
         if len(forward) < 2:
             message = "there are no shifts to run: the gearbox needs two forward gears or more."
+            if self.layout.stepless:
+                message = f"the sheet needs fixed ratios, and {self.layout.stepless[0]} has none."
             raise refusal(message, "gearbox")
         return dict(sorted(forward.items(), key=lambda item: -abs(item[1])))
 
