@@ -1,5 +1,6 @@
 # A 38 t vehicle at full throttle from second gear to sixth. Both side gearboxes shift at once, with no
-# converter between them and the engine. All data is assumed.
+# converter between them and the engine. From 3 to 4 and from 5 to 6 both elements of a box change, and the
+# torque dips below zero. All data is assumed.
 #
 # Set it against the 42 t vehicle with its 4HP-250-like box, which makes fewer and larger steps:
 #   gdyn new heavy_upshifts
@@ -16,7 +17,7 @@ parameters:
   apply: 1.2 s
 
 shafts:
-  engine: {speed: 2200 rpm}
+  engine: {speed: 1700 rpm}
 
 components:
   engine: {throttle: 1}
@@ -25,9 +26,9 @@ gearbox:
   start: 2
   timing: {release: 250 ms, apply: $apply, overlap: $overlap}
   shifts:
-    - {at: 0.6 s, to: 3}
-    - {at: 2.3 s, to: 4}
-    - {at: 4.4 s, to: 5}
-    - {at: 8.3 s, to: 6}
+    - {at: 0.5 s, to: 3}
+    - {at: 1.3 s, to: 4}
+    - {at: 2.5 s, to: 5}
+    - {at: 4.7 s, to: 6}
 
 run: {duration: 10 s, start: settled}

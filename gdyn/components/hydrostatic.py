@@ -90,6 +90,7 @@ class Hydrostatic(Stepless):
         train.report(oil.loss)
         system.output("swash", swash, "1")
         system.output("motor_swash", motor[0], "1")
+        system.output("torque", oil.load, "N m")
         system.output("line_pressure", oil.load / swept, "Pa")
         system.output("bypass_flow", oil.sliding * swept, "m3/s")
         if most is not None:

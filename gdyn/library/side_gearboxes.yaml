@@ -34,10 +34,10 @@ components:
     shaft: engine
     full_load:
       units: [rpm, N*m]
-      points: [[500, 900], [900, 1450], [1500, 1830], [2050, 1920], [2800, 1756], [3000, 1650]]
+      points: [[500, 900], [900, 1450], [1500, 1830], [2050, 1920], [2800, 1756], [3200, 1550]]
     friction:
       units: [rpm, N*m]
-      points: [[0, 120], [900, 170], [3000, 430]]
+      points: [[0, 120], [900, 170], [3200, 455]]
     stall_speed: 450 rpm
     idle: {speed: 900 rpm, droop: 150 rpm}
     governor: {speed: 2800 rpm, droop: 180 rpm}

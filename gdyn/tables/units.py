@@ -51,7 +51,7 @@ def unit_of(table: Table, column: Column, measure: Measure | None, given: str = 
     """
     sure = [mention for mention in column.units if mention.sureness > Sureness.POSSIBLE]
     sure += _in_cells(table, column)
-    known = [mention for mention in sure if is_unit(mention.unit)]
+    known = [m for m in sure if is_unit(m.unit) and not _is_raw(m.unit, measure)]
     named = "" if given in NO_UNIT else symbol(given) or given
     if named:
         _require_fit(table, column, Mention(named, Sureness.STATED, table.header_line), measure)
@@ -76,6 +76,11 @@ def unit_of(table: Table, column: Column, measure: Measure | None, given: str = 
     return next(iter(possible), "")
 
 
+def _is_raw(unit: str, measure: Measure | None) -> bool:
+    """Volts on a torque are a sensor's output, or a label."""
+    return bool(measure and read_unit(unit).dimension.current and not measure.dimension.current)
+
+
 def _in_cells(table: Table, column: Column) -> list[Mention]:
     """Not so a per cent sign, which may stand in some cells and not in others."""
     if column not in table.columns or column.kind is not Kind.NUMBER:
@@ -96,6 +101,8 @@ def _require_fit(table: Table, column: Column, mention: Mention, measure: Measur
     except ValueError as error:
         hint = " A scale with a unit converts it." if mention.unit in ("%", "pct") else ""
         hint = "" if measure and measure.instead else hint
+        if _is_raw(mention.unit, measure):
+            hint = " The key units can give its unit."
         raise table.fault(column, f'"{mention.unit}" {error}{hint}', mention.line) from None
     return mention.unit
 

@@ -11,7 +11,6 @@ from benchmarks.vibration import CASES, RIPPLE, STAGES, STARTER, bench, compared
 from gdyn.analysis.vibration.orders import order_map
 from gdyn.analysis.vibration.sampling import Samples
 from gdyn.analysis.vibration.spectrum import smearing, spectrum
-from gdyn.components.base import Component
 from gdyn.results.store import Dataset
 from tests.support import RPM, refusal, scenario
 
@@ -149,39 +148,43 @@ def test_a_torque_that_rises_with_speed_undamps():
     assert (first, last) == approx((110, 120), rel=0.01)  # the step between speeds
 
 
-def declaring(model, declare):
-    """With one more part, which declares what no shipped one does here."""
-
-    class Part(Component):
-        def declare(self, system):
-            declare(system)
-
-    return model.model_copy(update={"components": model.components | {"S": Part()}})
-
-
 def test_a_massless_shaft_between_springs_adds_no_mode():
-    def in_series(system):
-        middle = system.inner_shaft("middle")
-        system.inertia(system.slip(middle), 1e-12)
-        system.link(system.slip("a", middle), 3 * K, damping=3 * C)
-        system.link(system.slip(middle, "b"), 1.5 * K, damping=1.5 * C)
-        system.massless.append(system.row((middle, 3), ("a", -2), ("b", -1)))
-
-    model = declaring(pair(), in_series)
+    parts = {
+        "engine": pair().components["engine"],
+        "S": {"type": "spring", "between": ["a", "middle"], "stiffness": 3 * K, "damping": 3 * C},
+        "T": {
+            "type": "spring",
+            "between": ["middle", "b"],
+            "stiffness": 1.5 * K,
+            "damping": 1.5 * C,
+        },
+    }
+    model = scenario({"a": J1, "middle": 0, "b": J2}, parts)
     (mode,), gear = gdyn.modes(model)["gears"]["fixed"]["modes"], response(model)
     assert mode["angular_frequency"] == approx(NATURAL)
     frequency = 2 * np.array(gear["speeds"])
     torque = 0.8 * TORQUE * abs(transmitted(frequency, K + 1j * frequency * C))
-    assert [gear["springs"][name]["orders"][0] for name in ("S", "S/2")] == [approx(torque)] * 2
+    assert [gear["springs"][name]["orders"][0] for name in "ST"] == [approx(torque)] * 2
 
 
-def test_creep_is_a_slip_in_series():
-    gear = response(declaring(pair(), lambda s: s.link(s.slip("a", "b"), K, damping=C, creep=0.02)))
-    frequency = 2 * np.array(gear["speeds"])
-    link = 1 / (1 / (K + 1j * frequency * C) + 0.02 / (1j * frequency))
-    assert gear["springs"]["S"]["orders"][0] == approx(
-        0.8 * TORQUE * abs(transmitted(frequency, link))
-    )
+UNIT = {"displacement": 1e-4}
+
+
+@pytest.mark.parametrize(
+    "drive",
+    [
+        {"type": "variator", "ratio": 1, "efficiency": 0.95},
+        {"type": "hydrostatic", "swash": 1, "pump": UNIT, "motor": UNIT, "leakage": 1e-12},
+    ],
+)
+def test_a_stepless_drive_passes_it_on_as_in_a_time_run(drive):
+    shaft = {"type": "spring", "between": ["behind", "load"], "stiffness": 2000, "damping": 4}
+    leaking = drive.get("leakage", 0) * 200 / (1e-4 / (2 * np.pi)) ** 2  # so the engine does 150
+    model = bench(150 - leaking, shaft=shaft, drive=drive | {"between": ["input", "behind"]})
+    shafts = model.shafts | {"behind": gdyn.Shaft(inertia=0.03)}
+    errors, cautions = compared(model.model_copy(update={"shafts": shafts}), 150)
+    assert not cautions
+    assert abs(np.array(list(errors.values()))[:, 0]).max() < 0.02
 
 
 @pytest.mark.parametrize(

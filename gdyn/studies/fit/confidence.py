@@ -19,7 +19,7 @@ Labels = NDArray[np.int64]
 LEVEL = 0.95
 UNKNOWN = 0.75  # the standard deviation, in shares, along a direction that the log does not show
 NEARBY = 15  # samples, over which the size of the errors is taken
-DOUBTFUL = 2.0  # times its own numerical error, under which a slope counts as none
+DOUBTFUL = 3.0  # times its own numerical error, under which a slope counts as none
 
 
 class Evidence(NamedTuple):

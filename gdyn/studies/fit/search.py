@@ -112,14 +112,17 @@ class Search:
         return slopes
 
     def careful_slopes(self, point: Point) -> tuple[Floats, Floats, Mask]:
-        """By central differences; how they change over half the step; and where runs fail."""
+        """By central differences; how they change over twice the step; and where runs fail.
+
+        At a kink the error halves with the step, so that change is the finer slopes' own error.
+        """
         found, failing = list[Floats](), np.zeros(len(point.shares), bool)
         for step in (self._step, self._step / 2):
             first = self.slopes(point, step, full=not found)
             sides = np.array([first, self.slopes(point, -step, full=not found)])
             found.append(np.nansum(sides, axis=0) / np.isfinite(sides).sum(axis=0).clip(1))
             failing |= np.isnan(sides).any(axis=(0, 1))
-        return found[0], found[0] - found[1], failing
+        return found[1], found[0] - found[1], failing
 
     def descend(self, point: Point, most: int, gain: float = SETTLED) -> tuple[Point, bool]:
         """In at most so many steps. It also says whether the loss has stopped falling."""
