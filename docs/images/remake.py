@@ -66,6 +66,8 @@ def main() -> None:
     save(figures.sweep(pulses, "peak_jerk", "slip_work", "flare", "tie_up"), "fill_pulse")
     tractor = gdyn.steady(SCENARIOS / "power_split_tractor.yaml", speed="1900 rpm", torque=300)
     save(to_figure(stepless_chart(tractor)), "power_split")
+    shaken = gdyn.vibration(SCENARIOS / "engine_vibration.yaml", speed="750 rpm : 3000 rpm")
+    save(figures.response(shaken, "2"), "response")
     save(figures.gearbox(upshift, "connections"), "connections")
     save(figures.gearbox(SCENARIOS / "heavy_upshifts.yaml", "lever"), "lever")
     save(figures.gearbox(SCENARIOS / "heavy_upshifts.yaml", "power_flow"), "power_flow")

@@ -11,9 +11,9 @@ from gdyn.errors import SimulationError
 from gdyn.report.sweep.summary import (
     best_runs,
     failure_notes,
-    is_summarized,
     require_metric,
     spread,
+    summarized,
 )
 from gdyn.scenario.studies import Sweep
 from gdyn.simulation import open_scenario, with_method
@@ -63,7 +63,7 @@ def sweep(
         except KeyboardInterrupt:
             complain("Interrupted. The same command goes on from here.")
             raise
-        result = claimed.result(leave_out=lambda path: not is_summarized(path, best))
+        result = summarized(lambda leave_out: claimed.result(leave_out=leave_out), best)
     say(result.title or file, "bold")
     say(f"{len(result.errors)} runs in {time.perf_counter() - began:.1f} s")
     print_notes(failure_notes(result))

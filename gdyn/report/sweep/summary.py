@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from typing import Any
 
 import numpy as np
@@ -19,13 +19,22 @@ MOST_ROWS = 10
 MOST_SPEEDS = 3
 
 
-def is_summarized(path: str, by: str | None) -> bool:
-    """Whether a sweep's summary needs this of its file. The rest may be most of a large one."""
-    group, _, name = path.partition("/")
-    if group == "metrics" and name:
-        named = name in (*SHOWN, *CONSUMED, "shifts", "dissipated", by)
-        return named or name.startswith(("final_", "time_"))
-    return group != "traces"
+def summarized(read: Callable[[Callable[[str], bool]], SweepResult], by: str | None) -> SweepResult:
+    """Only what a summary needs of a sweep's file, since the rest may be most of a large one.
+
+    `read` takes a test for the paths to leave out.
+    """
+
+    def with_metrics(*more: str) -> SweepResult:
+        def leave_out(path: str) -> bool:
+            group, _, name = path.partition("/")
+            wanted = name in (*SHOWN, *CONSUMED, "shifts", by) or name.startswith(("time_", *more))
+            return group == "traces" or bool(group == "metrics" and name and not wanted)
+
+        return read(leave_out)
+
+    result = with_metrics()
+    return result if _has_shifts(result) else with_metrics("final_", "dissipated")
 
 
 def _words(metric: str) -> str:
