@@ -6,7 +6,7 @@ from gdyn.curves.signals import CurveOf, SignalOf
 from gdyn.errors import refusal
 from gdyn.system.builder import Builder
 from gdyn.system.expression import TRUE, Expr, clip, maximum, where
-from gdyn.system.kinematics import mobility, without_ties
+from gdyn.system.kinematics import holds, mobility, without_ties
 from gdyn.system.primitives import key_path
 from gdyn.values.functions import ZERO, Curve, Signal, Sine
 from gdyn.values.measures import ANGULAR_SPEED, NUMBER, TORQUE
@@ -15,6 +15,7 @@ from gdyn.values.model import GROUND, Stiffness
 RATIO = NUMBER.within(-1e3, 1e3)
 FOLLOWING = 2000.0  # rad/s: the natural frequency of the belt, which is critically damped
 NEAR_ZERO = 1e-3
+BARE_PULLEY = 1e-5  # of the other side's inertia, for one that has none and that no spring holds
 LOOSE, STILL = 0.01, 0.5  # of the speed, and in rad/s: a slip beyond both is told of
 THROUGH_ZERO = (
     "a variator's ratio cannot be 0 or pass through it. For a geared neutral, put it in a loop "
@@ -133,5 +134,9 @@ class Variator(Stepless):
             if shaft != GROUND
         ]
         inertia = 1 / sum(eases) if sum(eases) > 1e-12 else 1.0
+        for lever, shaft in zip((1.0, ratio * ratio), self.between, strict=True):
+            weighed = *fixed, *[row for row, _ in inertias], *[link.row for link in system.links]
+            if shaft != GROUND and sum(eases) and not holds(weighed, count, system.slip(shaft)):
+                system.inertia(system.slip(shaft), BARE_PULLEY * inertia * lever)
         stiffness = self.stiffness or inertia * FOLLOWING**2
         return stiffness, 2 * (stiffness * inertia) ** 0.5

@@ -248,3 +248,13 @@ def test_a_driver_reverses_with_the_swash():
     driver = {"speed": points((1, 0), (6, -5))}
     result = run({"a": (1, 80), "b": 0.1}, parts, 30, driver=driver, method="compiled")
     assert at(result, "car/speed", 30) == approx(-5, abs=0.05)
+
+
+@METHODS
+@pytest.mark.parametrize("bare", ["a", "b"])
+def test_one_side_needs_no_inertia(bare, method):
+    shafts = {"a": 0, "b": (8, 50)} if bare == "a" else {"a": (2, 100), "b": 0}
+    parts = variator(2, efficiency=0.9) | source("torque", "a", 100) | source("torque", "b", -90)
+    result = run(shafts, parts, run={"start": "settled"}, method=method)
+    gain = (180 - 90) / 8 * 2 if bare == "a" else (100 - 50) / 2
+    assert at(result, "a", 1) == approx(100 + gain, rel=1e-5)
