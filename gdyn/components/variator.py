@@ -136,7 +136,7 @@ class Variator(Stepless):
         inertia = 1 / sum(eases) if sum(eases) > 1e-12 else 1.0
         for lever, shaft in zip((1.0, ratio * ratio), self.between, strict=True):
             weighed = *fixed, *[row for row, _ in inertias], *[link.row for link in system.links]
-            if shaft != GROUND and sum(eases) and not holds(weighed, count, system.slip(shaft)):
+            if shaft != GROUND and sum(eases) > 0 and not holds(weighed, count, system.slip(shaft)):
                 system.inertia(system.slip(shaft), BARE_PULLEY * inertia * lever)
         stiffness = self.stiffness or inertia * FOLLOWING**2
         return stiffness, 2 * (stiffness * inertia) ** 0.5
