@@ -7,8 +7,8 @@ from gdyn import simulation
 from gdyn.cli.options import AsJson, ScenarioFile, Settings, output_path, pairs
 from gdyn.cli.terminal import print_json, print_notes, print_tables, say
 from gdyn.errors import refusal
-from gdyn.report.gearbox.steady_tables import detail_tables, gear_table, rating_table, steady_notes
-from gdyn.report.gearbox.stepless import stepless_chart, stepless_tables
+from gdyn.report.gearbox.steady_tables import detail_tables, gear_table, steady_notes
+from gdyn.report.gearbox.stepless import stepless_chart
 from gdyn.simulation import open_scenario
 
 
@@ -43,8 +43,7 @@ def steady(
     else:
         print_tables([gear_table(facts)])
         print_notes(steady_notes(facts))
-        tables = rating_table(facts), *stepless_tables(facts), *detail_tables(facts)
-        print_tables([table for table in tables if table.rows])
+        print_tables([table for table in detail_tables(facts) if table.rows])
         if plot:
             say(f"\nPlot: {plot}")
 

@@ -20,6 +20,13 @@ FIXED = "fixed"
 _INSTANT = Timing.model_construct()
 
 
+def gear_named(name: str, gears: Collection[str]) -> str | None:
+    """The gear that a log calls so, in whatever case."""
+    if name in gears:
+        return name
+    return {gear.casefold(): gear for gear in gears}.get(name.casefold())
+
+
 class Source(NamedTuple):
     """What asks for shifts. Its own timing comes before a pair's, and that before a shared one."""
 
@@ -69,9 +76,8 @@ class Gearbox(Model):
     @property
     def replayed(self) -> list[tuple[float, str]]:
         """From `gear`: the gear at time zero, and each change."""
-        names = {name.casefold(): name for name in self.gears} | {n: n for n in self.gears}
         steps = self.gear.changes() if isinstance(self.gear, Steps) else []
-        return [(time, names.get(name) or names.get(name.casefold(), name)) for time, name in steps]
+        return [(time, gear_named(name, self.gears) or name) for time, name in steps]
 
     @property
     def start_gear(self) -> str:

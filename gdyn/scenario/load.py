@@ -34,6 +34,8 @@ def read_scenario(file: str | Path, settings: Mapping[str, object] | None = None
     includes = Includes()
     tree = includes.read(library_file(str(file)) if str(file).startswith(PREFIX) else Path(file))
     scenario = from_tree(tree, settings, tuple(includes.files), includes.problems)
+    if not (scenario._source and scenario._source.warnings):
+        return scenario
     head = read_text(includes.files[0], limits.SCENARIO_BYTES).partition("\n")[0]
     return known_as_si(scenario) if IN_SI in head else scenario
 

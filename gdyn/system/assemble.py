@@ -8,14 +8,14 @@ from gdyn.errors import refusal
 from gdyn.system.blocks import Block, Kind, blocks_of, bundled
 from gdyn.system.builder import Builder
 from gdyn.system.expression import FALSE, total
-from gdyn.system.kinematics import Floats, freedom, holds
-from gdyn.system.massless import weighed_rows
+from gdyn.system.kinematics import Floats, holds
+from gdyn.system.massless import loose_shafts, weighed_rows
 from gdyn.system.mechanics import mechanics
-from gdyn.system.primitives import LossPiece, Row
+from gdyn.system.primitives import LossPiece
 from gdyn.system.start import Condition
 from gdyn.system.system import FRICTION, PIECE, Arrays, Records, System
 from gdyn.system.tape import STATE, Indices, Section, Tape, flatten
-from gdyn.values.steps import array, entries, recomputed, stacked
+from gdyn.values.steps import array, entries, stacked
 
 
 def assemble(declared: Builder, *, outputs: bool = True) -> System:
@@ -127,14 +127,9 @@ def _as_pieces(numbers: Floats) -> Records:
     return numbers.view(PIECE) if numbers.size else np.zeros(numbers.shape, PIECE)
 
 
-@recomputed
-def _loose_shafts(rows: tuple[Row, ...], shafts: int) -> list[int]:
-    return np.flatnonzero(freedom(rows, shafts).basis.any(axis=1)).tolist()
-
-
 def _require_inertia(declared: Builder) -> None:
     rows = weighed_rows(declared)
-    if rows is not None and (loose := _loose_shafts(rows, len(declared.shafts))):
+    if rows is not None and (loose := loose_shafts(rows, len(declared.shafts))):
         moving = [name for name, shaft in declared.shafts.items() if shaft in loose]
         names = ", ".join(f'"{name}"' for name in moving)
         raise refusal(

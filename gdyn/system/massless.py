@@ -33,11 +33,11 @@ def balance_massless(declared: Builder) -> None:
     links = [link for link in declared.links if 0 < link.stiffness < np.inf and not link.stepless]
     if not links or (rows := weighed_rows(declared)) is None:
         return
+    if not loose_shafts(rows, len(declared.shafts)):
+        return
     owners = {link.owner for link in links}
     others = [law.row for law in declared.laws if law.owner not in owners]
     others += [f.row for f in declared.frictions if f.slip is not FALSE]
-    if not _has_loose(rows, len(declared.shafts)):
-        return
     springs = tuple([(link.row, link.stiffness, link.damping, link.plain) for link in links])
     names = list(declared.shafts)
     for shaft, row, stiffness, damping, exact in _balances(
@@ -56,8 +56,8 @@ def balance_massless(declared: Builder) -> None:
 
 
 @recomputed
-def _has_loose(rows: tuple[Row, ...], shafts: int) -> bool:
-    return bool(freedom(rows, shafts).basis.size)
+def loose_shafts(rows: tuple[Row, ...], shafts: int) -> list[int]:
+    return np.flatnonzero(freedom(rows, shafts).basis.any(axis=1)).tolist()
 
 
 @recomputed

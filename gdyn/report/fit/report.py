@@ -42,7 +42,7 @@ def save_report(outcome: Outcome, path: Path) -> None:
 
 def fit_summary(outcome: Outcome) -> Document:
     tables = summary.value_table, summary.kind_table, summary.column_table, summary.dropped_table
-    said = [METHOD] * bool(outcome.records[0].shifts) + [LEFT_OUT] * _checked(outcome)
+    said = [METHOD] * bool(outcome.records[0].shifts) + [LEFT_OUT] * outcome.left_out
     method = " ".join(said)
     blocks: list[Block] = [Notes(outcome.warnings), *(table(outcome) for table in tables), method]
     logs = ", ".join(log.name for log in outcome.logs)
@@ -60,16 +60,12 @@ def fit_report(outcome: Outcome) -> Document:
         for role, title in _ROLES.items():
             own = [record for record in records if record.role == role]
             charts += charts_of(title.capitalize(), _small_panels(own))
-        titles = "Above each shift is its error" + ", as fitted / when left out" * _checked(outcome)
+        titles = "Above each shift is its error" + ", as fitted / when left out" * outcome.left_out
         sections += section("Simulated over measured", f"{titles}.", *charts, new_page=True)
         table = summary.shift_table(outcome, records)
         reading = "Click a shift to see its whole window, and what drives it."
         sections.append(Section("Shifts", [reading, table], True, SHIFTS))
     return replace(document, sections=[*sections, *(_page(outcome, r) for r in records)])
-
-
-def _checked(outcome: Outcome) -> bool:
-    return any(record.traces[0].left_out is not None for record in outcome.records)
 
 
 def fit_chart(outcome: Outcome) -> Chart:

@@ -62,7 +62,7 @@ def _caveat(outcome: Outcome) -> str:
         return (
             f" That is without {outcome.failures} window{'s' * (outcome.failures > 1)} that failed."
         )
-    checked = outcome.predicted or any(r.traces[0].left_out is not None for r in outcome.records)
+    checked = outcome.predicted or outcome.left_out
     unchecked = " Nothing was left out, so this does not say how well it predicts."
     return "" if checked or not len(outcome.free) else unchecked
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from gdyn.report.document.table import Field, Table, tabulate
+from gdyn.report.gearbox.stepless import stepless_tables
 from gdyn.values.display import figure, show
 
 Facts = dict[str, Any]
@@ -49,6 +50,11 @@ def _by_gear(title: str, heading: str, unit: str, values: dict[str, dict[str, fl
 
 
 def detail_tables(steady: Facts) -> list[Table]:
+    """All that follow the table of gears."""
+    return [_rating_table(steady), *stepless_tables(steady), *_loads_by_gear(steady)]
+
+
+def _loads_by_gear(steady: Facts) -> list[Table]:
     gears = {name: gear for name, gear in steady["gears"].items() if "speeds" in gear}
 
     def table(title: str, heading: str, unit: str, read: Any) -> Table:
@@ -91,7 +97,7 @@ def detail_tables(steady: Facts) -> list[Table]:
     return [t for t in tables if any(cell not in ("0", "–") for row in t.rows for cell in row[1:])]
 
 
-def rating_table(steady: Facts) -> Table:
+def _rating_table(steady: Facts) -> Table:
     """Of K-H-V reducers."""
     return rating_rows(
         {"gear": gear * (len(steady["gears"]) > 1), "part": part, **own["rating"]}

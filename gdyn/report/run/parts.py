@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from gdyn.analysis.elements import peak_ratings
-from gdyn.analysis.mechanism import foreign_parts
 from gdyn.report.document.blocks import Section, section
 from gdyn.report.drawing.colors import GREY, INK
 from gdyn.report.drawing.model import Axis, Chart, Line, Mark, Panel, Points, Text
@@ -17,7 +16,7 @@ from gdyn.report.run.view import Window, signal_name
 from gdyn.report.vibration.report import vibration_sections
 
 PATH_HEIGHT, PATH_ASPECT = 240.0, 1.9  # about the panel's width over its height
-WIDE_TURN = 100.0  # m
+WIDE_TURN = 50.0  # m; the radius axis goes at least so far
 TIME_MARKS = 8
 
 
@@ -26,21 +25,16 @@ def part_sections(window: Window) -> list[Section]:
     consumption = summary.consumption_table(run.result)
     return [
         *section("Path and steering", *_steering(window)),
-        *section("Stepless drives", _chart(window, _stepless(window))),
-        *section("Axles and retarders", _chart(window, _axles(window))),
+        *section("Stepless drives", stacked(window, "", _stepless(window))),
+        *section("Axles and retarders", stacked(window, "", _axles(window))),
         *section(
             "Load against capacity",
             rating_rows(peak_ratings(run.result, run.scenario)),
-            _chart(window, _loads(window)),
+            stacked(window, "", _loads(window)),
         ),
         *vibration_sections(run),
-        *section("Fuel and electricity", consumption, _chart(window, _supplies(window))),
+        *section("Fuel and electricity", consumption, stacked(window, "", _supplies(window))),
     ]
-
-
-def _chart(window: Window, stack: Iterable[Panel | None]) -> Chart | None:
-    drawn = [panel for panel in stack if panel]
-    return stacked(window, "", drawn) if drawn else None
 
 
 def _named(window: Window, name: str, parts: Iterable[str], *starts: str) -> Panel | None:
@@ -52,26 +46,20 @@ def _named(window: Window, name: str, parts: Iterable[str], *starts: str) -> Pan
     return panels.signals(window, name, labels, 75)
 
 
-def _of_kind(window: Window, kind: str) -> list[str]:
-    parts = window.run.result._document.get("components", {})
-    foreign = foreign_parts(window.run.result)
-    return [n for n, part in parts.items() if part["type"] == kind and n not in foreign]
-
-
-def _steering(window: Window) -> list[Chart | None]:
-    tracked = _of_kind(window, "tracked_vehicle")
+def _steering(window: Window) -> list[Chart]:
+    tracked = window.run.of_kind("tracked_vehicle")
     turning = [name for name in tracked if abs(window[f"components/{name}/heading"]).max() > 1e-3]
     radius = panels.of_parts(window, "turn radius", "turn_radius", turning)
     if radius:
         widest = min(3 * min(window[f"components/{n}/turn_radius"].min() for n in turning), 1e3)
-        radius = replace(radius, y=replace(radius.y, limits=(0, max(widest, WIDE_TURN / 2))))
+        radius = replace(radius, y=replace(radius.y, limits=(0, max(widest, WIDE_TURN))))
     stack = [
         panels.of_parts(window, "yaw rate", "yaw_rate", turning),
         radius,
         _named(window, "torque into the track", turning, "torque_"),
         _named(window, "power into the track", turning, "power_"),
     ]
-    return [*(_path(window, name) for name in turning), _chart(window, stack)]
+    return [*(_path(window, name) for name in turning), stacked(window, "", stack)]
 
 
 def _path(window: Window, name: str) -> Chart:
@@ -93,7 +81,7 @@ def _path(window: Window, name: str) -> Chart:
 
 
 def _stepless(window: Window) -> list[Panel | None]:
-    belts, oils = _of_kind(window, "variator"), _of_kind(window, "hydrostatic")
+    belts, oils = window.run.of_kind("variator"), window.run.of_kind("hydrostatic")
     return [
         panels.of_parts(window, "ratio", "ratio", belts),
         _named(window, "belt torque", belts, "torque_a", "capacity"),
@@ -107,8 +95,8 @@ def _stepless(window: Window) -> list[Panel | None]:
 
 
 def _axles(window: Window) -> list[Panel | None]:
-    vehicles, locking = _of_kind(window, "vehicle"), _of_kind(window, "differential")
-    retarders = _of_kind(window, "retarder")
+    vehicles, locking = window.run.of_kind("vehicle"), window.run.of_kind("differential")
+    retarders = window.run.of_kind("retarder")
     return [
         _named(window, "axle torque", vehicles, "torque_"),
         _named(window, "wheel slip", vehicles, "wheel_slip_"),
@@ -122,7 +110,8 @@ def _axles(window: Window) -> list[Panel | None]:
 
 def _loads(window: Window) -> list[Panel | None]:
     found: list[Panel | None] = []
-    for name in set(_of_kind(window, "khv")) & set(window.run.having("capacity")):
+    rated = window.run.having("capacity")
+    for name in [name for name in window.run.of_kind("khv") if name in rated]:
         load, most = (abs(window[f"components/{name}/{k}"]) for k in ("torque_output", "capacity"))
         marks = (
             Line(window.time, load, INK, name),
@@ -135,7 +124,7 @@ def _loads(window: Window) -> list[Panel | None]:
 def _supplies(window: Window) -> list[Panel | None]:
     if not any(path.startswith("consumption/") for path in window.run.result):
         return []
-    sources, batteries = window.run.having("throttle"), _of_kind(window, "battery")
+    sources, batteries = window.run.having("throttle"), window.run.of_kind("battery")
     return [
         panels.road_speed(window),
         panels.of_parts(window, "shaft power", "power", sources, 90),

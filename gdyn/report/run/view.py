@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gdyn.analysis.mechanism import Mechanism, mechanism_of
+from gdyn.analysis.mechanism import Mechanism, foreign_parts, mechanism_of
 from gdyn.errors import refusal
 from gdyn.report.drawing.colors import element_colors
 from gdyn.report.drawing.model import Axis, Floats
@@ -60,6 +60,15 @@ class Run:
         """The gearbox's input and output shaft."""
         gearbox = self.scenario and self.scenario.gearbox
         return (gearbox.input, gearbox.output) if gearbox else None
+
+    @cached_property
+    def _kinds(self) -> dict[str, str]:
+        """The type of each of gdyn's own parts."""
+        parts, foreign = self.result._document.get("components", {}), foreign_parts(self.result)
+        return {name: part["type"] for name, part in parts.items() if name not in foreign}
+
+    def of_kind(self, kind: str) -> list[str]:
+        return [name for name, its in self._kinds.items() if its == kind]
 
     def having(self, *signals: str) -> list[str]:
         result = self.result

@@ -8,6 +8,7 @@ from typing import Any
 from gdyn.analysis.logs.log import Log
 from gdyn.analysis.logs.ratios import Speeds, named_ratios, unnamed_ratios
 from gdyn.analysis.logs.shifts import find_shifts, require_shifts
+from gdyn.control.gearbox import gear_named
 from gdyn.control.layout import Layout
 from gdyn.errors import refusal, suggestion
 from gdyn.scenario.fitting import LogShifts
@@ -109,13 +110,14 @@ class Shifting:
 
 
 def known_gears(gears: Steps, known: list[str]) -> Steps:
-    names = {name.casefold(): name for name in known} | {name: name for name in known}
+    names = []
     for time, name in zip(gears.x, gears.names, strict=True):
-        if name not in names and name.casefold() not in names:
+        if (gear := gear_named(name, known)) is None:
             raise refusal(
                 f'the model has no gear "{name}", which the log has at {time:g} s. Say which of '
                 f"{', '.join(known)} it is with names: {{{name}: GEAR}} for its column under "
                 'fit.columns, or pass over it with "-".',
                 place=place_of(name),
             )
-    return replace(gears, names=tuple(names.get(n) or names[n.casefold()] for n in gears.names))
+        names.append(gear)
+    return replace(gears, names=tuple(names))

@@ -42,6 +42,11 @@ class Outcome:
         """Those of the log to predict, if there is one."""
         return [r for r in self.records if (r.role == "predicted") == bool(self.predicted)]
 
+    @property
+    def left_out(self) -> bool:
+        """Whether windows were also predicted by a fit that did not see them."""
+        return any(record.traces[0].left_out is not None for record in self.records)
+
     def interval(self, index: int) -> tuple[float, float] | None:
         return self.intervals and (float(self.intervals[0][index]), float(self.intervals[1][index]))
 
