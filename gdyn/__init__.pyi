@@ -32,6 +32,8 @@ from gdyn.control.driver import Driver as Driver
 from gdyn.control.gearbox import Gearbox as Gearbox
 from gdyn.control.machine import StateMachine as StateMachine
 from gdyn.control.schedules import Shift as Shift
+from gdyn.coupling.fmu.controller import fmu_controller as fmu_controller
+from gdyn.coupling.plant import Plant as Plant
 from gdyn.errors import GdynError as GdynError
 from gdyn.errors import ResultError as ResultError
 from gdyn.errors import ScenarioError as ScenarioError

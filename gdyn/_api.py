@@ -9,6 +9,8 @@ from gdyn.control.driver import Driver
 from gdyn.control.gearbox import Gearbox
 from gdyn.control.machine import StateMachine
 from gdyn.control.schedules import Shift
+from gdyn.coupling.fmu.controller import fmu_controller
+from gdyn.coupling.plant import Plant
 from gdyn.errors import GdynError, ResultError, ScenarioError, ScenarioWarning, SimulationError
 from gdyn.results.result import Result, Stored
 from gdyn.results.sweep import SweepResult
@@ -21,9 +23,9 @@ from gdyn.studies.tune import tune
 from gdyn.synthesis import synthesize
 
 _PUBLIC: tuple[Any, ...] = (
-    *(load, simulate, read, steady, modes, vibration, sweep, tune, fit, synthesize),
+    *(load, simulate, read, steady, modes, vibration, sweep, tune, fit, synthesize, fmu_controller),
     *(Scenario, Shaft, Run, Gearbox, Shift, Driver, Controller, StateMachine, *SHIPPED.values()),
-    *(Result, SweepResult, FitResult),
+    *(Plant, Result, SweepResult, FitResult),
     *(GdynError, ResultError, ScenarioError, ScenarioWarning, SimulationError),
 )
 PUBLIC = {thing.__name__: thing for thing in _PUBLIC}

@@ -1,6 +1,7 @@
 """Everything gdyn raises, and how a problem points at its place in a file."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from difflib import get_close_matches
 from pathlib import Path
@@ -81,6 +82,24 @@ class SimulationError(GdynError):
 def refusal(message: str, *path: str | int, place: Place | None = None) -> ScenarioError:
     """The error for one problem; `path` leads from the thing being checked to the guilty key."""
     return ScenarioError(Problem(message, place, path))
+
+
+EXTRAS = {
+    "cluster": ("dask[distributed]>=2024.1",),
+    "fmu": ("fmpy>=0.3.22", "pythonfmu>=0.7"),
+    "mdf": ("asammdf>=8",),
+}
+
+
+@contextmanager
+def needing(extra: str, purpose: str, place: Place | None = None) -> Iterator[None]:
+    """Around the import of a library that only an extra installs."""
+    try:
+        yield
+    except ImportError as error:
+        wanted = " ".join(f'"{requirement}"' for requirement in EXTRAS[extra])
+        message = f"{purpose} needs the extra gdyn[{extra}] ({error}). "
+        raise refusal(f"{message}Install it with: pip install {wanted}", place=place) from None
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:

@@ -2,11 +2,12 @@
 
 import json
 import math
+import threading
 import warnings
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -19,11 +20,12 @@ from gdyn.errors import ScenarioWarning, SimulationError, refusal
 from gdyn.results import store
 from gdyn.results.result import Result
 from gdyn.results.sweep import SweepResult
-from gdyn.scenario.build import build, pointing_at
+from gdyn.scenario.build import Built, build, pointing_at
 from gdyn.scenario.load import from_tree, json_later, known_as_si, read_scenario
 from gdyn.scenario.merge import LIBRARY
 from gdyn.scenario.model import Run, Scenario, method_named
-from gdyn.solver.loop import Settings, integrate
+from gdyn.solver.loop import Settings, Trajectory, integrate
+from gdyn.solver.stepwise import multiples
 from gdyn.system.kinematics import Floats
 from gdyn.values.measures import ANGULAR_SPEED, FRACTION, TORQUE
 from gdyn.version import __version__
@@ -62,12 +64,25 @@ def simulate(scenario: Scenario, method: str | None = None) -> Result:
 
     Raises SimulationError if the run cannot go on; its `result` holds what was computed.
     """
-    scenario = with_method(scenario, method)
-    system, layout = build(scenario)
+    return run_scenario(with_method(scenario, method))
+
+
+def run_scenario(scenario: Scenario, cancel: threading.Event | None = None) -> Result:
+    """Setting `cancel` raises KeyboardInterrupt in here."""
+    built = system, _ = build(scenario)
     with pointing_at(scenario):
         times = sample_times(scenario.run, len(system.arrays.sampled))
     settings = settings_of(scenario.run)
-    trajectory = integrate(system, times, settings)
+    trajectory = integrate(system, times, settings, cancel)
+    result = result_of(scenario, built, settings, trajectory)
+    if trajectory.failure:
+        raise_failure(result, trajectory.failure, trajectory.cause)
+    return result
+
+
+def result_of(
+    scenario: Scenario, built: Built, settings: Settings, trajectory: Trajectory
+) -> Result:
     attributes = {
         **provenance("run", scenario, settings),
         "scenario": json_later(scenario),
@@ -77,13 +92,14 @@ def simulate(scenario: Scenario, method: str | None = None) -> Result:
         "failure": trajectory.failure,
         "end_time": trajectory.end,
     }
-    result = collect(scenario, system, layout, trajectory, attributes)
-    if trajectory.failure:
-        error = SimulationError(trajectory.failure, result)
-        if isinstance(trajectory.cause, KeyboardInterrupt):
-            raise trajectory.cause from error
-        raise error from trajectory.cause
-    return result
+    return collect(scenario, *built, trajectory, attributes)
+
+
+def raise_failure(result: Result | None, failure: str, cause: BaseException | None) -> NoReturn:
+    error = SimulationError(failure, result)
+    if isinstance(cause, KeyboardInterrupt):
+        raise cause from error
+    raise error from cause
 
 
 def with_method(scenario: Scenario, method: str | None) -> Scenario:
@@ -132,9 +148,7 @@ def sample_times(run: Run, signals: int) -> Floats:
         limit = f"the limit of {limits.SAMPLED_VALUES} values"
         message = f"{count} samples of {signals} signals are over {limit}."
         raise refusal(f"{message} Use a longer sample interval.", "run", "sample")
-    steps, rate = np.arange(max(count, 1) + 1.0), round(1 / interval)
-    # 300 / 1000 is the 0.3 that was typed elsewhere in the file; 300 * 0.001 need not be.
-    times = steps / rate if abs(rate * interval - 1) < 1e-12 else steps * interval
+    times = multiples(interval, 0, max(count, 1) + 1)
     times[-1] = duration
     return times
 

@@ -13,6 +13,7 @@ from gdyn.cli import (
     compare,
     export,
     fit,
+    fmu,
     log,
     modes,
     new,
@@ -41,7 +42,7 @@ app = typer.Typer(
 COMMANDS: tuple[Callable[..., None], ...] = (
     *(new.new, check.check, table.table, log.log, run.run, steady.steady, modes.modes),
     *(vibration.vibration, shifts.shifts, sweep.sweep, tune.tune, fit.fit, synth.synth),
-    *(report.report, plot.plot, compare.compare, export.export, schema.schema),
+    *(report.report, plot.plot, compare.compare, export.export, fmu.fmu, schema.schema),
 )
 for command in COMMANDS:
     app.command()(command)

@@ -10,6 +10,7 @@ from gdyn.cli.options import (
     LineSpan,
     MissingMark,
     SheetName,
+    Texts,
     TimeColumn,
     output_path,
     pairs,
@@ -27,8 +28,6 @@ if TYPE_CHECKING:
     from gdyn.analysis.comparison.measurement import Measurement
     from gdyn.report.compare.measured import Validation
     from gdyn.report.compare.runs import Comparison
-
-Texts = list[str] | None
 
 
 def compare(

@@ -10,6 +10,7 @@ from gdyn.cli.options import (
     LineSpan,
     MissingMark,
     SheetName,
+    Texts,
     TimeColumn,
     output_path,
     pairs,
@@ -18,8 +19,6 @@ from gdyn.cli.options import (
 from gdyn.cli.terminal import print_json, print_tables, say
 from gdyn.errors import refusal
 from gdyn.scenario.fitting import LogColumn, LogFile
-
-Texts = list[str] | None
 
 
 def log(

@@ -13,6 +13,7 @@ from gdyn.tables.table import Options
 
 _NOT_HDF5 = (".csv", ".mat", ".html", ".pdf", ".png", ".svg")
 
+Texts = list[str] | None
 ScenarioFile = Annotated[
     str, typer.Argument(metavar="FILE", help="A scenario, a library: model, or a result to repeat.")
 ]

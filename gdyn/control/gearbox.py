@@ -15,6 +15,7 @@ from gdyn.values.model import GROUND, Model, Name, ShaftName
 from gdyn.values.reading import warn
 from gdyn.values.text import place_of
 
+GEAR = "gearbox.gear"  # as an input
 GEARBOX = "/gearbox"  # the owner's name; no component can have a slash in its own
 FIXED = "fixed"
 _INSTANT = Timing.model_construct()

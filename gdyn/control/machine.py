@@ -6,8 +6,8 @@ from functools import partial
 from typing import Annotated
 
 from gdyn import limits
-from gdyn.control.controller import GEAR
-from gdyn.control.gearbox import GEARBOX
+from gdyn.control.gearbox import GEAR
+from gdyn.control.held import target_of
 from gdyn.curves.form import Form
 from gdyn.curves.signals import read_formula
 from gdyn.errors import KeyPath, Place, Problem, ScenarioError, refusal, suggestion
@@ -123,12 +123,9 @@ class StateMachine(Model):
             context = Context(is_test=True, machine=machine, phases=sources, restarts=own)
             machine.go(sources, way.to, when=system.formulas.use(way.when, context))
         for output in self._targets:
-            part, _, key = output.rpartition(".")
-            target = GEARBOX if output == GEAR else part, key
+            target = target_of(output)
             if other := system.claims.get(target):
-                message = (
-                    f'"{output}" is set by the state machine {key_path(other.by)[-1]} already.'
-                )
+                message = f'"{output}" is set by the {other.who} already.'
                 raise refusal(message, *self._path_of(output, system.owner))
             value = partial(self._output, system, machine, output)
             system.claims[target] = Claim(system.owner, self._path_of(output, system.owner), value)

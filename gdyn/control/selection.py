@@ -17,7 +17,7 @@ class Selection:
     gear by way of others.
     """
 
-    def __init__(self, box: Box, controlled: bool) -> None:
+    def __init__(self, box: Box) -> None:
         system, gearbox = box.system, box.gearbox
         self.box, self.system, self.gearbox = box, system, gearbox
         start = box.names.index(gearbox.start_gear)
@@ -27,7 +27,7 @@ class Selection:
         self.busy = Later(FALSE, held=True)  # the controller says so
         self.declutched = Later(FALSE, held=True)  # and the launch so
 
-        requests, commanded = self._timed(), self._commanded(controlled)
+        requests, commanded = self._timed(), self._commanded()
         held = commanded > -0.5
         due = held & ~equal(commanded, self.gear) & ~self.busy
         requests.append(Request(due, self._towards(commanded), commanded, 0.0))
@@ -75,14 +75,18 @@ class Selection:
         source = taken + 1 if gearbox.timed_shifts else 0.0
         return [Request(due, self._towards(target), target, source)]
 
-    def _commanded(self, controlled: bool) -> Expr:
+    def _commanded(self) -> Expr:
         """The gear that a formula, a state machine or a controller asks for; −1 for none."""
         system, own = self.system, self.gearbox.gear
         claim = system.claims.get((GEARBOX, "gear"))
-        if not (controlled or isinstance(own, Formula) or claim):
+        if not (isinstance(own, Formula) or claim):
             return Constant(-1.0)
-        if claim and self.gearbox.timed_shifts:
-            raise refusal('the gearbox has timed "shifts" too. Make phases of them.', *claim.path)
+        if claim and not claim.beside_shifts and self.gearbox.timed_shifts:
+            raise refusal(
+                f'the {claim.who} sets the gear, and the gearbox has timed "shifts" too. Make '
+                'phases of them, or remove them, as with --set "gearbox.shifts=[]".',
+                *(claim.path or ("gearbox", "shifts")),
+            )
         if isinstance(own, Steps):
             raise refusal(
                 "a controller or a state machine sets the gear too. Remove one.", "gearbox", "gear"

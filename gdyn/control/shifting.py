@@ -18,7 +18,7 @@ from gdyn.system.primitives import WANTED, Engagement
 from gdyn.system.start import Condition
 
 
-def declare_gearbox(system: Builder, layout: Layout, parts: Parts, controlled: bool) -> Selection:
+def declare_gearbox(system: Builder, layout: Layout, parts: Parts) -> Selection:
     system.owner, gearbox = GEARBOX, layout.gearbox
     for key in gearbox.given_keys & {"control", "shift_map"} if layout.stepless else ():
         raise refusal(
@@ -26,7 +26,7 @@ def declare_gearbox(system: Builder, layout: Layout, parts: Parts, controlled: b
             "and output. Name an input or output that leaves it outside, or shift by a formula.",
             *("gearbox", key),
         )
-    selection = Selection(Box(system, layout, parts), controlled)
+    selection = Selection(Box(system, layout, parts))
     launch = launch_of(selection)
     _start_in_gear(selection.box, launch)
     shifter = (declare_controller if gearbox.control else declare_timings)(selection)

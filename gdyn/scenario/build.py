@@ -1,13 +1,13 @@
 """From a Scenario to a System."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import cast
 
 from gdyn.components.battery import Battery
 from gdyn.components.consumption import declare_consumption
-from gdyn.control.controller import GEAR
-from gdyn.control.gearbox import GEARBOX
+from gdyn.control.gearbox import GEAR, GEARBOX
+from gdyn.control.held import HeldInputs
 from gdyn.control.layout import Layout
 from gdyn.control.parts import Parts
 from gdyn.control.shifting import declare_gearbox
@@ -32,12 +32,16 @@ def pointing_at(scenario: Scenario) -> Iterator[None]:
         raise
 
 
-def declare_parts(scenario: Scenario, *, moving: bool = True) -> Builder:
-    """The shafts and components, with only their own commands and those of state machines."""
+def declare_parts(
+    scenario: Scenario, *, moving: bool = True, held: Sequence[HeldInputs] = ()
+) -> Builder:
+    """The shafts and components, with their own commands, those of state machines, and `held`."""
     system = Builder(scenario.run.start == "settled", moving, scenario.parameters, scenario.oil)
     for name, machine in scenario.state_machines.items():
         system.owner = f"/state_machines/{name}"
         machine.declare(system)
+    for inputs in held:
+        inputs.claim(system, scenario.components, scenario.gearbox)
     for name, shaft in scenario.shafts.items():
         row = system.slip(system.shaft(name))
         system.inertia(row, shaft.inertia)
@@ -99,24 +103,35 @@ def _made_from(scenario: Scenario) -> object:
     )
 
 
-def declare_all(scenario: Scenario) -> tuple[Builder, Layout | None]:
-    """With all its controls, but not yet assembled."""
-    system = declare_parts(scenario)
+def declare_all(
+    scenario: Scenario, outside: HeldInputs | None = None
+) -> tuple[Builder, Layout | None]:
+    """With all its controls, but not yet assembled. `outside` are set by whoever runs it."""
+    held = [controller.held_inputs() for controller in scenario.controllers]
+    held += [outside] if outside else []
+    for inputs in held:
+        scenario = scenario.model_copy(
+            update={"components": inputs.taken_over(scenario.components)}
+        )
+    system = declare_parts(scenario, held=held)
     layout, parts = layout_of(scenario, system), Parts(scenario.components)
-    selection = None
-    if layout:
-        controlled = any(GEAR in controller.sets for controller in scenario.controllers)
-        selection = declare_gearbox(system, layout, parts, controlled)
+    selection = declare_gearbox(system, layout, parts) if layout else None
     if scenario.driver:
         scenario.driver.declare(system, parts, selection)
-    _declare_controllers(scenario, system)
-    _require_inputs(system)
+    _require_inputs(system, [GEAR] if layout else [])
+    system.owner = "/controller"
+    for controller, inputs in zip(scenario.controllers, held, strict=False):
+        controller.declare(system, inputs)
+    for memory in outside.memories.values() if outside else ():
+        system.update(memory, memory)  # which gives it a register, even if nothing reads it
     return system, layout
 
 
-def build_afresh(scenario: Scenario, *, outputs: bool = True) -> Built:
+def build_afresh(
+    scenario: Scenario, *, outputs: bool = True, outside: HeldInputs | None = None
+) -> Built:
     with pointing_at(scenario):
-        system, layout = declare_all(scenario)
+        system, layout = declare_all(scenario, outside)
         try:
             system.formulas.link(system.signals())
             system.formulas.close(system.laws, system.frictions)
@@ -125,30 +140,15 @@ def build_afresh(scenario: Scenario, *, outputs: bool = True) -> Built:
             raise refusal("too many formulas build on each other. Put a lag in between.") from None
 
 
-def _require_inputs(system: Builder) -> None:
-    """Each input that a state machine sets exists, and each that has no default is set."""
+def _require_inputs(system: Builder, further: list[str]) -> None:
+    """Each input that something sets exists, and each that has no default is set."""
     for (part, key), claim in system.claims.items():
         name = f"{part.lstrip('/')}.{key}".lstrip(".")
-        hint = suggestion(name, [f"{owner.lstrip('/')}.{key}" for owner, key in system.inputs])
+        known = [f"{p.lstrip('/')}.{k}" for p, k in (*system.inputs, *system.other_keys)]
+        hint = suggestion(name, known + further)
         hint = 'An engine has it with the key "start_speed".' if key == "ignition" else hint
-        raise refusal(f'there is no input "{name}" for a state machine to set. {hint}', *claim.path)
+        message = f'there is no input "{name}" for the {claim.who} to set. {hint}'
+        raise refusal(message, *claim.path)
     for name, key in system.needed:
         if not system.has_own(name, key):
             raise refusal(f'{key} {name} needs the key "{key}".', "components", name)
-
-
-def _declare_controllers(scenario: Scenario, system: Builder) -> None:
-    for controller in scenario.controllers:
-        system.owner = "/controller"
-        for name in controller.sets:
-            part, _, key = name.rpartition(".")
-            if key == "command" and scenario.gearbox and part in scenario.gearbox.elements:
-                raise refusal(
-                    f'a controller sets "{name}", but "{part}" is listed in the gearbox\'s gears, '
-                    f'which command it. Set "{GEAR}" instead, or take "{part}" out of the gears.'
-                )
-        signals = {path: output.value for path, output in system.signals().items()}
-        signals |= {f"shafts/{name}/speed": system.speeds[i] for name, i in system.shafts.items()}
-        controller.declare(
-            system, signals, list(scenario.gearbox.gears) if scenario.gearbox else []
-        )

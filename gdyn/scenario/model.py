@@ -109,6 +109,16 @@ def read_component(given: object) -> Component:
     return cast(Component, kind.model_validate(given))
 
 
+def _only_code(given: object) -> object:
+    for one in given if isinstance(given, list | tuple) else [given]:
+        if isinstance(one, str) or (isinstance(one, Mapping) and not callable(one.get("function"))):
+            raise refusal(
+                "a controller is code, which a file can neither hold nor name. Give a Python "
+                "function in Python, or an FMU with gdyn run --controller."
+            )
+    return given
+
+
 def _format(given: object) -> int:
     if str(given) not in (str(FORMAT), f"{FORMAT}.0"):
         raise refusal(f'this gdyn reads format {FORMAT}, not "{given}". A newer gdyn may read it.')
@@ -136,8 +146,8 @@ class Scenario(Model):
     """Follows a speed trace."""
     state_machines: dict[StoredName, StateMachine] = {}  # noqa: RUF012
     """Control logic of your own, by name."""
-    controllers: tuple[Controller, ...] = ()
-    """Python functions; not in files."""
+    controllers: Annotated[tuple[Controller, ...], BeforeValidator(_only_code)] = ()
+    """Python functions and FMUs; not in files."""
     run: Run = Run.model_construct()
     """Duration, sampling and solver."""
     sweep: Sweep | None = None

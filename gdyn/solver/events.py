@@ -134,7 +134,7 @@ def _sample_before_impact(run: Run) -> None:
 
 @jit
 def _next_stop(run: Run) -> float:
-    now, stop = run.values[NOW], run.progress[0].end
+    now, stop = run.values[NOW], run.progress[0].until
     for index in range(len(run.alarms)):
         if now < run.values[run.alarms[index]] < stop:
             stop = run.values[run.alarms[index]]

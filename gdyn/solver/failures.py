@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from gdyn import limits
+from gdyn.errors import GdynError
 from gdyn.solver.kernel import Kernel
 from gdyn.solver.legs import BURST
 from gdyn.solver.run import FREE, GUARDS_PER_ROW, Outcome
@@ -26,6 +27,8 @@ def explain(kernel: Kernel, outcome: Outcome) -> str:
         return INTERRUPTED
     if kernel.error:
         names = _list(_not_finite(kernel)) if kernel.progress["non_finite"] else "a controller"
+        if isinstance(kernel.error, GdynError):
+            return f"{names} failed: {kernel.error}"
         return f"the Python function of {names} raised {kernel.error!r}."
     if outcome == Outcome.NON_FINITE or (
         outcome == Outcome.STEP_TOO_SMALL and kernel.progress["non_finite"]

@@ -1,11 +1,12 @@
 """The one event loop: choose the mode, integrate to the next event or stop, and repeat."""
 
 from gdyn import limits
+from gdyn.solver.evaluate import evaluate, load_state
 from gdyn.solver.events import settle
 from gdyn.solver.jit import entry, jit
 from gdyn.solver.machine import call_routine, copy
 from gdyn.solver.run import EFFORT, FREE, Outcome, Routine, Run
-from gdyn.system.tape import STATE
+from gdyn.system.tape import STATE, Section
 
 BURST, CHATTER_TIME = 1000, 1e-4  # so many events in so short a time never end
 
@@ -70,7 +71,10 @@ def _after_leg(run: Run) -> int:
         return int(outcome)
     elif outcome == Outcome.EVENT and _chatters(run):
         return Outcome.CHATTER.value
-    if progress.time >= progress.end:
+    if progress.time >= progress.until and outcome != Outcome.FRESH:
+        if progress.time < progress.end:  # for those who read the outputs, and then go on
+            load_state(run, progress.time, run.state)
+            evaluate(run, Section.OUTPUTS)
         return Outcome.FINISHED.value
     full = progress.traced == len(run.trace) or progress.logged == len(run.logs)
     return Outcome.PAUSED.value if full or progress.effort > EFFORT else Outcome.GOING.value
@@ -87,9 +91,11 @@ def drive(run: Run) -> int:
         if outcome != Outcome.GOING or progress.halted:
             return Outcome.HALTED.value if progress.halted else outcome
         _log(run)
+        if not progress.until:  # only the start was asked for
+            return Outcome.FINISHED.value
         rounding = 1e-13 * max(1.0, progress.time)
         if progress.stop - progress.time < rounding:
-            if progress.stop < progress.end:
+            if progress.stop < progress.until:
                 progress.time = progress.stop
                 continue
             progress.time = progress.stop - rounding

@@ -53,15 +53,18 @@ class Trajectory:
     cause: BaseException | None = None
 
 
-def integrate(system: System, sample_times: Floats, settings: Settings) -> Trajectory:
-    return Integration(prepared(system, sample_times, settings), settings.method).finish()
+def integrate(
+    system: System, sample_times: Floats, settings: Settings, cancel: threading.Event | None = None
+) -> Trajectory:
+    return Integration(prepared(system, sample_times, settings), settings.method, cancel).finish()
 
 
 def prepared(system: System, sample_times: Floats, settings: Settings) -> Kernel:
     """At the start of a run. Its second progress record stays so, for further runs."""
     kernel, method = Kernel(system, sample_times), settings.method
     progress = kernel.progress
-    progress["outcome"], progress["end"], progress["step"] = Outcome.FRESH, sample_times[-1], 1e-2
+    progress["outcome"], progress["step"] = Outcome.FRESH, 1e-2
+    progress["until"] = progress["end"] = sample_times[-1]
     progress["rtol"], progress["longest_step"] = settings.rtol, settings.longest_step
     progress["torque_margin"] = progress["jammed_at"] = math.inf
     progress["explicit"] = method not in scipy_stepper.IMPLICIT
@@ -82,21 +85,35 @@ class Integration:
         self.trace = Trace({name: i for i, name in enumerate(kernel.system.declared.traces)})
         self._logs: list[tuple[Floats, Floats]] = []
         self._slow = self._stops = 0
-        self._advised = False
+        self._advised, self._most_steps = False, limits.STEPS
+        self.failure = ""
+        self.cause: BaseException | None = None
 
     def finish(self, outcome: int | None = None) -> Trajectory:
         """`outcome` is what the kernel last handed back, if the run has begun."""
-        kernel, work, progress = self.kernel, self.kernel.work, self.kernel.progress
-        cause: BaseException | None = None
-        try:
-            failure = self._run(bound(drive)(kernel.run) if outcome is None else outcome)
-        except KeyboardInterrupt as interrupt:
-            failure, cause = failures.INTERRUPTED, interrupt
-        self._collect_trace()
-        self._collect_log(kept=0)
+        self._go_on(outcome)
         self._tally()
-        count, end = int(progress["samples"]), float(progress["time"])
-        log_times, logs = (np.concatenate(part) for part in zip(*self._logs, strict=True))
+        return self.trajectory()
+
+    def _go_on(self, outcome: int | None) -> None:
+        try:
+            failure = self._run(bound(drive)(self.kernel.run) if outcome is None else outcome)
+        except KeyboardInterrupt as interrupt:
+            failure, self.cause = failures.INTERRUPTED, interrupt
+        if failure:
+            self.fail(failure)
+
+    def fail(self, reason: str) -> None:
+        self.failure = f"The run stopped at {self.kernel.progress['time']:.9g} s: {reason}"
+        self.cause = self.cause or self.kernel.error
+
+    def trajectory(self) -> Trajectory:
+        """So far."""
+        work, progress = self.kernel.work, self.kernel.progress
+        self._collect_trace()
+        count, logged = int(progress["samples"]), int(progress["logged"])
+        parts = *self._logs, (work.log_times[:logged], work.logs[:logged])
+        log_times, logs = (np.concatenate(part) for part in zip(*parts, strict=True))
         return Trajectory(
             time=work.sample_times[:count],
             samples=work.samples[:, :count],
@@ -104,12 +121,12 @@ class Integration:
             log_times=log_times,
             logs=logs,
             trace=self.trace,
-            end=end,
+            end=float(progress["time"]),
             methods=self.steppers[: 1 + int(progress["stiff"])],
             steps=int(progress["steps"]),
             jammed_at=float(progress["jammed_at"]),
-            failure=failure and f"The run stopped at {end:.9g} s: {failure}",
-            cause=cause or kernel.error,
+            failure=self.failure,
+            cause=self.cause,
         )
 
     def _run(self, outcome: int) -> str:
@@ -142,7 +159,7 @@ class Integration:
         self._stops += 1
         if self._stops % STOPS_SEEN or self._advised:
             return
-        expected = self._stops * self.kernel.progress["end"] / self.kernel.progress["time"]
+        expected = self._stops * self.kernel.progress["until"] / self.kernel.progress["time"]
         if expected >= MANY_STOPS:
             self._advised = True
             warnings.warn(
@@ -158,14 +175,14 @@ class Integration:
         progress["effort"] = 0
         self._tally()
         if progress["logged"] == BUFFERED:
-            self._collect_log(kept=1)
+            self._collect_log()
         if progress["traced"] < BUFFERED:
             return ""
         span = float(progress["time"] - kernel.work.trace_times[0, 0])
         self._collect_trace()
-        if progress["steps"] > limits.STEPS:
+        if progress["steps"] > self._most_steps:
             return failures.too_many_steps(kernel)
-        slow = (progress["end"] - progress["time"]) * BUFFERED > limits.STEPS * span
+        slow = (progress["until"] - progress["time"]) * BUFFERED > limits.STEPS * span
         self._slow = self._slow + 1 if slow else 0
         return failures.crawling(kernel, span) if self._slow >= CRAWLING_BUFFERS else ""
 
@@ -179,10 +196,10 @@ class Integration:
             self.trace.add(work.trace_times[:count], work.trace[:count])
         self.kernel.progress["traced"] = 0
 
-    def _collect_log(self, kept: int) -> None:
-        """The last row may be kept, for the next one to be compared with."""
-        work, count = self.kernel.work, int(self.kernel.progress["logged"]) - kept
-        self._logs.append((work.log_times[:count].copy(), work.logs[:count].copy()))
-        for buffer in (work.log_times, work.logs):
-            buffer[:kept] = buffer[count : count + kept]
-        self.kernel.progress["logged"] = kept
+    def _collect_log(self) -> None:
+        """The last row is kept, for the next one to be compared with."""
+        work, count = self.kernel.work, int(self.kernel.progress["logged"]) - 1
+        if count > 0:
+            self._logs.append((work.log_times[:count].copy(), work.logs[:count].copy()))
+            work.log_times[0], work.logs[0] = work.log_times[count], work.logs[count]
+            self.kernel.progress["logged"] = 1

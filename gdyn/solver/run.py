@@ -44,6 +44,7 @@ ROW_STATE = np.dtype(
 PROGRESS = np.dtype(
     [
         *((name, np.float64) for name in ("time", "stop", "end", "step", "longest_step", "rtol")),
+        ("until", np.float64),  # where the kernel hands back: the end, or that of an outer step
         *((name, np.float64) for name in ("speed_margin", "torque_margin", "jammed_at")),
         ("stiff_steps", np.float64),  # how many more explicit steps a stiff model may be given
         ("saved", np.float64),  # by the implicit stepper, in explicit steps

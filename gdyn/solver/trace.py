@@ -1,5 +1,6 @@
 """Chosen values through every solver step, from which metrics are taken whatever the sampling."""
 
+import copy
 import math
 from dataclasses import dataclass, field
 
@@ -67,6 +68,12 @@ class Trace:
             self._chunks[self._kept][0][-1, 1] < times[-1, 1] - KEPT_AROUND
         ):
             del self._chunks[self._kept]
+
+    def copy(self) -> "Trace":
+        """It shares the steps so far, which never change."""
+        twin = copy.copy(self)
+        twin._chunks = list(self._chunks)
+        return twin
 
     @property
     def steps(self) -> tuple[Floats, Floats]:

@@ -6,7 +6,7 @@ from concurrent.futures import Future
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from gdyn.errors import ScenarioWarning, SimulationError, refusal
+from gdyn.errors import ScenarioWarning, SimulationError, needing, refusal
 
 PATIENCE = 10  # s for the scheduler to take the connection,
 BUSY = 120  # and to answer once it has
@@ -14,12 +14,8 @@ BUSY = 120  # and to answer once it has
 
 class Cluster:
     def __init__(self, address: str) -> None:
-        try:
+        with needing("cluster", "a scheduler"):
             from distributed import Client
-        except ImportError:
-            raise refusal(
-                "a scheduler needs Dask: install gdyn with its extra, gdyn[cluster]."
-            ) from None
         try:
             self._client = Client(address, timeout=PATIENCE, set_as_default=False)
         except (OSError, ValueError) as error:

@@ -55,19 +55,28 @@ OWN = "scenario"
 class Input(Later):
     """A part's signal that something else may set, if the scenario does not give it."""
 
-    __slots__ = ("at_start", "before", "choices", "measure", "set_by")
+    __slots__ = ("_at_start", "before", "choices", "consulted", "measure", "resting", "set_by")
 
     def __init__(self, measure: Measure, choices: tuple[str, ...]) -> None:
         super().__init__(FALSE)
         self.measure, self.choices = measure, choices
         self.before = Later(FALSE)  # what it was just before time zero
-        self.at_start = 0.0  # just after, as far as that is known without the speeds
+        self._at_start, self.consulted = 0.0, False
+        self.resting: Variable | None = None  # the memory that sets it, if that has no first value
         self.set_by = ""
+
+    @property
+    def at_start(self) -> float:
+        """Just after time zero, as far as that is known without the speeds."""
+        self.consulted = True  # so another value takes another build
+        return self._at_start
 
     def rests_at(self, value: float) -> None:
         """In place of 0: while nothing sets it, and until a controller first does."""
-        if not self.set_by:
-            self.source, self.at_start = Constant(value), value
+        if self.resting is not None:
+            self.resting.initial = self._at_start = value
+        elif not self.set_by:
+            self.source, self._at_start = Constant(value), value
 
 
 class Claim(NamedTuple):
@@ -76,6 +85,15 @@ class Claim(NamedTuple):
     by: str
     path: KeyPath  # of what says so
     value: Callable[[Input], tuple[Expr, float]]  # and what that is at the start
+    beside_shifts: bool = False  # of the gear: it may leave that to timed shifts for a while
+
+    @property
+    def who(self) -> str:
+        return _in_words(self.by)
+
+
+def _in_words(owner: str) -> str:
+    return owner.lstrip("/").replace("state_machines/", "state machine ")
 
 
 class Builder(Accounts):
@@ -101,6 +119,7 @@ class Builder(Accounts):
 
         self.inputs: dict[tuple[str, str], Input] = {}
         self.claims: dict[tuple[str, str], Claim] = {}
+        self.other_keys: list[tuple[str, str]] = []  # by which inputs may be claimed too
         self.needed: list[tuple[str, str]] = []
         self.elements: dict[str, Element] = {}
         self.clamps: dict[str, Clamp] = {}
@@ -292,19 +311,20 @@ class Builder(Accounts):
         found = self.inputs[self.owner, key] = Input(measure, choices)
         if isinstance(own, Formula):
             found.source = found.before.source = self.formulas.use(own, Context(choices=choices))
-            found.at_start, found.set_by = self.at_start(own) or 0.0, OWN
+            found._at_start, found.set_by = self.at_start(own) or 0.0, OWN
         elif own is not None:
-            before, found.at_start = around_zero(own)
+            before, found._at_start = around_zero(own)
             found.source, found.before.source, found.set_by = self.signal(own), expr(before), OWN
         if claim := self.claims.pop((self.owner, key), None):
-            value, found.at_start = claim.value(found)
+            value, found._at_start = claim.value(found)
             self.drive(self.owner, key, value, claim=claim)
         if needed:
             self.needed.append((self.owner, key))
         return found
 
     def also_as(self, key: str, other: str, measure: Measure, full: float) -> None:
-        """Before an input: a state machine may set it by another key, whose `full` is its 1."""
+        """Before an input: it may be claimed by another key, whose `full` is its 1."""
+        self.other_keys.append((self.owner, other))
         if claim := self.claims.pop((self.owner, other), None):
             if (self.owner, key) in self.claims:
                 raise refusal(f'the {key} of "{self.owner}" is set too. Set one.', *claim.path)
@@ -335,8 +355,7 @@ class Builder(Accounts):
             message = f'"{named}" has its own {key}, so nothing else can set it. Remove one.'
             raise refusal(message, *path)
         if target.set_by:
-            other = "part itself" if target.set_by == part else target.set_by.lstrip("/")
-            other = other.replace("state_machines/", "state machine ")
+            other = "part itself" if target.set_by == part else _in_words(target.set_by)
             raise refusal(f'the {key} of "{named}" is set by the {other} already.', *path)
         target.source, target.set_by = value, by
         target.before.source = value if before is None else before

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from gdyn import limits
-from gdyn.errors import GdynError, Place, refusal
+from gdyn.errors import GdynError, Place, needing, refusal
 from gdyn.tables.headings import column_of
 from gdyn.tables.table import Cells, Column, Table
 
@@ -22,11 +22,8 @@ _MASTER_UNITS = {1: "s", 2: "rad", 3: "m", 4: "samples"}  # by the standard's sy
 
 @contextmanager
 def _recording(file: Path) -> Iterator[Any]:
-    try:
+    with needing("mdf", "reading a recording", Place(file)):
         from asammdf import MDF
-    except ImportError:
-        message = 'reading a recording needs asammdf. Install it with: pip install "asammdf>=8"'
-        raise refusal(message, place=Place(file)) from None
     with _quietly():
         try:
             # Decoding bus logs and arrays would read data before the sizes are known.

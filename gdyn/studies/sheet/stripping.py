@@ -5,8 +5,7 @@ from typing import Any
 
 from gdyn.components.body import Body
 from gdyn.components.clutch import FrictionElement
-from gdyn.control.controller import GEAR
-from gdyn.control.gearbox import Gearbox
+from gdyn.control.gearbox import GEAR, Gearbox
 from gdyn.errors import refusal
 from gdyn.scenario.model import Scenario
 from gdyn.values.functions import Curve

@@ -1,0 +1,93 @@
+"""Inputs that something outside the model sets, and that hold until it sets them again."""
+
+from collections.abc import Iterable, Mapping
+from functools import partial
+
+from gdyn.components.base import Component
+from gdyn.control.gearbox import GEAR, GEARBOX, Gearbox
+from gdyn.errors import refusal, suggestion
+from gdyn.system.builder import Builder, Claim, Input
+from gdyn.system.expression import Expr, Variable
+from gdyn.values.functions import Curve
+
+LARGEST = 1e300
+
+
+def target_of(name: str) -> tuple[str, str]:
+    """The part and the key of a name such as K.command."""
+    part, _, key = name.rpartition(".")
+    return GEARBOX if name == GEAR else part, key
+
+
+def _own(parts: Mapping[str, Component], name: str) -> object:
+    """What the scenario gives for an input."""
+    owner, key = target_of(name)
+    return getattr(parts[owner], key) if owner in parts and key in parts[owner].given_keys else None
+
+
+class HeldInputs:
+    """Each is a memory. They serve one build, after which `inputs` says what each takes.
+
+    An input starts at its value in `first`, or else at the constant that the scenario gives it,
+    or else as its part rests. The gear is 0 until one is asked for.
+    """
+
+    def __init__(
+        self,
+        names: Iterable[str],
+        owner: str,
+        first: Mapping[str, float] = {},
+        *,
+        beside_shifts: bool = False,
+    ) -> None:
+        self.owner, self.beside_shifts, self._first = owner, beside_shifts, dict(first)
+        self.memories = {name: Variable(held=True) for name in names}
+        self.inputs: dict[str, Input] = {}
+
+    def taken_over(self, parts: Mapping[str, Component]) -> dict[str, Component]:
+        """The parts without the constants that now only say where these inputs start."""
+        parts = dict(parts)
+        for name in self.memories:
+            (owner, key), own = target_of(name), _own(parts, name)
+            if isinstance(own, Curve) and own.is_constant:
+                self._first.setdefault(name, own.y[0])
+                parts[owner] = parts[owner].model_copy(update={key: None})
+        return parts
+
+    def claim(self, system: Builder, parts: Mapping[str, Component], box: Gearbox | None) -> None:
+        """Before the parts, so that the first values count for their initial speeds."""
+        closed = box.gears[box.start_gear] if box else ()
+        for name in self.memories:
+            owner, key = target_of(name)
+            if other := system.claims.get((owner, key)):
+                raise refusal(f'"{name}" is set by the {other.who} already.', *other.path)
+            if owner in closed:  # an element of the start gear
+                piston = getattr(parts.get(owner), "piston", None)
+                self._first.setdefault(name, piston.pressure if key == "pressure" and piston else 1)
+            path = ("components", owner, key) if _own(parts, name) is not None else ()
+            value = partial(self._hold, name)
+            system.claims[owner, key] = Claim(self.owner, path, value, self.beside_shifts)
+
+    def _hold(self, name: str, target: Input) -> tuple[Expr, float]:
+        memory, self.inputs[name] = self.memories[name], target
+        if name in self._first:
+            memory.initial = self._first[name]
+        else:
+            target.resting = memory
+        return memory, memory.initial
+
+    def number(self, name: str, value: object) -> float:
+        """What the memory holds for a number in SI, a text with a unit, or a gear's name."""
+        if name not in self.inputs:
+            raise refusal(f'"{name}" is not among the inputs. {suggestion(str(name), self.inputs)}')
+        target = self.inputs[name]
+        if gears := target.choices:
+            gear = f"{value:g}" if isinstance(value, float) else str(value)
+            if gear not in gears:
+                raise refusal(f"{name}: there is no gear {gear}, but {', '.join(gears)}.")
+            return gears.index(gear) + 1.0
+        if isinstance(value, str):
+            return target.measure.read(value)
+        if not (hasattr(value, "__float__") and abs(float(value)) < LARGEST):
+            raise refusal(f"{name}: {value!r} is not a finite number.")
+        return float(value)

@@ -1,0 +1,1 @@
+"""gdyn in someone else's loop: the Plant, FMUs in both directions, and the live page."""

@@ -1,0 +1,44 @@
+"""A scenario's numbers as things to turn from outside: by a slider, or as an FMU's parameters."""
+
+from typing import NamedTuple
+
+from gdyn.scenario.load import reading_of
+from gdyn.scenario.tree import Keys
+from gdyn.values.arithmetic import PARAMETER, Quantity
+from gdyn.values.measures import unit_of
+from gdyn.values.units import Dimension, Unit, read_unit
+
+
+class Dial(NamedTuple):
+    """Its values are in the unit in which the file has it, so that 80 °C stays on its scale."""
+
+    name: str  # as `--set` takes it
+    quantity: Quantity
+    follows: bool = False  # the file works it out from parameters
+
+    @staticmethod
+    def of(tree: Keys, name: str, typed: object) -> "Dial":
+        follows = isinstance(typed, str) and bool(PARAMETER.search(typed))
+        return Dial(name, reading_of(tree).quantity(typed), follows)
+
+    @property
+    def unit(self) -> str:
+        """Empty for a bare number."""
+        own = self.quantity.unit or unit_of(self.quantity.dimension)
+        return "" if own == "1" else own
+
+    @property
+    def si(self) -> float:
+        return self.quantity.value + self.quantity.zero
+
+    def from_si(self, value: float) -> float:
+        unit = read_unit(self.unit) if self.unit else Unit(1.0, Dimension())
+        return (value - unit.zero) / unit.factor
+
+    def text(self, value: float) -> str:
+        """For a scenario file, or `--set`."""
+        return f"{value:.15g} {self.unit}".strip()
+
+
+def parameter_dials(tree: Keys) -> list[Dial]:
+    return [Dial.of(tree, str(name), typed) for name, typed in tree.get("parameters", {}).items()]
