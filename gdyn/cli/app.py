@@ -11,6 +11,7 @@ import typer
 from gdyn.cli import (
     check,
     compare,
+    explore,
     export,
     fit,
     fmu,
@@ -40,7 +41,16 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 COMMANDS: tuple[Callable[..., None], ...] = (
-    *(new.new, check.check, table.table, log.log, run.run, steady.steady, modes.modes),
+    *(
+        new.new,
+        check.check,
+        table.table,
+        log.log,
+        run.run,
+        explore.explore,
+        steady.steady,
+        modes.modes,
+    ),
     *(vibration.vibration, shifts.shifts, sweep.sweep, tune.tune, fit.fit, synth.synth),
     *(report.report, plot.plot, compare.compare, export.export, fmu.fmu, schema.schema),
 )

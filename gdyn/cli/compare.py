@@ -5,9 +5,12 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from gdyn.cli.options import (
+    ColumnMap,
+    ColumnUnits,
     DecimalMark,
     EncodingName,
     LineSpan,
+    LogStart,
     MissingMark,
     SheetName,
     Texts,
@@ -40,24 +43,13 @@ def compare(
         typer.Option("--output", "-o", help="An .html (the default), .pdf, .png or .svg file."),
     ] = None,
     signal: Annotated[Texts, typer.Option(help="A signal to overlay, such as E/torque.")] = None,
-    mapping: Annotated[
-        Texts, typer.Option("--map", metavar="COLUMN=SIGNAL", help="What a column measures.")
-    ] = None,
-    unit: Annotated[
-        Texts, typer.Option(metavar="COLUMN=UNIT", help="For a column whose header has none.")
-    ] = None,
+    mapping: ColumnMap = None,
+    unit: ColumnUnits = None,
     gear: Annotated[
         Texts, typer.Option(metavar="CODE=GEAR", help="What a code in the log's gear means.")
     ] = None,
     time: TimeColumn = None,
-    start: Annotated[
-        str | None,
-        typer.Option(
-            "--from",
-            metavar="TIME",
-            help="The log's time at the run's zero. Default: as the run replays it, or 0.",
-        ),
-    ] = None,
+    start: LogStart = None,
     offset: Annotated[
         str | None,
         typer.Option(metavar="TIME|auto", help="Instead: what is added to the measured times."),

@@ -27,6 +27,20 @@ Method = Annotated[
     str | None, typer.Option(help="auto, DOP853, RK45, RK23, Radau, BDF, LSODA or compiled.")
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, in SI, instead of tables.")]
+ColumnMap = Annotated[
+    Texts, typer.Option("--map", metavar="COLUMN=SIGNAL", help="What a column measures.")
+]
+ColumnUnits = Annotated[
+    Texts, typer.Option(metavar="COLUMN=UNIT", help="For a column whose header has none.")
+]
+LogStart = Annotated[
+    str | None,
+    typer.Option(
+        "--from",
+        metavar="TIME",
+        help="The log's time at the run's zero. Default: as the run replays it, or 0.",
+    ),
+]
 TimeColumn = Annotated[
     str | None, typer.Option(metavar="COLUMN", help="The table's time, if it is not found.")
 ]

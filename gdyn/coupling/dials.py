@@ -31,6 +31,10 @@ class Dial(NamedTuple):
     def si(self) -> float:
         return self.quantity.value + self.quantity.zero
 
+    @property
+    def value(self) -> float:
+        return float(f"{self.from_si(self.si):.12g}")
+
     def from_si(self, value: float) -> float:
         unit = read_unit(self.unit) if self.unit else Unit(1.0, Dimension())
         return (value - unit.zero) / unit.factor

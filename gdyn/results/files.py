@@ -94,6 +94,21 @@ def write_file(path: Path, content: str | bytes) -> None:
         temporary.write_bytes(content.encode() if isinstance(content, str) else content)
 
 
+def create_file(path: Path, text: str) -> None:
+    """Only where nothing is yet."""
+    try:
+        path.touch(exist_ok=False)
+    except FileExistsError:
+        raise OutputError(f"{path} exists already, and is kept. Choose another name.") from None
+    except OSError as error:
+        raise OutputError(f"{path} cannot be written: {error.strerror}.") from None
+    try:
+        write_file(path, text)
+    except OutputError:
+        path.unlink()
+        raise
+
+
 def is_among(path: Path, files: Iterable[Path]) -> bool:
     with suppress(OSError):
         return path.exists() and any(file.exists() and path.samefile(file) for file in files)

@@ -14,7 +14,7 @@ from gdyn.solver.legs import BURST, drive
 from gdyn.solver.loop import Integration, Settings, Trajectory, prepared
 from gdyn.solver.run import Outcome
 from gdyn.solver.trace import Trace
-from gdyn.solver.translation import WORTHWHILE
+from gdyn.solver.translation import translation_of
 from gdyn.system.kinematics import Floats
 from gdyn.system.system import System
 
@@ -53,11 +53,11 @@ class Stepwise(Integration):
 
     def __init__(self, system: System, interval: float | None, settings: Settings) -> None:
         """Without a sample interval it keeps nothing of its past."""
+        translation_of(system.arrays).make()  # a pause for that later would upset a real-time loop
         times = multiples(interval, 0, SAMPLES) if interval else np.full(1, math.inf)
         super().__init__(prepared(system, times, settings), settings.method)
         work = self.kernel.work
         work.progress["end"], work.progress["until"] = math.inf, 0.0
-        self.kernel.tally(WORTHWHILE + 1)  # a pause for that later on would upset a real-time loop
         self.time, self._interval, self._room = 0.0, interval, float(times[-1])
         self._samples: list[Samples] = []
         self._taken = 0

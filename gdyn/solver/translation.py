@@ -48,7 +48,11 @@ class Translation:
 
     def count(self, evaluations: int) -> None:
         self._evaluations += evaluations
-        if self._evaluations > WORTHWHILE and not self._engine and not INTERPRETED:
+        if self._evaluations > WORTHWHILE:
+            self.make()
+
+    def make(self) -> None:
+        if not self._engine and not INTERPRETED:
             with self._lock:
                 self._engine = self._engine or self._translate()
 

@@ -47,9 +47,7 @@ class Measurement:
         self.times = Times(np.zeros(0))
         given = {table.column(name): unit for name, unit in units.items()}
         named = table.column(time_column) if time_column else None
-        mapped = _mapped(
-            result, table, mapping, [named] if named else clocks(table) or table.columns[:1]
-        )
+        mapped = _mapped(result, table, mapping, named)
         table.fetch([*mapped, *([named] if named else clocks(table)[:1])])
         for column, path in mapped.items():
             clock = named or time_of(table, column, has_unit=table.columns[0] in given)
@@ -110,8 +108,19 @@ class Measurement:
         return starts.pop() if starts else 0.0
 
 
+def value_columns(table: Table, time: Column | None) -> list[Column]:
+    times = [time] if time else clocks(table) or table.columns[:1]
+    return [column for column in table.columns if column not in times]
+
+
+def named_like_signals(result: Result, columns: list[Column]) -> dict[Column, str]:
+    paths = [p for p in signal_paths(result) if p == GEAR or not result._dataset(p).states]
+    fits = {c: matching(paths, c.title) or matching(paths, c.name) for c in columns}
+    return {column: found[0] for column, found in fits.items() if len(found) == 1}
+
+
 def _mapped(
-    result: Result, table: Table, mapping: Mapping[str, str], times: list[Column]
+    result: Result, table: Table, mapping: Mapping[str, str], time: Column | None
 ) -> dict[Column, str]:
     """As given; by default, the columns that are named like signals."""
     mapped: dict[Column, str] = {}
@@ -123,11 +132,8 @@ def _mapped(
                 f'"{signal}" {fault}. Map each column to one, such as {short_path(path)}.'
             )
         mapped[column] = path
-    others = [column for column in table.columns if column not in times]
-    if not mapping:
-        paths = [p for p in signal_paths(result) if p == GEAR or not result._dataset(p).states]
-        fits = {c: matching(paths, c.title) or matching(paths, c.name) for c in others}
-        mapped = {column: found[0] for column, found in fits.items() if len(found) == 1}
+    others = value_columns(table, time)
+    mapped = mapped or named_like_signals(result, others)
     if not mapped:
         names = suggestion("", [column.name for column in others])
         message = f"no column is named like a signal. Use --map COLUMN=SIGNAL. {names}"

@@ -174,10 +174,11 @@ def _x_axis(axis: Axis, panel: Panel, width: float) -> Axis:
 
 def _settled(axis: Axis, panel: Panel, side: int, room: float) -> Axis:
     ticks = axis.ticks and {at: shortened(name, room) for at, name in axis.ticks.items()}
-    return replace(axis, ticks=ticks, limits=axis.limits or _extent(panel, side))
+    return replace(axis, ticks=ticks, limits=axis.limits or extent(panel, side))
 
 
-def _extent(panel: Panel, side: int) -> tuple[float, float]:
+def extent(panel: Panel, side: int) -> tuple[float, float]:
+    """Limits that show all of its marks, along x for side 0 and along y for 1."""
     low, high = math.inf, -math.inf
     for mark in panel.marks:
         if isinstance(mark, Area):

@@ -34,6 +34,7 @@ class Line:
     width: float = 1.3
     step: bool = False
     listed: bool = True  # if not, the label is only for the cursor
+    signal: str = ""  # its path, if it shows a run's signal just as it is
 
 
 @dataclass(frozen=True)

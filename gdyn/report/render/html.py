@@ -18,7 +18,7 @@ from gdyn.version import __version__
 
 
 @cache
-def _templates() -> jinja2.Environment:
+def templates() -> jinja2.Environment:
     return jinja2.Environment(
         loader=jinja2.PackageLoader("gdyn.report.render", "page"),
         autoescape=True,
@@ -33,8 +33,13 @@ def _packed(content: bytes) -> str:
 
 
 @cache
+def plotly_script() -> bytes:
+    return (files("plotly") / "package_data" / "plotly.min.js").read_bytes()
+
+
+@cache
 def _plotly() -> str:
-    return _packed((files("plotly") / "package_data" / "plotly.min.js").read_bytes())
+    return _packed(plotly_script())
 
 
 def _prepared(block: Block) -> dict[str, Any]:
@@ -63,7 +68,7 @@ def _prepared(block: Block) -> dict[str, Any]:
 def to_html(document: Document) -> str:
     sections = [(s, [_prepared(block) for block in s.blocks]) for s in document.sections]
     charts = any(block["kind"] == "chart" for _, blocks in sections for block in blocks)
-    page = _templates().get_template("page.html")
+    page = templates().get_template("page.html")
     return page.render(
         document=document,
         sections=sections,
@@ -76,4 +81,9 @@ def to_html(document: Document) -> str:
 def to_fragment(document: Document) -> str:
     """Its texts and tables without a page around them, for a notebook."""
     blocks = [_prepared(block) for section in document.sections for block in section.blocks]
-    return _templates().get_template("fragment.html").render(document=document, blocks=blocks)
+    return templates().get_template("fragment.html").render(document=document, blocks=blocks)
+
+
+def blocks_html(*blocks: Block) -> str:
+    template = templates().get_template("block.html")
+    return "".join(template.render(block=_prepared(block)) for block in blocks)

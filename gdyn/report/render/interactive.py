@@ -17,7 +17,7 @@ Json = dict[str, Any]
 WIDTH = 640.0
 PIXELS = 1.5  # to a point
 STRETCHES = 2500  # enough to zoom in several times
-_LEGEND_LINE = 13.5  # plotly sets a legend no tighter
+LEGEND_LINE = 13.5  # plotly sets a legend no tighter
 _DASHES = {"solid": "solid", "dashed": "6px,3px", "dotted": "1.5px,2.5px"}
 _SYMBOLS = {"dot": "circle", "ring": "circle-open", "cross": "x-thin-open", "star": "star"}
 _CLEAR = "rgba(0,0,0,0)"
@@ -38,13 +38,13 @@ def _numbers(values: ArrayLike, digits: int = 6) -> Any:
 
 
 class _Plot:
-    def __init__(self, chart: Chart) -> None:
-        self.chart = chart
-        self.placed = lay_out(chart, WIDTH, _LEGEND_LINE)
+    def __init__(self, chart: Chart, width: float, stretches: int) -> None:
+        self.chart, self.width, self.stretches = chart, width, stretches
+        self.placed = lay_out(chart, width, LEGEND_LINE)
         self.height = self.placed.height
         self.traces: list[Json] = []
         self.layout: Json = {
-            "width": WIDTH * PIXELS,
+            "width": width * PIXELS,
             "height": self.height * PIXELS,
             "margin": dict.fromkeys("lrtb", 0) | {"autoexpand": False},
             "font": {"family": f"{FAMILY}, Verdana, sans-serif", "size": 11.5, "color": INK},
@@ -56,7 +56,7 @@ class _Plot:
         }
 
     def paper(self, x: float, y: float) -> Json:
-        return {"xref": "paper", "yref": "paper", "x": x / WIDTH, "y": 1 - y / self.height}
+        return {"xref": "paper", "yref": "paper", "x": x / self.width, "y": 1 - y / self.height}
 
     def build(self) -> Json:
         frames = self.placed.frames
@@ -70,7 +70,8 @@ class _Plot:
             self._key(x, y, entry)
         top, bottom = frames[0].top, frames[-1].top + frames[-1].height
         high, low = 1 - top / self.height, 1 - bottom / self.height
-        for band in (band for band in self.chart.bands if band.spans):
+        bands = [band for band in self.chart.bands if band.spans]
+        for band in bands:
             path = "".join(
                 f"M{a:.9f},{low}L{b:.9f},{low}L{b:.9f},{high}L{a:.9f},{high}Z"
                 for a, b in band.spans
@@ -86,7 +87,9 @@ class _Plot:
                 for f in frames
             ],
         }
-        return {"traces": self.traces, "layout": self.layout, "cursor": self.chart.time and cursor}
+        shaded = [{"color": b.color, "spans": b.spans, "domain": [low, high]} for b in bands]
+        plot = {"traces": self.traces, "layout": self.layout, "bands": shaded}
+        return plot | {"cursor": self.chart.time and cursor}
 
     def _panel(self, number: int, frame: Frame) -> None:
         own = "" if number == 1 else str(number)
@@ -131,7 +134,7 @@ class _Plot:
             return _area(mark)
         x, y = mark.x, mark.y
         if isinstance(mark, Line) and self.chart.time:
-            x, y = thinned(x, y, STRETCHES)
+            x, y = thinned(x, y, self.stretches)
         trace: Json = {"x": _numbers(x, 8) or [None], "y": _numbers(y) or [None]}
         trace["hovertemplate"] = f"{_position(frame)}<extra>{_literal(mark.label)}</extra>"
         if isinstance(mark, Line):
@@ -216,5 +219,5 @@ def _heat(heat: Heat, frame: Frame, corner: Json, height: float) -> Json:
     }
 
 
-def to_plotly(chart: Chart) -> Json:
-    return _Plot(chart).build()
+def to_plotly(chart: Chart, width: float = WIDTH, stretches: int = STRETCHES) -> Json:
+    return _Plot(chart, width, stretches).build()

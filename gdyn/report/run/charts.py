@@ -31,7 +31,7 @@ def stacked(window: Window, title: str, stack: Iterable[Panel | None]) -> Chart:
     )
 
 
-def _gears(shifts: Sequence[Shift]) -> list[str]:
+def gears_of(shifts: Sequence[Shift]) -> list[str]:
     return [shifts[0]["from_gear"], shifts[0]["to_gear"]] if len(shifts) == 1 else []
 
 
@@ -40,7 +40,7 @@ def transient(window: Window) -> Chart:
     stack = [
         panels.road_speed(window),
         panels.gear(window) if long else None,
-        panels.speeds(window, _gears(window.shifts)),
+        panels.speeds(window, gears_of(window.shifts)),
         None if long else panels.pressures(window),
         panels.element_torques(window),
         panels.output_torque(window),
@@ -56,7 +56,7 @@ def shift_chart(run: Run, shift: Shift) -> Chart:
     window = run.around(shift)
     working = window.working
     stack = [
-        panels.speeds(window, _gears([shift])),
+        panels.speeds(window, gears_of([shift])),
         panels.pressures(window),
         panels.of_parts(window, "piston", "position", working, 40),
         panels.element_torques(window),

@@ -34,7 +34,7 @@ def lines(window: Window, paths: Mapping[str, str]) -> list[Line]:
             color, others = free[others % len(free)], others + 1
         dash = DASHES[taken.count(color) % len(DASHES)]
         taken.append(color)
-        found.append(Line(window.time, window[path], color, label, dash))
+        found.append(Line(window.time, window[path], color, label, dash, signal=path))
     return found
 
 
@@ -102,9 +102,10 @@ def element_torques(window: Window) -> Panel | None:
             f"{name} cones" if name in cones else name,
         )
         sides = _sides(torque)
+        path = f"{group}/torque"
         if sides == [-1]:  # turned over, it can be compared with the others
-            torque, label, sides = -torque, f"−{label}", [1]
-        marks.append(Line(window.time, torque, color, label))
+            torque, label, sides, path = -torque, f"−{label}", [1], ""
+        marks.append(Line(window.time, torque, color, label, signal=path))
         for side in sides if f"{group}/capacity" in run.result else ():
             capacity, label = side * drawn * window[f"{group}/capacity"], f"{name} capacity"
             marks.append(Line(window.time, capacity, color, label, "dashed", 0.8, listed=False))
@@ -138,7 +139,7 @@ def pressures(window: Window) -> Panel | None:
     run, marks, pistons = window.run, list[Line](), window.run.having("pressure")
     for name in [name for name in window.working if name in pistons][:MOST_LINES]:
         group, color = f"components/{name}", run.colors[name]
-        marks.append(Line(window.time, window[f"{group}/pressure"], color, name))
+        marks += lines(window, {name: f"{group}/pressure"})
         if piston := run.scenario and getattr(run.scenario.components[name], "piston", None):
             asked = shown("Pa")(window[f"{group}/command"] * piston.pressure)
             marks.append(
@@ -152,7 +153,7 @@ def output_torque(window: Window) -> Panel | None:
     """Without a gearbox, the torques of whatever is not an element."""
     run, path = window.run, "gearbox/output_torque"
     if path in run.result:
-        line = Line(window.time, window[path], INK, "output torque", listed=False)
+        line = Line(window.time, window[path], INK, "output torque", listed=False, signal=path)
         return Panel(window.axis("output torque", path), [line], 80)
     return of_parts(window, "torque", "torque", [n for n in run.parts if n not in run.colors], 90)
 
@@ -163,7 +164,7 @@ def slip_work(window: Window, names: Sequence[str]) -> Panel | None:
     if panel is None:
         return None
     marks = [mark for mark in panel.marks if isinstance(mark, Line)]
-    return replace(panel, marks=[replace(m, y=m.y - np.asarray(m.y)[:1]) for m in marks])
+    return replace(panel, marks=[replace(m, y=m.y - np.asarray(m.y)[:1], signal="") for m in marks])
 
 
 def state_strip(window: Window, names: Sequence[str]) -> Panel | None:

@@ -13,6 +13,7 @@ from gdyn.errors import refusal
 from gdyn.report.drawing.colors import element_colors
 from gdyn.report.drawing.model import Axis, Floats
 from gdyn.results.result import Result
+from gdyn.scenario.model import Scenario
 from gdyn.values.display import shown
 from gdyn.values.measures import TIME
 
@@ -38,14 +39,15 @@ def incompleteness(result: Result) -> str:
 
 
 class Run:
-    def __init__(self, result: Result) -> None:
+    def __init__(self, result: Result, scenario: Scenario | None = None) -> None:
+        """Without its `scenario` at hand, the stored one is read."""
         self.result = result
         self.end = float(result.attributes["end_time"])
         self.shifts: list[Shift] = result.shifts
         self.elements: list[str] = result["elements/element"].tolist()
         self.colors = element_colors(self.elements)
         self.shafts, self.parts = result._members("shafts"), result._members("components")
-        self.scenario, self.warning = mechanism_of(result), incompleteness(result)
+        self.scenario, self.warning = scenario or mechanism_of(result), incompleteness(result)
 
     @cached_property
     def _mechanism(self) -> Mechanism | None:

@@ -1,0 +1,55 @@
+"""A log that the page lays over its runs, and which of its columns measure what."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from gdyn.analysis.comparison.measurement import Measurement, named_like_signals, value_columns
+from gdyn.report.compare.measured import Validation
+from gdyn.results.result import Result
+from gdyn.results.signals import short_path
+from gdyn.tables.opening import open_tables, the_table
+from gdyn.tables.table import Options
+from gdyn.values.reading import Reading, reading
+
+AUTO = "auto"
+Choice = tuple[str, str, str]  # a column, the signal that it measures, and its unit if it has none
+
+
+class Overlay:
+    def __init__(
+        self,
+        file: Path,
+        mapping: Mapping[str, str] = {},
+        units: Mapping[str, str] = {},
+        start: str | None = None,
+        time: str | None = None,
+        options: Options = Options(),  # noqa: B008
+    ) -> None:
+        """All but `file` are the command's options, with which the page begins."""
+        self.file, self.time, self.options, self.start = file, time, options, start or ""
+        self.doubts = Reading()
+        with reading(self.doubts):
+            table = the_table(open_tables(file, options), mapping)
+        self.columns = value_columns(table, table.column(time) if time else None)
+        self._mapping = {table.column(name): signal for name, signal in mapping.items()}
+        self._units = {table.column(name): unit for name, unit in units.items()}
+        self._read: tuple[list[Choice], Measurement] | None = None
+
+    def usual_choices(self, result: Result) -> list[Choice]:
+        mapping = self._mapping or named_like_signals(result, self.columns)
+        return [(c.title, short_path(s), self._units.get(c, "")) for c, s in mapping.items()]
+
+    def against(self, result: Result, choices: list[Choice], start: str) -> Validation:
+        """`start` is the log's time at the run's zero, or AUTO, or empty for the usual one."""
+        if not self._read or self._read[0] != choices:
+            units = {c.title: unit for c, unit in self._units.items() if c not in self.columns}
+            units |= {column: unit for column, _, unit in choices if unit}
+            mapping = {column: signal for column, signal, _ in choices}
+            with reading(self.doubts):
+                read = Measurement(result, self.file, mapping, units, self.time, self.options)
+            self._read = choices, read
+        measured = self._read[1]
+        if start == AUTO:
+            return Validation(result, measured, None)
+        zero = measured.times.at(start) if start else measured.replayed_from()
+        return Validation(result, measured, 0.0 - zero)
