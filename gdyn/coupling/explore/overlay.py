@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from pathlib import Path
 
+from gdyn.analysis.comparison.agreement import Agreement
 from gdyn.analysis.comparison.measurement import Measurement, named_like_signals, value_columns
-from gdyn.report.compare.measured import Validation
 from gdyn.results.result import Result
 from gdyn.results.signals import short_path
 from gdyn.tables.opening import open_tables, the_table
@@ -39,7 +39,7 @@ class Overlay:
         mapping = self._mapping or named_like_signals(result, self.columns)
         return [(c.title, short_path(s), self._units.get(c, "")) for c, s in mapping.items()]
 
-    def against(self, result: Result, choices: list[Choice], start: str) -> Validation:
+    def against(self, result: Result, choices: list[Choice], start: str) -> Agreement:
         """`start` is the log's time at the run's zero, or AUTO, or empty for the usual one."""
         if not self._read or self._read[0] != choices:
             units = {c.title: unit for c, unit in self._units.items() if c not in self.columns}
@@ -50,6 +50,6 @@ class Overlay:
             self._read = choices, read
         measured = self._read[1]
         if start == AUTO:
-            return Validation(result, measured, None)
+            return Agreement(result, measured, None)
         zero = measured.times.at(start) if start else measured.replayed_from()
-        return Validation(result, measured, 0.0 - zero)
+        return Agreement(result, measured, 0.0 - zero)

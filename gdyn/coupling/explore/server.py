@@ -13,6 +13,7 @@ from typing import Any
 import uvicorn
 from pydantic import BaseModel, ValidationError
 from starlette.applications import Starlette
+from starlette.background import BackgroundTask
 from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import Headers
 from starlette.exceptions import HTTPException
@@ -67,12 +68,13 @@ class Site:
         self.session, self.scratch = session, scratch
         self.given = [_described(session.overlays, 0)] if session.overlays else []
         self.running: dict[str, threading.Event] = {}  # by page
-        self._has_run = False
+        self._runs = 0
 
     def app(self) -> ASGIApp:
         routes = [Route("/", self.page), *(Route(f"/{name}", _asset) for name in _ASSETS)]
         for answer in (self.run, self.slider, self.save, self.log):
-            routes.append(Route(f"/{answer.__name__}", _as_json(answer), methods=["POST"]))
+            after = self._tidy if answer == self.run else None
+            routes.append(Route(f"/{answer.__name__}", _as_json(answer, after), methods=["POST"]))
         return guarded(Starlette(routes=routes))
 
     def page(self, _: Request) -> Response:
@@ -110,11 +112,14 @@ class Site:
             shown = self.session.show(asked, cancel)
         except KeyboardInterrupt:
             return {"superseded": True}
-        if not self._has_run:  # to look through the solver's modules would stall a drag
-            self._has_run = True
-            gc.collect()
-            gc.freeze()
+        self._runs += 1
         return shown
+
+    def _tidy(self) -> None:
+        """After each answer. Left to itself, Python would stall a drag with many runs' garbage."""
+        gc.collect()
+        if self._runs in (1, 2):  # the solver's modules need not be looked through again
+            gc.freeze()
 
     async def slider(self, request: Request) -> Json:
         return self.session.sliders.slider(Named.model_validate_json(await _body(request)).name)
@@ -158,10 +163,13 @@ async def _body(request: Request, most: int = limits.SCENARIO_BYTES) -> bytes:
     return bytes(content)
 
 
-def _as_json(answer: Callable[[Request], Awaitable[Json]]) -> Callable[..., Awaitable[Response]]:
+def _as_json(
+    answer: Callable[[Request], Awaitable[Json]], after: Callable[[], None] | None
+) -> Callable[..., Awaitable[Response]]:
     async def answering(request: Request) -> Response:
         try:
-            return JSONResponse(await answer(request), headers=_HEADERS)
+            task = BackgroundTask(after) if after else None
+            return JSONResponse(await answer(request), headers=_HEADERS, background=task)
         except GdynError as error:  # an answer like any other, for a page that is free to ask
             return JSONResponse({"error": str(error)}, headers=_HEADERS)
         except ValidationError as error:

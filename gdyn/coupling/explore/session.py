@@ -8,13 +8,13 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, Field, FiniteFloat
 
+from gdyn.analysis.comparison.agreement import Agreement
 from gdyn.coupling.explore.overlay import Choice, Overlay
 from gdyn.coupling.explore.sliders import Sliders
 from gdyn.errors import GdynError, refusal
-from gdyn.report.compare.measured import Validation
 from gdyn.report.document.blocks import Notes
 from gdyn.report.live.chart import fitted, live_chart
-from gdyn.report.live.numbers import metric_table
+from gdyn.report.live.numbers import errors, metric_table
 from gdyn.report.render.html import blocks_html
 from gdyn.report.render.interactive import PIXELS, to_plotly
 from gdyn.report.run.charts import shift_name
@@ -125,7 +125,7 @@ class Session:
             "log": log,
         }
 
-    def _measured(self, run: Run, log: Log) -> tuple[Validation | None, Json]:
+    def _measured(self, run: Run, log: Log) -> tuple[Agreement | None, Json]:
         """A log that does not fit says why, and leaves the run to be seen."""
         if not 0 <= log.number < len(self.overlays):
             raise refusal("that log is gone. Open it again.")
@@ -137,8 +137,7 @@ class Session:
                 measured = overlay.against(run.result, chosen, log.start)
                 doubts = dict.fromkeys(doubt.message for doubt in overlay.doubts.warnings)
                 notes = [*measured.measurement.notes, *doubts]
-                tables = (table._replace(title="") for table in measured.tables())
-                said["html"] = blocks_html(*tables, *[Notes(notes)] * bool(notes))
+                said["html"] = blocks_html(errors(measured), *notes)
                 said["start"] = f"{-measured.offset:.4f} s" if measured.found else log.start
         except GdynError as error:
             said["error"] = str(error).replace(str(overlay.file), overlay.file.name)

@@ -65,7 +65,7 @@ def lay_out(chart: Chart, width: float, legend_line: float = LINE) -> Layout:
     legends = [_entries(panel.marks) if chart.columns == 1 else [] for panel in chart.panels]
     offset = max((_tick_room(panel.y) for panel in chart.panels), default=0.0)
     labels = [_y_label(panel.y, panel.height + 2) for panel in chart.panels]
-    depth = 2 if chart.time else max((len(label.splitlines()) for label in labels), default=0)
+    depth = max([2 if chart.time else 0, *(len(label.splitlines()) for label in labels)])
     left, right = offset + depth * LINE + 3, _right_margin(chart, legends)
     key = list(_key(chart, left, width, len(texts) * LINE))
     top = max((y + LINE for _, y, _ in key), default=len(texts) * LINE + 6)
@@ -155,8 +155,9 @@ def _flags(chart: Chart, frame: Frame) -> Iterator[tuple[float, Text]]:
 
 
 def _y_label(axis: Axis, height: float) -> str:
-    """On at most two lines, of which the unit is never cut."""
-    if len(lines := wrapped(axis.label, height)) <= 2:
+    """On two lines, or on three if that cuts no word. The unit is never cut."""
+    lines = wrapped(axis.label, height)
+    if len(lines) <= 2 or (len(lines) == 3 and " ".join(lines) == axis.label):
         return "\n".join(lines)
     unit = f" [{axis.unit}]" if axis.unit else ""
     first, *rest = wrapped(axis.name, height)

@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from gdyn.analysis.comparison.agreement import Agreement
-from gdyn.report.drawing.colors import pale
+from gdyn.report.drawing.colors import ALARM, pale
 from gdyn.report.drawing.layout import extent, lay_out
-from gdyn.report.drawing.model import Chart, Line, Mark, Panel, Points
-from gdyn.report.drawing.thinning import thinned
+from gdyn.report.drawing.lettering import text_width
+from gdyn.report.drawing.model import Chart, Line, Mark, Panel
 from gdyn.report.render.interactive import LEGEND_LINE
 from gdyn.report.run import panels
 from gdyn.report.run.charts import gears_of, stacked
@@ -16,7 +16,7 @@ from gdyn.results.signals import is_coded
 
 Span = tuple[float, float]
 LOWEST = 36.0  # points, of a panel with a scale
-MEASURED_POINTS = 120
+CROWDED = 5  # panels, beyond which the states give way
 
 
 def live_chart(
@@ -31,17 +31,21 @@ def live_chart(
     shown = {m.signal for panel in stack for m in panel.marks if isinstance(m, Line)}
     extra = [path for path in (measured.deviations if measured else ()) if path not in shown]
     paths = list(dict.fromkeys([*signals, *extra]))
-    stack[-1:-1] = _own(window, paths)
+    stack += _own(window, paths)
+    among = window.working if window.shifts else window.run.elements or window.run.active
+    if len(stack) < CROWDED and (states := panels.state_strip(window, among)):
+        stack.append(states)
     if pinned:
         others = {panel.y.label: panel for panel in (*_usual(pinned), *_own(pinned, paths))}
         stack = [_over(panel, others.get(panel.y.label)) for panel in stack]
     if measured:
         stack = [_with_measured(panel, measured, window) for panel in stack]
-    return stacked(window, "", [_steadied(panel, limits.get(panel.y.label)) for panel in stack])
+    chart = stacked(window, "", [_steadied(panel, limits.get(panel.y.label)) for panel in stack])
+    return chart if window.shifts[1:] else replace(chart, flags={})  # the table names that one
 
 
 def _usual(window: Window) -> list[Panel]:
-    run, shifts = window.run, window.shifts
+    shifts = window.shifts
     stack = [
         panels.road_speed(window) if len(shifts) != 1 else None,
         panels.gear(window) if shifts[1:] else None,
@@ -49,7 +53,6 @@ def _usual(window: Window) -> list[Panel]:
         None if shifts[1:] else panels.pressures(window),
         None if shifts[1:] else panels.element_torques(window),
         panels.output_torque(window),
-        panels.state_strip(window, window.working if shifts else run.elements or run.active),
     ]
     return [panel for panel in stack if panel]
 
@@ -58,7 +61,7 @@ def _own(window: Window, paths: Sequence[str]) -> list[Panel]:
     found = [
         panels.coded(window, signal_name(path), path)
         if is_coded(window.run.result, path)
-        else panels.signals(window, signal_name(path), {signal_name(path): path}, 65)
+        else panels.signals(window, signal_name(path), {path.rpartition("/")[2]: path}, 65)
         for path in paths
         if path in window.run.result
     ]
@@ -81,17 +84,13 @@ def _over(panel: Panel, pinned: Panel | None) -> Panel:
 
 
 def _with_measured(panel: Panel, measured: Agreement, window: Window) -> Panel:
-    marks: list[Mark] = []
+    marks = []
     for line in panel.marks:
         if isinstance(line, Line) and line.signal in measured.deviations:
-            inside = measured.measured[line.signal].within(window.start, window.end)
-            x, y = (
-                inside
-                if len(inside.time) <= 2 * MEASURED_POINTS
-                else thinned(*inside, MEASURED_POINTS)
-            )
-            marks.append(Points(x, y, pale(line.color, 0.55), f"{line.label}, measured", size=2.6))
-    return replace(panel, marks=[*marks, *panel.marks])
+            x, y = measured.measured[line.signal].within(window.start, window.end)
+            marks.append(Line(x, y, ALARM, f"{line.label}, measured", width=0.8, listed=False))
+    legend = [Line([], [], ALARM, "measured", width=0.8)] * bool(marks)
+    return replace(panel, marks=[*panel.marks, *marks, *legend])
 
 
 def _steadied(panel: Panel, earlier: Span | None) -> Panel:
@@ -113,10 +112,17 @@ def fitted(chart: Chart, width: float, height: float) -> Chart:
         free = [frame.height for frame in layout.frames if not frame.y.ticks]
         factor = 1 + (height - layout.height) / max(sum(free), 1.0)
         stack = [
-            f.panel if f.y.ticks else replace(f.panel, height=max(f.height * factor, LOWEST))
+            f.panel
+            if f.y.ticks
+            else replace(f.panel, height=max(f.height * factor, _least(f.panel)))
             for f in layout.frames
         ]
         chart = replace(chart, panels=stack)
         if abs(factor - 1) < 0.01:
             break
     return chart
+
+
+def _least(panel: Panel) -> float:
+    """Its label's longest word must fit."""
+    return max([LOWEST, *map(text_width, panel.y.label.split())])

@@ -1,8 +1,12 @@
-"""A run's main table, with the pinned run's rows below its own."""
+"""A run's main table, with the pinned run's rows below its own, and its errors."""
 
+from gdyn.analysis.comparison.agreement import Agreement
+from gdyn.report.compare.tables import difference_unit
 from gdyn.report.document.table import Column, Table
 from gdyn.report.run import summary
 from gdyn.results.result import Result
+from gdyn.results.signals import short_path
+from gdyn.values.display import figure
 
 _TABLES = summary.shift_table, summary.consumption_table, summary.element_table
 
@@ -20,3 +24,15 @@ def metric_table(result: Result, pinned: Result | None, shift: int) -> Table:
         for cells in earlier[number : number + 1]:
             rows.append(["pinned", *(cells.get(column, "–") for column in table.columns)])
     return Table("", [Column("", numeric=False), *table.columns], rows)
+
+
+def errors(measured: Agreement) -> str:
+    found = [
+        f"{short_path(path)} {figure(error.rms)} {difference_unit(measured.result, path)}".strip()
+        for path, error in measured.deviations.items()
+    ]
+    found += [
+        f"{short_path(path)} differs {figure(100 * mismatch.share)} % of the time"
+        for path, mismatch in measured.mismatches.items()
+    ]
+    return f"RMS error against the log, over the whole run: {'; '.join(found)}."

@@ -1,23 +1,41 @@
 "use strict";
-// plotly takes longer to draw than gdyn to run. So during a drag it keeps only its axes and
-// legends, and the new lines go on a canvas behind them.
+// plotly takes longer to draw than gdyn to run. So during a drag it keeps only its frames and
+// legends, and the lines and scales go on a canvas behind them.
 
 const DASH = /[0-9.]+/g;
 
 // Whether the drawn panels are the ones that a plot needs.
 function sameFrames(chart, { layout, cursor }) {
-  const frames = (size, { panels }) => JSON.stringify([size.width, size.height, panels.map((p) => [p.unit, p.ticks])]);
+  const frames = ({ width, height }, { edges, panels }) => JSON.stringify([width, height, edges, panels.map((p) => [p.unit, p.ticks])]);
   return Boolean(chart.data) && frames(chart.layout, chart.cursor) === frames(layout, cursor);
 }
 
-function drawDraft(canvas, drawn, { traces, bands }) {
-  const { width, height } = drawn, pen = canvas.getContext("2d");
-  Object.assign(canvas, { width: width * devicePixelRatio, height: height * devicePixelRatio });
-  Object.assign(canvas.style, { width: `${width}px`, height: `${height}px` });
-  pen.scale(devicePixelRatio, devicePixelRatio);
+// Round steps for the scales, which the draft and plotly then share.
+function withTicks(layout) {
+  for (const [name, axis] of Object.entries(layout)) {
+    if (!/^[xy]axis/.test(name) || axis.tickvals) continue;
+    const rough = (axis.range[1] - axis.range[0]) / (axis.nticks ?? 10), power = 10 ** Math.floor(Math.log10(rough));
+    Object.assign(axis, { tick0: 0, dtick: power * [1, 2, 5, 10].find((n) => n * power >= rough * 0.999) });
+  }
+}
+
+function ticksOf({ range: [low, high], dtick }) {
+  const first = Math.ceil(low / dtick), count = Math.floor(high / dtick) - first + 1;
+  const values = Array.from({ length: count }, (_, k) => Number(((first + k) * dtick).toPrecision(7)));
+  return values.map((value) => [value, String(value).replace("-", "−")]);
+}
+
+function drawDraft(canvas, { layout, traces, bands, cursor }) {
+  const { width, height, font, xaxis } = layout, pen = canvas.getContext("2d");
+  const [left, right, , foot] = cursor.edges;
   const share = ({ domain: [a, b], range: [low, high] }, value) => a + ((b - a) * (value - low)) / (high - low);
-  const across = (time) => width * share(drawn.xaxis, time);
-  const [left, right] = drawn.xaxis.range.map(across);
+  const across = (time) => width * share(xaxis, time), down = (axis, value) => height * (1 - share(axis, value));
+  const axisOf = (id) => layout[id.replace(/^y1?$|^y/, "yaxis")];
+  const pixels = { width: Math.round(width * devicePixelRatio), height: Math.round(height * devicePixelRatio) };
+  if (canvas.width !== pixels.width || canvas.height !== pixels.height) Object.assign(canvas, pixels);
+  Object.assign(canvas.style, { width: `${width}px`, height: `${height}px` });
+  pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+  pen.clearRect(0, 0, width, height);
 
   function within([bottom, top], paint) {
     pen.save();
@@ -28,27 +46,32 @@ function drawDraft(canvas, drawn, { traces, bands }) {
     paint();
     pen.restore();
   }
+  function fill(color, ...box) {
+    pen.fillStyle = color;
+    pen.fillRect(...box);
+  }
+  function label(text, x, y, textAlign) {
+    Object.assign(pen, { font: `${font.size}px ${font.family}`, fillStyle: font.color, textAlign, textBaseline: "middle" });
+    pen.fillText(text, x, y);
+  }
 
   for (const { color, spans, domain } of bands) {
-    within(domain, () => {
-      pen.fillStyle = color;
-      for (const [from, to] of spans) pen.fillRect(across(from), 0, across(to) - across(from), height);
-    });
+    within(domain, () => spans.forEach(([from, to]) => fill(color, across(from), 0, across(to) - across(from), height)));
   }
+  for (const [time, text] of ticksOf(xaxis)) label(text, across(time), foot + 13, "center");
+  cursor.panels.forEach((panel, number) => {
+    const axis = axisOf(`y${number + 1}`);
+    within(axis.domain, () => ticksOf(xaxis).forEach(([time]) => fill(xaxis.gridcolor, across(time) - 0.5, 0, 1, height)));
+    for (const [value, text] of axis.tickvals ? panel.ticks : ticksOf(axis)) {
+      if (axis.gridcolor) fill(axis.gridcolor, left, down(axis, value) - 0.5, right - left, 1);
+      label(text, left - 6, down(axis, value) + 1, "right");
+    }
+  });
   for (const trace of traces.filter(({ mode }) => mode)) {
-    const axis = drawn[(trace.yaxis ?? "y").replace("y", "yaxis")];
-    const points = trace.x.map((x, i) => (x === null || trace.y[i] === null ? null : [across(x), height * (1 - share(axis, trace.y[i]))]));
-    within(axis.domain, () => (trace.marker ? paintDots : paintLine)(pen, trace, points));
+    const axis = axisOf(trace.yaxis ?? "y");
+    const points = trace.x.map((x, i) => (x === null || trace.y[i] === null ? null : [across(x), down(axis, trace.y[i])]));
+    within(axis.domain, () => paintLine(pen, trace, points));
   }
-}
-
-function paintDots(pen, { marker }, points) {
-  pen.fillStyle = marker.color;
-  for (const [x, y] of points.filter(Boolean)) {
-    pen.moveTo(x, y);
-    pen.arc(x, y, marker.size / 2, 0, 2 * Math.PI);
-  }
-  pen.fill();
 }
 
 function paintLine(pen, { line, fillcolor }, points) {

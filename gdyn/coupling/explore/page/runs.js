@@ -74,26 +74,26 @@ async function draw(answer, asked, flight) {
   element("findings").innerHTML = answer.findings;
   for (const listener of listeners) listener(answer, asked);
   undrawn = answer.plot;
-  if (chart.axes === flight.axes && sameFrames(chart, answer.plot)) {
-    drawDraft(element("draft"), chart.layout, answer.plot);
+  withTicks(undrawn.layout);
+  if (sameFrames(chart, undrawn)) {
+    drawDraft(element("draft"), undrawn);
     element("room").classList.add("drafted");
   } else {
-    await drawInFull(flight.axes);
+    await drawInFull();
   }
-  await new Promise(requestAnimationFrame);
   element("status").textContent = `${Math.round(performance.now() - flight.wishedAt)} ms`;
 }
 
 function drawOnceAtRest() {
   clearTimeout(resting);
-  resting = setTimeout(() => (flying ? drawOnceAtRest() : undrawn && drawInFull(axes)), REST);
+  resting = setTimeout(() => (flying ? drawOnceAtRest() : undrawn && drawInFull()), REST);
 }
 
-async function drawInFull(ofAxes) {
+async function drawInFull() {
   const chart = element("chart"), first = !chart.data, { traces, layout, cursor } = undrawn;
   undrawn = null;
   for (const name in layout) if (name.startsWith("yaxis")) layout[name].fixedrange = true;
-  Object.assign(chart, { cursor, axes: ofAxes });
+  chart.cursor = cursor;
   element("room").classList.remove("drafted");
   const config = { ...CHART_CONFIG, doubleClick: false, modeBarButtons: [["zoom2d", "pan2d", "toImage"]] };
   await Plotly.react(chart, traces, layout, config);
