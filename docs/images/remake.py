@@ -1,4 +1,4 @@
-"""Draw the pictures in this folder again: python docs/images/remake.py"""
+"""Draw the pictures in this folder again: python -m docs.images.remake"""
 
 import io
 from dataclasses import replace
@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 import gdyn
+from benchmarks.loop import exploring
 from gdyn import figures
 from gdyn.report.fit.report import fit_chart
 from gdyn.report.gearbox.stepless import stepless_chart
@@ -28,9 +29,13 @@ SHEET_MODEL = "library:car_calibrated"
 
 
 def save(figure: Figure, name: str) -> None:
-    """With a palette, which makes the file a third of the size."""
     stream = io.BytesIO()
     figure.savefig(stream, format="png", dpi=110)
+    save_image(stream, name)
+
+
+def save_image(stream: io.BytesIO, name: str) -> None:
+    """With a palette, which makes the file a third of the size."""
     image = Image.open(stream).convert("RGB")
     image.quantize(256, Image.Quantize.MAXCOVERAGE).save(HERE / f"{name}.png", optimize=True)
 
@@ -50,7 +55,16 @@ def fitted_shifts() -> Figure:
     return to_figure(replace(chart, title=title, panels=chart.panels[:12], columns=3))
 
 
+def live_page() -> None:
+    with exploring(SCENARIOS / "8hp_upshift.yaml") as page:
+        page.click("#pin")
+        page.fill("[data-name=overlap] [type=range]", "60")
+        page.wait_for_timeout(2000)
+        save_image(io.BytesIO(page.screenshot()), "explore")
+
+
 def main() -> None:
+    live_page()
     save(fitted_shifts(), "fit")
     save(shift_sheet(SHEET_MODEL), "sheet")
     upshift = SCENARIOS / "8hp_upshift.yaml"
