@@ -4,12 +4,15 @@ import re
 import shlex
 import shutil
 import sys
+import tomllib
 
 import pytest
+from pytest import approx
 
 import gdyn
 from docs import reference
 from gdyn.cli.app import main
+from gdyn.errors import EXTRAS
 from tests.support import ROOT, RPM, SCENARIOS, write
 
 DOCS = ROOT / "docs"
@@ -42,6 +45,20 @@ def test_the_python_examples_run(tmp_path, monkeypatch):
     names = {}
     exec("".join(blocks(DOCS / "python.md", "python")), names)
     assert names["runs"].table("flare").shape == (9, 2)
+
+
+def test_the_examples_of_the_loop_run(tmp_path, monkeypatch):
+    test_the_commands_of_a_page_run_in_an_empty_folder("loop", tmp_path, monkeypatch, None)
+    names = {}
+    exec("".join(blocks(DOCS / "loop.md", "python")), names)
+    assert (names["shift"]["to_gear"], names["outputs"]["components/E/slip"]) == ("2", approx(0))
+
+
+def test_a_missing_extra_is_named_as_the_project_lists_it():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"][
+        "optional-dependencies"
+    ]
+    assert {name: tuple(listed[name]) for name in EXTRAS} == EXTRAS
 
 
 def test_the_scenarios_of_the_formula_page_do_what_it_says(tmp_path):

@@ -9,7 +9,8 @@ from scipy.signal import butter, filtfilt
 
 import gdyn
 from gdyn import Clutch, Gear, Speed, Torque
-from tests.support import SCENARIOS, at, refusal, run, times_of
+from gdyn.values.model import plain as plain_keys
+from tests.support import SCENARIOS, at, run, step, times_of
 
 SHAFTS = {"input": 0.5, "low": 0, "high": 0, "output": 10}
 PARTS = {
@@ -139,10 +140,19 @@ def test_a_python_controller_is_called_once_at_each_tick():
     assert times_of(result, "K2", "slipping") == approx([0.5])
 
 
-def test_a_python_controller_may_not_command_an_element_of_a_gear():
-    controller = gdyn.Controller(function=lambda *_: {}, period=0.1, sets=["K2.command"])
-    message = refusal(run, SHAFTS, PARTS, gearbox=BOX, controllers=[controller])
-    assert '"K2" is listed in the gearbox\'s gears' in message
+def test_a_python_controller_works_the_elements_of_a_gearbox_as_their_own_commands_do():
+    def control(time, _):
+        late = time > 0.45
+        return {"K2.command": 1, "K1.command": 0, "gearbox.gear": 2} if late else {}
+
+    sets = ["K1.command", "K2.command", "gearbox.gear"]
+    controller = gdyn.Controller(function=control, period=0.1, sets=sets)
+    found = run(SHAFTS, PARTS, 2, gearbox=BOX, controllers=[controller])
+    own = {"K1": step(0.5, 1, 0), "K2": step(0.5)}
+    parts = PARTS | {name: Clutch(**plain_keys(PARTS[name]), command=own[name]) for name in own}
+    plain = run(SHAFTS, parts, 2, gearbox={**BOX, "shifts": [{"at": 0.5, "to": 2}]})
+    assert found.shifts[0]["slip_work"] > 100
+    assert found.shifts == [approx(plain.shifts[0], nan_ok=True)]
 
 
 @pytest.mark.parametrize("start", [0, 0.5])

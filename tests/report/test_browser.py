@@ -1,7 +1,4 @@
-"""The HTML in headless Chromium. With GDYN_REQUIRE_BROWSER set, a missing browser is a failure."""
-
-import os
-import shutil
+"""The HTML in headless Chromium."""
 
 import numpy as np
 import pytest
@@ -11,20 +8,7 @@ from gdyn.report.run.report import run_report
 from gdyn.report.sweep.report import sweep_report
 from gdyn.studies.sweep import sweep
 
-NAMES = ("chromium", "chromium-browser", "google-chrome")
 LEGEND = ".traces text"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = os.environ.get("GDYN_BROWSER") or next(filter(None, map(shutil.which, NAMES)), None)
-    if path is None:
-        stop = pytest.fail if os.environ.get("GDYN_REQUIRE_BROWSER") else pytest.skip
-        stop("the HTML is not tested in a browser: install Chromium, or set GDYN_BROWSER to it")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
 
 
 @pytest.fixture

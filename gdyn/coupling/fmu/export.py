@@ -6,6 +6,7 @@ import sys
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
+from zipfile import ZipFile
 
 from gdyn.coupling.dials import parameter_dials
 from gdyn.coupling.fmu.variables import Variable, numbers_of
@@ -61,6 +62,9 @@ def export(
             built = FmuBuilder.build_FMU(script, scratch, [resource], canGetAndSetFMUstate=True)
         finally:
             sys.path[:] = searched
+        with ZipFile(built) as archive:
+            if not any(name.startswith("binaries/") for name in archive.namelist()):
+                raise refusal("this PythonFMU lacks its binaries, as the copy in an FMU does.")
         temporary.write_bytes(built.read_bytes())
     return variables
 

@@ -8,6 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from gdyn.coupling.fmu.pythonfmu_faults import own_script
 from gdyn.errors import Place, needing, refusal
 
 WARNING = 1  # among the statuses of FMI
@@ -74,16 +75,18 @@ class Instance:
             return [float(self._call("get", v)([v.valueReference])[0]) for v in self.outputs]
         except Exception as error:
             self._sound[0] = False
-            raise refusal(" ".join([str(error), *_said.lines]), place=Place(self.file)) from None
+            words = " ".join([str(error), *_said.lines]).replace("\n", " ")
+            raise refusal(f"{self.file.name}: {words}") from None
 
     def _begin(self, readings: Sequence[float]) -> None:
         import fmpy
 
         folder, loaded = fmpy.extract(str(self.file)), list[Any]()
         weakref.finalize(self, _end, folder, loaded, self._sound)
-        fmu = self._fmu = fmpy.instantiate_fmu(
-            folder, self.description, "CoSimulation", debug_logging=True, logger=_note
-        )
+        with own_script(Path(folder)):
+            fmu = self._fmu = fmpy.instantiate_fmu(
+                folder, self.description, "CoSimulation", debug_logging=True, logger=_note
+            )
         loaded.append(fmu)
         if not self.is_third:
             _latest[:] = [fmu.callbacks]

@@ -1,10 +1,5 @@
-"""What runs inside an exported FMU: a Plant behind PythonFMU's interface.
+"""What runs inside an exported FMU: a Plant behind PythonFMU's interface."""
 
-PythonFMU 0.7 drops references that it does not own: to the script's globals for each instance, and
-to the instance, its class and its log for each exception. `keep` makes up for them.
-"""
-
-import ctypes
 import json
 import sys
 from collections.abc import Callable
@@ -26,17 +21,13 @@ from pythonfmu.enums import Fmi2Status
 from gdyn.coupling.dials import parameter_dials
 from gdyn.coupling.fmu.description import complete
 from gdyn.coupling.fmu.export import CONTENT, FORMAT
+from gdyn.coupling.fmu.pythonfmu_faults import keep as keep  # each FMU's script calls it
 from gdyn.coupling.fmu.variables import Variable, legend
 from gdyn.coupling.plant import Plant
 from gdyn.errors import GdynError, SimulationError, refusal
 from gdyn.results.outputs import checked_output, place_for_failure
 from gdyn.scenario.load import from_tree, known_as_si, tree_of
 from gdyn.version import __version__
-
-
-def keep(*things: object) -> None:
-    for thing in things:
-        ctypes.pythonapi.Py_IncRef(ctypes.py_object(thing))
 
 
 def _reporting(method: Callable[..., Any]) -> Any:

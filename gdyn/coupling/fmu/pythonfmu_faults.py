@@ -1,0 +1,44 @@
+"""Ways around faults of PythonFMU 0.7, in the FMUs that gdyn writes and in those that it runs.
+
+Its binary drops references that it does not own: to the script's globals for each instance, and to
+the instance, its class and its log for each exception. Sooner or later Python would crash.
+"""
+
+import ctypes
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from types import ModuleType
+
+
+def keep(*things: object) -> None:
+    """Makes up for one dropped reference to each."""
+    for thing in things:
+        ctypes.pythonapi.Py_IncRef(ctypes.py_object(thing))
+
+
+@contextmanager
+def own_script(folder: Path) -> Iterator[None]:
+    """Around making an instance of an unpacked FMU.
+
+    It imports its script and that one's neighbours by their names, and so would get those of any
+    earlier FMU that had these names.
+    """
+    resources = folder / "resources"
+    if not (resources / "slavemodule.txt").is_file():
+        yield
+        return
+    names = {file.stem for file in resources.glob("*.py")}
+    names |= {file.parent.name for file in resources.glob("*/__init__.py")} - {"pythonfmu"}
+
+    def taken_out() -> dict[str, ModuleType]:
+        found = [name for name in sys.modules if name.partition(".")[0] in names]
+        return {name: sys.modules.pop(name) for name in found}
+
+    earlier = taken_out()
+    try:
+        yield
+    finally:
+        keep(*(vars(module) for module in taken_out().values()))
+        sys.modules.update(earlier)
