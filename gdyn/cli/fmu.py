@@ -1,3 +1,5 @@
+import sys
+import sysconfig
 from pathlib import Path
 from typing import Annotated
 
@@ -50,3 +52,6 @@ def fmu(
     ]
     print_tables([tabulate(scenario.title or file, rows, *(Field(key, key) for key in rows[0]))])
     say(f"\nFMU: {target}\nIt holds the scenario, not the solver: its host needs Python with gdyn.")
+    library = Path(*(sysconfig.get_config_var(key) or "" for key in ("LIBDIR", "INSTSONAME")))
+    if sys.platform == "linux" and ".so" in library.name and library.is_file():
+        say(f"A host that is no Python program needs this environment, and LD_PRELOAD={library}")

@@ -30,7 +30,7 @@ def run(
         bool, typer.Option("--plot", help="Draw the run as a PNG beside the result.")
     ] = False,
     controller: Annotated[
-        Path | None, typer.Option(metavar="FMU", help="A controller to run in the loop.")
+        list[Path] | None, typer.Option(metavar="FMU", help="A controller to run in the loop.")
     ] = None,
     connect: Annotated[
         Texts,
@@ -51,8 +51,11 @@ def run(
     scenario = open_scenario(file, _row_settings(file, row) | pairs(settings, "--set"))
     files = scenario._files
     if controller:
+        if controller[1:]:
+            raise refusal("the command takes one --controller. Several can be given in Python.")
         given = pairs(connect, "--connect"), pairs(unit, "--unit"), pairs(calibrate, "--calibrate")
-        scenario, files = _controlled(scenario, controller, period, *given), (*files, controller)
+        scenario = _controlled(scenario, controller[0], period, *given)
+        files = *files, *controller
         method = method or scenario.run.method or COMPILED
     elif connect or unit or calibrate or period:
         raise refusal("--connect, --unit, --calibrate and --period are for a --controller.")

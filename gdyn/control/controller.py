@@ -1,9 +1,10 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Annotated, Any
 
 from gdyn.control.held import HeldInputs
-from gdyn.errors import refusal, suggestion
+from gdyn.errors import Place, refusal, suggestion
 from gdyn.system.builder import Builder, Input
 from gdyn.system.expression import Call, where
 from gdyn.system.primitives import Output
@@ -50,9 +51,8 @@ class Controller(Model):
         signals = {path: Output(speed, "rad/s") for path, speed in inner.items()} | system.signals()
         for name in self.reads:
             if name not in signals:
-                raise refusal(
-                    f'a controller reads "{name}", which is no signal. {suggestion(name, signals)}'
-                )
+                message = f'there is no signal "{name}" to read. {suggestion(name, signals)}'
+                raise refusal(message, place=Place(Path("controller")))
         law = self.function
         if isinstance(law, Wired):
             law = law.for_run({name: signals[name] for name in self.reads}, held.inputs)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from functools import partial
+from typing import cast
 
 from gdyn.components.base import Component
 from gdyn.control.gearbox import GEAR, GEARBOX, Gearbox
@@ -88,6 +89,9 @@ class HeldInputs:
             return gears.index(gear) + 1.0
         if isinstance(value, str):
             return target.measure.read(value)
-        if not (hasattr(value, "__float__") and abs(float(value)) < LARGEST):
-            raise refusal(f"{name}: {value!r} is not a finite number.")
-        return float(value)
+        try:
+            if abs(number := float(cast(float, value))) < LARGEST:
+                return number
+        except TypeError:
+            pass
+        raise refusal(f"{name}: {value!r} is not a finite number.")

@@ -110,7 +110,7 @@ class Plant:
         return self._step_to(self.time + length, inputs)
 
     def _step_to(self, end: float, inputs: Inputs | None) -> dict[str, float]:
-        numbers = self._read(inputs) if inputs else {}
+        numbers = {} if inputs is None else self._read(inputs)
         if not self._moved:
             self._start(self._numbers | numbers)
             self._moved = True
@@ -128,6 +128,8 @@ class Plant:
         return {name: registers[register] for name, register in rig.read}
 
     def _read(self, inputs: Inputs) -> dict[str, float]:
+        if not hasattr(inputs, "items"):
+            raise refusal(f"give the inputs by name, as a dict of {', '.join(self._inputs)}.")
         numbers = {}
         for name, value in inputs.items():
             number = numbers[name] = self._rig.held.number(name, value)

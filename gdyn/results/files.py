@@ -4,7 +4,6 @@ import os
 import secrets
 import shutil
 import signal
-import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -22,9 +21,11 @@ def _finishing() -> Iterator[None]:
         pressed = True
         signal.signal(signal.SIGINT, signal.default_int_handler)
 
-    ours = threading.current_thread() is threading.main_thread()
-    if ours := ours and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
-        signal.signal(signal.SIGINT, note)
+    ours = False
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        with suppress(ValueError):  # only the thread that started Python may
+            signal.signal(signal.SIGINT, note)
+            ours = True
     try:
         yield
     finally:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import cast
 
 from gdyn.components.battery import Battery
@@ -11,7 +12,7 @@ from gdyn.control.held import HeldInputs
 from gdyn.control.layout import Layout
 from gdyn.control.parts import Parts
 from gdyn.control.shifting import declare_gearbox
-from gdyn.errors import ScenarioError, refusal, suggestion
+from gdyn.errors import Place, ScenarioError, refusal, suggestion
 from gdyn.scenario.model import Scenario
 from gdyn.system.assemble import assemble
 from gdyn.system.builder import Builder
@@ -118,7 +119,7 @@ def declare_all(
     selection = declare_gearbox(system, layout, parts) if layout else None
     if scenario.driver:
         scenario.driver.declare(system, parts, selection)
-    _require_inputs(system, [GEAR] if layout else [])
+    _require_inputs(scenario, system)
     system.owner = "/controller"
     for controller, inputs in zip(scenario.controllers, held, strict=False):
         controller.declare(system, inputs)
@@ -140,15 +141,17 @@ def build_afresh(
             raise refusal("too many formulas build on each other. Put a lag in between.") from None
 
 
-def _require_inputs(system: Builder, further: list[str]) -> None:
+def _require_inputs(scenario: Scenario, system: Builder) -> None:
     """Each input that something sets exists, and each that has no default is set."""
     for (part, key), claim in system.claims.items():
         name = f"{part.lstrip('/')}.{key}".lstrip(".")
         known = [f"{p.lstrip('/')}.{k}" for p, k in (*system.inputs, *system.other_keys)]
-        hint = suggestion(name, known + further)
+        hint = suggestion(name, known + [GEAR] * bool(scenario.gearbox))
         hint = 'An engine has it with the key "start_speed".' if key == "ignition" else hint
         message = f'there is no input "{name}" for the {claim.who} to set. {hint}'
-        raise refusal(message, *claim.path)
+        raise refusal(message, *claim.path, place=None if claim.path else Place(Path(claim.who)))
     for name, key in system.needed:
         if not system.has_own(name, key):
-            raise refusal(f'{key} {name} needs the key "{key}".', "components", name)
+            kind = getattr(scenario.components[name], "type", "")
+            message = f'{kind} {name} needs the key "{key}". For a Plant, a constant is its start.'
+            raise refusal(message, "components", name)

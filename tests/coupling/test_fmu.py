@@ -1,8 +1,12 @@
 """Exported FMUs, under FMPy."""
 
 import json
+import os
+import shutil
+import subprocess
 import sys
 import zipfile
+from pathlib import Path
 
 import fmpy
 import numpy as np
@@ -156,6 +160,69 @@ def test_what_a_host_may_not_do_is_refused(tmp_path, capfd):
         with pytest.raises(FMICallException):
             wrong()
         assert words in capfd.readouterr().err
+
+
+def test_a_refused_value_leaves_the_recording_too(tmp_path):
+    host = Host(exported(tmp_path, cases.ROTOR, record=str(tmp_path / "loop.h5"))).step(1, {})
+    with pytest.raises(FMICallException):
+        host.step(1, {"B.command": np.nan})
+    result = gdyn.read(tmp_path / "loop.h5")
+    assert (result.complete, result.attributes["end_time"]) == (False, 1)
+
+
+def test_inputs_that_the_host_leaves_alone_follow_the_scenario(tmp_path):
+    text = """
+        gdyn: 1
+        include: [library:car_automatic]
+        parameters: {pedal: 50 %}
+        components: {engine: {throttle: $pedal}}
+    """
+    file = exported(tmp_path, text, ["engine.throttle", "gearbox.gear"], ["gearbox/gear"])
+    host = Host(file, pedal=0.3).step(8, {})
+    assert host["engine.throttle"] == approx(0.3)
+    assert host["gearbox/gear"] > 1
+
+
+HOST = """
+#include <dlfcn.h>
+#include <stdio.h>
+#define CALL(name, ...) ((long (*)()) dlsym(fmu, "fmi2" #name))(__VA_ARGS__)
+static void ignore(void) {}
+int main(int count, char **words) {
+    void *fmu = dlopen(words[1], RTLD_NOW), *callbacks[5] = {ignore};
+    void *c = (void *) CALL(Instantiate, "one", 1, "", words[2], callbacks, 0, 0);
+    unsigned input = 0, output = 1;
+    double command = 1, speed;
+    CALL(EnterInitializationMode, c);
+    CALL(ExitInitializationMode, c);
+    CALL(SetReal, c, &input, 1L, &command);
+    ((int (*)(void *, double, double, int)) dlsym(fmu, "fmi2DoStep"))(c, 0, 1, 1);
+    CALL(GetReal, c, &output, 1L, &speed);
+    CALL(Terminate, c);
+    CALL(FreeInstance, c);
+    printf("%.9f", speed);
+}
+"""
+
+
+def test_a_host_in_c_runs_it_as_the_command_says_and_ends_well(tmp_path):
+    write(tmp_path, cases.ROTOR)
+    words = "fmu", "case.yaml", "--input=B.command", f"--output={SPEED}", "--record=loop.h5"
+    said = command(*words, cwd=tmp_path).stdout
+    if "LD_PRELOAD=" not in said or not shutil.which("cc"):
+        pytest.skip("it takes Linux, a C compiler and a Python with a shared library")
+    source = write(tmp_path, HOST, "host.c")
+    subprocess.run(["cc", "-std=gnu11", source, "-o", tmp_path / "host", "-ldl"], check=True)
+    fmpy.extract(tmp_path / "case.fmu", folder := tmp_path / "unpacked")
+    environment = os.environ | {
+        "PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}",
+        "LD_PRELOAD": said.partition("LD_PRELOAD=")[2].strip(),
+    }
+    words = "./host", folder / "binaries/linux64/case.so", (folder / "resources").as_uri()
+    done = subprocess.run(words, cwd=tmp_path, env=environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert float(done.stdout) == approx(180 * np.exp(-1 / 4) - 80)
+    assert gdyn.read(tmp_path / "loop.h5")[SPEED][-1] == approx(float(done.stdout))
 
 
 def test_an_fmu_of_the_first_format_still_runs(tmp_path):

@@ -16,6 +16,7 @@ SCRIPT = """
     from xml.etree.ElementTree import Element
     from pythonfmu import DefaultExperiment, Fmi2Causality, Fmi2Slave, Fmi2Variability
     from pythonfmu import Integer, Real
+    from pythonfmu.enums import Fmi2Status
 
     class Governor(Fmi2Slave):
         default_experiment = DefaultExperiment(step_size=0.25)
@@ -23,13 +24,14 @@ SCRIPT = """
         def __init__(self, **keys):
             super().__init__(**keys)
             self.n, self.target, self.gain, self.u, self.gear = 0.0, 0.0, GAIN, 0.0, 1
-            self.shifts_at = 1e9
+            self.shifts_at, self.count = 1e9, 0
             causality, variability = Fmi2Causality, Fmi2Variability
             for name in ("n", "target"):
                 self.register_variable(Real(name, causality=causality.input))
             for name in ("gain", "shifts_at"):
                 fixed = {"causality": causality.parameter, "variability": variability.fixed}
                 self.register_variable(Real(name, **fixed))
+            self.register_variable(Integer("count", **fixed))
             self.register_variable(Real("u", causality=causality.output))
             discrete = {"causality": causality.output, "variability": variability.discrete}
             self.register_variable(Integer("gear", **discrete))
@@ -45,6 +47,8 @@ SCRIPT = """
         def do_step(self, time, step):
             if self.gain < 0 and time > 0.6:
                 raise ValueError("the gain is negative")
+            if self.gain > 1:
+                self.log("the gain is high", Fmi2Status.warning)
             self.u = self.gain * (self.n - self.target)
             self.gear += self.shifts_at - 1e-9 < time < self.shifts_at + 1e-9
             return True
@@ -120,6 +124,14 @@ def test_one_that_fails_ends_the_run_with_its_words(tmp_path, governor):
     with pytest.raises(gdyn.SimulationError, match=r"at 0\.75 s.*tcu.*gain is negative") as caught:
         gdyn.simulate(failing)
     assert not caught.value.result.complete
+
+
+def test_its_warning_is_passed_on_once_and_no_integer_wraps(tmp_path, governor):
+    with pytest.warns(gdyn.ScenarioWarning, match="at 0 s: the gain is high") as caught:
+        gdyn.simulate(controlled(tmp_path, governor, calibration={"target": 0, "gain": 2}))
+    assert len(caught) == 1
+    with pytest.raises(gdyn.SimulationError, match="count is of type Integer"):
+        gdyn.simulate(controlled(tmp_path, governor, calibration={"target": 0, "count": 3e9}))
 
 
 @pytest.mark.parametrize(

@@ -44,13 +44,12 @@ class Fmu(Wired):
         calibration: Mapping[str, float | str],
     ) -> None:
         self.file, self.place, self.units = file.absolute(), Place(file), dict(units)
-        self.__qualname__ = file.name  # for the result
         self.description = described(file)
         self.variables = {v.name: v for v in self.description.modelVariables}
         inputs, outputs = (self._having(causality) for causality in ("input", "output"))
         self._require([*connect, *units], [*inputs, *outputs], "input or output")
         self._require([*calibration], [*inputs, *self._having("parameter")], "parameter or input")
-        self.calibration = {name: NUMBER.read(value) for name, value in calibration.items()}
+        self.calibration = {name: self._number(name, value) for name, value in calibration.items()}
         usual = {name: name for name in inputs if "/" in name and name not in calibration}
         usual |= {name: name for name in outputs if "." in name}
         wires = {name: other for name, other in {**usual, **connect}.items() if other}
@@ -69,6 +68,14 @@ class Fmu(Wired):
             raise self._refusal(f"none of its outputs sets anything. Connect one{example}.")
         if len(set(self.sets.values())) < len(self.sets):
             raise self._refusal("two of its outputs set the same input.")
+        given = (f"{row['variable']} {row['does']} {row['what']}" for row in self.wiring())
+        self.__qualname__ = f"{file.name} ({', '.join(given)})"  # as a result names it
+
+    def _number(self, name: str, value: object) -> float:
+        try:
+            return NUMBER.read({"true": 1, "false": 0}.get(str(value).lower(), value))
+        except ScenarioError:
+            raise self._refusal(f'{name} takes a number in its own unit, not "{value}".') from None
 
     def _refusal(self, message: str) -> ScenarioError:
         return refusal(message, place=self.place)
@@ -93,9 +100,10 @@ class Fmu(Wired):
         return Controller(function=self, period=self.period, reads=reads, sets=sets)
 
     def wiring(self) -> list[dict[str, str]]:
-        """A row for each input and output."""
+        """A row for each input, output and calibrated parameter."""
         rows = []
-        for name in (*self._having("input"), *self._having("output")):
+        names = *self._having("input"), *self._having("output"), *self.calibration
+        for name in dict.fromkeys(names):
             fixed = f"{self.calibration[name]:g}" if name in self.calibration else ""
             does = "reads" if name in self.reads else "sets" if name in self.sets else "is"
             what = self.reads.get(name) or self.sets.get(name) or fixed or "not connected"

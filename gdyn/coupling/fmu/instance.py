@@ -2,16 +2,20 @@
 
 import shutil
 import threading
+import warnings
 import weakref
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from gdyn.coupling.fmu.pythonfmu_faults import own_script
-from gdyn.errors import Place, needing, refusal
+from gdyn.errors import Place, ScenarioWarning, needing, refusal
 
 WARNING = 1  # among the statuses of FMI
+MOST_WARNINGS = 10
 _REALS = "Real", "Float32", "Float64"
 _said = threading.local()
 _latest: list[object] = []  # FMPy sends every FMU's log to the callback that it was given last
@@ -60,6 +64,7 @@ class Instance:
             if variable.type in ("String", "Binary", "Clock") or variable.dimensions:
                 raise refusal(f"{variable.name} is not a single number.", place=Place(file))
         self._fmu: Any = None
+        self._warned = set[str]()
         self._sound = [True]  # after a failure it may not be asked to terminate
 
     def step(self, time: float, period: float, readings: Sequence[float]) -> list[float]:
@@ -72,11 +77,17 @@ class Instance:
             answer = self._fmu.doStep(time, period)
             if self.is_third and answer[1]:
                 raise RuntimeError("it asks to end the run.")
-            return [float(self._call("get", v)([v.valueReference])[0]) for v in self.outputs]
+            outputs = [float(self._call("get", v)([v.valueReference])[0]) for v in self.outputs]
         except Exception as error:
             self._sound[0] = False
             words = " ".join([str(error), *_said.lines]).replace("\n", " ")
             raise refusal(f"{self.file.name}: {words}") from None
+        for line in _said.lines:
+            if line not in self._warned and len(self._warned) < MOST_WARNINGS:
+                self._warned.add(line)
+                message = f"{self.file.name} at {time:.6g} s: {line}"
+                warnings.warn(message, ScenarioWarning, stacklevel=1)
+        return outputs
 
     def _begin(self, readings: Sequence[float]) -> None:
         import fmpy
@@ -99,13 +110,19 @@ class Instance:
 
     def _set(self, pairs: Any) -> None:
         for variable, value in pairs:
-            whole = value != 0 if variable.type == "Boolean" else round(value)
-            given = value if variable.type in _REALS else whole
-            self._call("set", variable)([variable.valueReference], [given])
+            if (kind := self._type(variable)) == "Boolean":
+                value = value != 0
+            elif kind not in _REALS:
+                value, span = round(value), np.iinfo(kind.replace("Integer", "Int32").lower())
+                if not span.min <= value <= span.max:
+                    raise ValueError(f"{variable.name} is of type {kind}, and cannot be {value}.")
+            self._call("set", variable)([variable.valueReference], [value])
+
+    def _type(self, variable: Any) -> str:
+        return str(variable.type).replace("Enumeration", "Int64" if self.is_third else "Integer")
 
     def _call(self, verb: str, variable: Any) -> Any:
-        enumeration = "Int64" if self.is_third else "Integer"
-        return getattr(self._fmu, verb + variable.type.replace("Enumeration", enumeration))
+        return getattr(self._fmu, verb + self._type(variable))
 
 
 def _end(folder: str, loaded: list[Any], sound: list[bool]) -> None:

@@ -1,21 +1,32 @@
-"""Ways around faults of PythonFMU 0.7, in the FMUs that gdyn writes and in those that it runs.
-
-Its binary drops references that it does not own: to the script's globals for each instance, and to
-the instance, its class and its log for each exception. Sooner or later Python would crash.
-"""
+"""Ways around faults of PythonFMU 0.7, in the FMUs that gdyn writes and in those that it runs."""
 
 import ctypes
+import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from types import ModuleType
 
 
 def keep(*things: object) -> None:
-    """Makes up for one dropped reference to each."""
+    """Makes up for one reference to each that its binary drops without owning it.
+
+    That is the script's globals for each instance; and the instance, its class and its log for
+    each exception. Sooner or later Python would crash.
+    """
     for thing in things:
         ctypes.pythonapi.Py_IncRef(ctypes.py_object(thing))
+
+
+@cache
+def end_safely(folder: Path) -> None:
+    """On Linux its binary frees its state twice as the process ends, unless it is told to first."""
+    for file in folder.glob("binaries/linux64/*.so") if sys.platform == "linux" else ():
+        with suppress(OSError, AttributeError):
+            end = ctypes.CDLL(str(file), os.RTLD_NOLOAD).finalizePythonInterpreter
+            ctypes.CDLL(None)["__cxa_atexit"](ctypes.cast(end, ctypes.c_void_p), None, None)
 
 
 @contextmanager
@@ -40,5 +51,6 @@ def own_script(folder: Path) -> Iterator[None]:
     try:
         yield
     finally:
+        end_safely(folder)
         keep(*(vars(module) for module in taken_out().values()))
         sys.modules.update(earlier)

@@ -6,7 +6,6 @@ from collections.abc import Callable
 from functools import partial, wraps
 from pathlib import Path
 from typing import Any
-from urllib.parse import unquote
 
 from pythonfmu import (
     DefaultExperiment,
@@ -21,10 +20,11 @@ from pythonfmu.enums import Fmi2Status
 from gdyn.coupling.dials import parameter_dials
 from gdyn.coupling.fmu.description import complete
 from gdyn.coupling.fmu.export import CONTENT, FORMAT
+from gdyn.coupling.fmu.pythonfmu_faults import end_safely
 from gdyn.coupling.fmu.pythonfmu_faults import keep as keep  # each FMU's script calls it
 from gdyn.coupling.fmu.variables import Variable, legend
 from gdyn.coupling.plant import Plant
-from gdyn.errors import GdynError, SimulationError, refusal
+from gdyn.errors import GdynError, ScenarioError, refusal
 from gdyn.results.outputs import checked_output, place_for_failure
 from gdyn.scenario.load import from_tree, known_as_si, tree_of
 from gdyn.version import __version__
@@ -41,6 +41,7 @@ def _reporting(method: Callable[..., Any]) -> Any:
             keep(self, type(self), self.log_queue)
             message = str(error) if isinstance(error, GdynError) else repr(error)
             self.tell(message, Fmi2Status.error)
+            self.record_failure(message)
             # Its text goes to the host's logger as a format.
             raise RuntimeError(message.replace("%", "%%")) from None
 
@@ -50,9 +51,8 @@ def _reporting(method: Callable[..., Any]) -> Any:
 class Slave(Fmi2Slave):  # type: ignore[misc]
     def __init__(self, **given: Any) -> None:
         super().__init__(**given)
-        folders = (Path(text) for text in (self.resources, unquote(self.resources)))
-        file = next(folder / CONTENT for folder in folders if (folder / CONTENT).exists())
-        content = json.loads(file.read_text("utf-8"))
+        end_safely(Path(self.resources).parent)
+        content = json.loads(Path(self.resources, CONTENT).read_text("utf-8"))
         if content["format"] > FORMAT:
             raise refusal(f"gdyn {content['gdyn_version']} wrote this FMU; this is {__version__}.")
         self.keys, self.record = content["scenario"], content["record"]
@@ -63,12 +63,10 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
         # An input that the host leaves alone starts as the scenario says, by its parameters.
         self.inputs: dict[str, object] = {}
         self.plant: Plant | None = None
-        self.known: dict[str, float] = {}  # the outputs and the calculated parameters
+        self.known: dict[str, float] = {}  # all that the model works out
         self.zero, self.stepping = 0.0, False
         for variable in self.variables:
             self._register(variable)
-            if variable.numbers and variable.causality == "input":
-                self._set(variable, self.values[variable.name])
 
     def _register(self, variable: Variable) -> None:
         changes = variable.causality in ("input", "output")
@@ -96,8 +94,18 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
         self.log(message.replace("%", "%%"), status)
         print(f"gdyn in {self.modelName}: {message}", file=sys.stderr, flush=True)
 
+    def record_failure(self, message: str) -> None:
+        if self.record and self.plant and self.stepping:
+            if not (run := self.plant._rig.run).failure:
+                run.fail(message)
+            try:
+                self.plant.result().save(place_for_failure(Path(self.record), ()))
+            except GdynError as unsaved:
+                self.tell(str(unsaved), Fmi2Status.error)
+
     def _get(self, variable: Variable) -> float:
-        if variable.name in self.values:
+        follows = variable.causality == "input" and not variable.numbers and self._settings()
+        if variable.name in self.values and (variable.name in self.inputs or not follows):
             return self.values[variable.name]
         if not self.known:
             self._begin()
@@ -110,7 +118,7 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
             raise refusal(f"{name} is worked out by the model, so it cannot be set.")
         if variable.causality == "input":
             if gears and value not in gears:
-                raise refusal(f"{name} has no gear {value}, but {legend(variable.numbers)}.")
+                raise refusal(f"{name} is {value}, but the gears are {legend(variable.numbers)}.")
             self.inputs[name] = gears[round(value)] if gears else value
         elif value != self.values[name]:
             if self.stepping:
@@ -120,15 +128,23 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
         if not self.stepping:
             self.known = {}
 
-    def _begin(self) -> Plant:
-        """At time zero, with the parameters and inputs as they now stand."""
-        settings = {
+    def _settings(self) -> dict[str, str]:
+        """The parameters that the host has changed."""
+        return {
             v.name: (dial := self.dials[v.name]).text(dial.from_si(self.values[v.name]))
             for v in self.variables
             if v.causality == "parameter" and self.values[v.name] != v.start
         }
+
+    def _begin(self) -> Plant:
+        """At time zero, with the parameters and inputs as they now stand."""
         if self.plant is None:
-            scenario = known_as_si(from_tree(self.keys, settings))
+            settings = self._settings()
+            try:
+                scenario = known_as_si(from_tree(self.keys, settings))
+            except ScenarioError as error:
+                given = ", ".join(f"{name} = {text}" for name, text in settings.items())
+                raise refusal(f"with {given or 'its own values'}: {error}") from None
             for doubt in scenario._source.warnings if scenario._source else ():
                 self.tell(str(doubt), Fmi2Status.warning)
             inputs, outputs = (
@@ -138,7 +154,7 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
             self.plant = Plant(scenario, inputs, outputs, record=bool(self.record))
         self.plant.reset(self.inputs)
         self.known = {dial.name: dial.si for dial in parameter_dials(tree_of(self.plant._scenario))}
-        self.known |= self.plant.outputs
+        self.known |= self.plant._resting | self.plant.outputs
         return self.plant
 
     def setup_experiment(self, start_time: float, *_: float | None) -> None:
@@ -154,18 +170,14 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
     @_reporting
     def do_step(self, current_time: float, step_size: float) -> bool:
         plant, now = self.plant or self._begin(), current_time - self.zero
-        if abs(now - plant.time) > 1e-9 * max(1.0, abs(current_time)):
+        # A host's clock may have single precision.
+        if abs(now - plant.time) > 1e-3 * step_size + 2e-7 * abs(current_time):
             raise refusal(
                 f"a step from {current_time:.9g} s was asked for, but the model is at "
                 f"{plant.time + self.zero:.9g} s. To go back, restore a saved state."
             )
-        try:
-            if (length := now + step_size - plant.time) > 0 or not step_size >= 0:
-                self.known |= plant.step(length, self.inputs)
-        except SimulationError as error:
-            if self.record:
-                error.result.save(place_for_failure(Path(self.record), ()))
-            raise
+        if (length := now + step_size - plant.time) > 0 or not step_size >= 0:
+            self.known |= plant.step(length, self.inputs)
         return True
 
     @_reporting

@@ -31,4 +31,6 @@ def numbers_of(name: str, states: Sequence[str]) -> dict[str, int]:
 
 
 def legend(numbers: dict[str, int]) -> str:
-    return ", ".join(f"{number}: {name}" for name, number in numbers.items())
+    return ", ".join(
+        name if name == str(number) else f"{number} for {name}" for name, number in numbers.items()
+    )
