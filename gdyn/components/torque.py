@@ -15,7 +15,7 @@ class Torque(Component):
     shaft: ShaftName
     """The shaft it turns."""
     torque: Annotated[Signal, SignalOf(TORQUE)] | None = None
-    """Positive turns the shaft forwards. Leave it out only if a controller sets it."""
+    """Positive turns the shaft forwards. Leave it out only if something else sets it."""
 
     def declare(self, system: Builder) -> None:
         row, torque = (

@@ -32,7 +32,7 @@ class Variator(Stepless):
 
     type: Literal["variator"] = "variator"
     ratio: Annotated[Signal, SignalOf(RATIO)] | None = None
-    """Speed a / speed b, never 0. Leave it out only if a controller sets it."""
+    """Speed a / speed b, never 0. Leave it out only if something else sets it."""
     min_ratio: Annotated[float, RATIO] | None = None
     """One end stop."""
     max_ratio: Annotated[float, RATIO] | None = None

@@ -83,8 +83,8 @@ class Selection:
             return Constant(-1.0)
         if claim and not claim.beside_shifts and self.gearbox.timed_shifts:
             raise refusal(
-                f'the {claim.who} sets the gear, and the gearbox has timed "shifts" too. Make '
-                'phases of them, or remove them, as with --set "gearbox.shifts=[]".',
+                f'the {claim.who} sets the gear, and the gearbox has timed "shifts" too. Leave '
+                'those to it, and remove them here, as with --set "gearbox.shifts=[]".',
                 *(claim.path or ("gearbox", "shifts")),
             )
         if isinstance(own, Steps):

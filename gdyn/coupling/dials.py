@@ -1,5 +1,6 @@
 """A scenario's numbers as things to turn from outside: by a slider, or as an FMU's parameters."""
 
+import re
 from typing import NamedTuple
 
 from gdyn.scenario.load import reading_of
@@ -42,6 +43,18 @@ class Dial(NamedTuple):
     def text(self, value: float) -> str:
         """For a scenario file, or `--set`."""
         return f"{value:.15g} {self.unit}".strip()
+
+    def flag(self, number: str) -> str:
+        """A unit such as 1/s must keep its distance from the number."""
+        return set_flag(self.name, f"{number}{' ' * self.unit[:1].isdigit()}{self.unit}")
+
+
+def set_flag(name: str, text: str) -> str:
+    """In double quotes where need be, which every usual shell reads alike."""
+    word = f"{name}={text}"
+    if not re.fullmatch(r"[\w.=/+%-]+", word, re.ASCII):
+        word = f"'{word}'" if re.search(r'[$"`]', word) else f'"{word}"'
+    return f"--set {word}"
 
 
 def parameter_dials(tree: Keys) -> list[Dial]:

@@ -15,6 +15,7 @@ import pytest
 from pytest import approx
 
 import gdyn
+from gdyn.coupling.explore.overlay import Overlay
 from gdyn.coupling.explore.session import Asked, Session
 from gdyn.coupling.explore.sliders import Sliders
 from gdyn.scenario.merge import starter_scenarios
@@ -129,6 +130,7 @@ def test_a_refused_value_shows_its_message_and_the_last_plot_stays(page):
 def test_a_pinned_run_stays_and_the_flags_and_the_saved_file_repeat_the_run(page, served):
     pinned = line(page, "input"), metric(page, "slip work")
     page.click("#pin")
+    page.wait_for_selector("#unpin")
     page.fill("#add-value input", "E.capacity")
     page.keyboard.press("Enter")
     page.fill("[data-name='components.E.capacity'] [type=range]", "700")
@@ -171,8 +173,9 @@ def test_a_slow_run_gives_way_to_newer_values(page):
     for name, value in ENDLESS.items():
         page.fill("#add-value input", name)
         page.keyboard.press("Enter")
-        page.fill(f"[data-name='{name}'] .value", str(value))
+        page.fill(f"[data-name='{name}'] .value", f"{value} s")
         page.keyboard.press("Enter")
+        page.wait_for_selector(f"[data-name='{name}'].moved")
     page.wait_for_selector("#status:has-text('Running')")
     sent = []
     page.on("request", sent.append)
@@ -240,6 +243,10 @@ def test_sliders_keep_the_units_of_the_file_and_the_ranges_of_its_keys():
     assert slider("oil") == (80, "°C", -40, 140, False)
     assert slider("throttle") == (50, "%", 0, 100, False)
     assert slider("components.E.plates.faces") == (10, "", 0, 20, True)
+    assert slider("shafts.output.speed")[:2] == (None, "rpm")
+    assert sliders.read("oil", "68 °F") == 20
+    assert sliders.read("run.duration", "800 ms") == sliders.read("run.duration", "0,8") == 0.8
+    assert "not a value for" in refusal(sliders.read, "run.duration", "3 bar")
     assert slider("components.E.static_factor")[:3] == (1, "", 1)
     assert 'Did you mean "components.E.piston.area"?' in refusal(slider, "components.E.piston.are")
     assert "not a single number" in refusal(slider, "components.E.piston.flow")
@@ -254,3 +261,32 @@ def test_a_slider_that_is_set_to_its_own_value_changes_nothing(name):
     plain, moved = (session.show(Asked(values=v), threading.Event()) for v in ({}, values))
     assert len(plain["plot"]["traces"]) > 3
     assert (moved["metrics"], moved["findings"]) == (plain["metrics"], plain["findings"])
+
+
+def test_a_flag_gives_the_value_of_its_slider():
+    file, name = SCENARIOS / "calibrated_upshift.yaml", "gearbox.control.bandwidth"
+    _, word = shlex.split(Sliders(gdyn.load(file)).dial(name).flag("5"))
+    assert gdyn.load(file, set=dict([word.split("=")])).gearbox.control.bandwidth == 5
+
+
+def test_a_replayed_log_moves_with_the_slider_of_its_start():
+    overlay = Overlay(SCENARIOS / "log_replay.csv", {"Turbine speed": "input/speed"})
+    session = Session(str(SCENARIOS / "log_replay.yaml"), {}, [overlay])
+    for start in (1, 2):  # with the value that made the log, only its noise is left
+        asked = Asked(values={"apply": 1.5, "start": start}, log={"number": 0})
+        said = session.show(asked, threading.Event())["log"]["html"]
+        assert float(said.partition("input/speed")[2].split()[0]) < 30
+
+
+def test_a_page_keeps_its_scenario_when_another_takes_up_an_edit(page, served):
+    work, file = metric(page, "slip work"), served.folder / UPSHIFT.name
+    file.write_text(UPSHIFT.read_text("utf-8").replace("250 ms", "0.1 s"), "utf-8")
+    try:
+        assert served.ask("/") == 200
+        assert "Flare" in served.ask("/run", {"at": 0})["findings"]
+        page.fill(SLIDER, "250")
+        at_rest(page)
+        assert metric(page, "slip work") == work
+    finally:
+        shutil.copy(UPSHIFT, file)
+        served.ask("/")

@@ -1,7 +1,6 @@
 """The columns of a log that measure a run's signals."""
 
 from collections.abc import Mapping
-from functools import cached_property
 from pathlib import Path
 from typing import Any, cast
 
@@ -14,6 +13,7 @@ from gdyn.curves.gears import gear_meanings
 from gdyn.errors import Place, refusal, suggestion
 from gdyn.results.result import Result
 from gdyn.results.signals import chosen_signals, matching, short_path, signal_paths
+from gdyn.scenario.model import Scenario
 from gdyn.tables.axes import clocks, time_of
 from gdyn.tables.opening import open_tables, the_table
 from gdyn.tables.samples import Rows, in_si, names_of
@@ -88,20 +88,19 @@ class Measurement:
             states += unknown
         return np.array([known[name.casefold()] for name in names], float)[indices]
 
-    @cached_property
-    def _replayed(self) -> list[Origin]:
-        """What the run takes from a file of this name."""
-        origins = (function.origin for _, function, _ in from_tables(mechanism_of(self.result)))
-        return [origin for origin in origins if origin.file == self.name]
+    def _replayed(self, scenario: Scenario | None = None) -> list[Origin]:
+        """What the run, or another `scenario`, takes from a file of this name."""
+        functions = from_tables(scenario or mechanism_of(self.result))
+        return [f.origin for _, f, _ in functions if f.origin.file == self.name]
 
     def _meanings(self, given: Mapping[str, str]) -> dict[str, str]:
         """Of the log's gear codes: as the run replays them, or as given."""
-        tables = [cast(Any, origin.keys or {}).get("names", {}) for origin in self._replayed]
+        tables = [cast(Any, origin.keys or {}).get("names", {}) for origin in self._replayed()]
         return {c: n for names in (*tables, given) for c, n in gear_meanings(names).items()}
 
-    def replayed_from(self) -> float:
+    def replayed_from(self, scenario: Scenario | None = None) -> float:
         """If the run replays this very log, the log's time at the run's zero; else 0."""
-        starts = {origin.start for origin in self._replayed}
+        starts = {origin.start for origin in self._replayed(scenario)}
         if len(starts) > 1:
             times = ", ".join(f"{start:g} s" for start in sorted(starts))
             raise refusal(f"the run replays {self.name} from {times}. Say which with --from TIME.")

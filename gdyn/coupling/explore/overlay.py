@@ -5,6 +5,8 @@ from pathlib import Path
 
 from gdyn.analysis.comparison.agreement import Agreement
 from gdyn.analysis.comparison.measurement import Measurement, named_like_signals, value_columns
+from gdyn.errors import refusal
+from gdyn.report.run.view import Run
 from gdyn.results.result import Result
 from gdyn.results.signals import short_path
 from gdyn.tables.opening import open_tables, the_table
@@ -12,6 +14,7 @@ from gdyn.tables.table import Options
 from gdyn.values.reading import Reading, reading
 
 AUTO = "auto"
+MOST_BY_NAME = 4  # an exported run has a hundred such columns
 Choice = tuple[str, str, str]  # a column, the signal that it measures, and its unit if it has none
 
 
@@ -36,11 +39,15 @@ class Overlay:
         self._read: tuple[list[Choice], Measurement] | None = None
 
     def usual_choices(self, result: Result) -> list[Choice]:
-        mapping = self._mapping or named_like_signals(result, self.columns)
+        named = list(named_like_signals(result, self.columns).items())
+        mapping = self._mapping or dict(named[:MOST_BY_NAME])
         return [(c.title, short_path(s), self._units.get(c, "")) for c, s in mapping.items()]
 
-    def against(self, result: Result, choices: list[Choice], start: str) -> Agreement:
+    def against(self, run: Run, choices: list[Choice], start: str) -> Agreement:
         """`start` is the log's time at the run's zero, or AUTO, or empty for the usual one."""
+        result, columns = run.result, [column for column, *_ in choices]
+        if twice := [column for column in columns if columns.count(column) > 1]:
+            raise refusal(f'the column "{twice[0]}" is given two signals.')
         if not self._read or self._read[0] != choices:
             units = {c.title: unit for c, unit in self._units.items() if c not in self.columns}
             units |= {column: unit for column, _, unit in choices if unit}
@@ -51,5 +58,5 @@ class Overlay:
         measured = self._read[1]
         if start == AUTO:
             return Agreement(result, measured, None)
-        zero = measured.times.at(start) if start else measured.replayed_from()
+        zero = measured.times.at(start) if start else measured.replayed_from(run.scenario)
         return Agreement(result, measured, 0.0 - zero)

@@ -23,6 +23,7 @@ from starlette.routing import Route
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from gdyn import limits
+from gdyn.coupling.dials import set_flag
 from gdyn.coupling.explore.overlay import Overlay
 from gdyn.coupling.explore.session import Asked, Json, Session, Values
 from gdyn.errors import GdynError, refusal
@@ -47,6 +48,7 @@ _ASSETS: dict[str, Callable[[], bytes]] = {
 
 class Named(BaseModel):
     name: str
+    text: str = ""
     values: Values = {}
 
 
@@ -65,23 +67,25 @@ def guarded(app: ASGIApp) -> ASGIApp:
 
 class Site:
     def __init__(self, session: Session, scratch: Path) -> None:
-        self.session, self.scratch = session, scratch
+        self.latest, self.scratch = session, scratch
+        self.sessions = {session.digest: session}  # a page keeps the one that it was loaded with
         self.given = [_described(session.overlays, 0)] if session.overlays else []
         self.running: dict[str, threading.Event] = {}  # by page
         self._runs = 0
 
     def app(self) -> ASGIApp:
         routes = [Route("/", self.page), *(Route(f"/{name}", _asset) for name in _ASSETS)]
-        for answer in (self.run, self.slider, self.save, self.log):
+        for answer in (self.run, self.slider, self.read, self.save, self.log):
             after = self._tidy if answer == self.run else None
             routes.append(Route(f"/{answer.__name__}", _as_json(answer, after), methods=["POST"]))
         return guarded(Starlette(routes=routes))
 
     def page(self, _: Request) -> Response:
         """Loading it reads the file again."""
-        session, error = self.session, ""
+        session, error = self.latest, ""
         try:
-            session = self.session = Session(session.file, session.settings, session.overlays)
+            session = Session(session.file, session.settings, session.overlays)
+            session = self.latest = self.sessions.setdefault(session.digest, session)
         except GdynError as refused:
             error = f"The file has changed, and is refused. This is it as it was before.\n{refused}"
         name = Path(session.file.removeprefix("library:"))
@@ -89,11 +93,18 @@ class Site:
             "sliders": [session.sliders.slider(name) for name in session.sliders.parameters],
             "paths": session.sliders.paths,
             "logs": self.given,
+            "flags": {k.removeprefix("$"): set_flag(k, v) for k, v in session.settings.items()},
+            "scenario": session.digest,
         }
         template = templates().from_string((_PAGE / "page.html").read_text("utf-8"))
         title = session.scenario.title or name.name
         text = template.render(title=title, file=name, start=start, error=error)
         return HTMLResponse(text, headers=_HEADERS)
+
+    def _session(self, request: Request) -> Session:
+        if (digest := request.query_params.get("scenario", self.latest.digest)) in self.sessions:
+            return self.sessions[digest]
+        raise refusal("this page is of an earlier gdyn explore. Reload it.")
 
     async def run(self, request: Request) -> Json:
         """A page's new wish ends its earlier run."""
@@ -102,14 +113,14 @@ class Site:
         self.running.get(page, threading.Event()).set()
         self.running[page] = cancel
         try:
-            return await run_in_threadpool(self._shown, asked, cancel)
+            return await run_in_threadpool(self._shown, self._session(request), asked, cancel)
         finally:
             if self.running.get(page) is cancel:
                 del self.running[page]
 
-    def _shown(self, asked: Asked, cancel: threading.Event) -> Json:
+    def _shown(self, session: Session, asked: Asked, cancel: threading.Event) -> Json:
         try:
-            shown = self.session.show(asked, cancel)
+            shown = session.show(asked, cancel)
         except KeyboardInterrupt:
             return {"superseded": True}
         self._runs += 1
@@ -122,11 +133,17 @@ class Site:
             gc.freeze()
 
     async def slider(self, request: Request) -> Json:
-        return self.session.sliders.slider(Named.model_validate_json(await _body(request)).name)
+        asked = Named.model_validate_json(await _body(request))
+        return self._session(request).sliders.slider(asked.name)
+
+    async def read(self, request: Request) -> Json:
+        asked = Named.model_validate_json(await _body(request))
+        return {"value": self._session(request).sliders.read(asked.name, asked.text)}
 
     async def save(self, request: Request) -> Json:
         asked = Named.model_validate_json(await _body(request))
-        return {"path": str(await run_in_threadpool(self.session.save, asked.values, asked.name))}
+        path = await run_in_threadpool(self._session(request).save, asked.values, asked.name)
+        return {"path": str(path)}
 
     async def log(self, request: Request) -> Json:
         """The browser sends the file's content. No path of the page's is ever opened."""
@@ -138,8 +155,8 @@ class Site:
             overlay = await run_in_threadpool(Overlay, file)
         except GdynError as error:
             raise refusal(str(error).replace(str(file), file.name)) from None
-        self.session.overlays.append(overlay)
-        return _described(self.session.overlays, len(self.session.overlays) - 1)
+        self.latest.overlays.append(overlay)  # all sessions have the same list
+        return _described(self.latest.overlays, len(self.latest.overlays) - 1)
 
 
 def _described(overlays: list[Overlay], number: int) -> Json:

@@ -1,5 +1,6 @@
 """What the page asks for, worked out: runs with its values, and all that it shows of them."""
 
+import hashlib
 import re
 import threading
 from collections.abc import Mapping
@@ -21,13 +22,14 @@ from gdyn.report.run.charts import shift_name
 from gdyn.report.run.view import Run, Window
 from gdyn.results.files import create_file
 from gdyn.results.signals import chosen_signals, short_path, signal_paths
-from gdyn.scenario.build import build, pointing_at
+from gdyn.scenario.build import build
 from gdyn.scenario.load import from_tree, tree_of
 from gdyn.scenario.model import Scenario
 from gdyn.scenario.rewrite import rewritten
-from gdyn.simulation import duration_of, open_scenario, run_scenario, with_method
+from gdyn.simulation import open_scenario, run_scenario, with_method
 from gdyn.solver.loop import COMPILED
 from gdyn.solver.translation import translation_of
+from gdyn.values.model import plain
 
 Json = dict[str, Any]
 Values = dict[str, FiniteFloat]  # of the sliders that were moved, in their units
@@ -47,7 +49,7 @@ class Asked(BaseModel):
     values: Values = {}
     sliders: list[str] = []
     pinned: Values | None = None
-    shift: int | None = Field(None, ge=0)  # 0 for the whole run; None leaves the choice
+    at: FiniteFloat | None = None  # the nearest shift is shown; below 0, the whole run
     signals: list[str] = []
     log: Log | None = None
     zoom: Span | None = None
@@ -65,8 +67,12 @@ class Session:
         self.sliders = Sliders(self.scenario)
         self._runs: dict[str, tuple[Scenario, Run]] = {}
         system, _ = build(self.scenario)
-        with pointing_at(self.scenario):
-            duration_of(self.scenario.run)
+        if self.scenario.run.duration is None:
+            raise refusal(f"{file} needs a duration. Give one, as with --set run.duration=5s.")
+        self._tables: dict[object, object] = {}  # they are read once, like the file
+        self._changed({})
+        described = repr((plain(self.sliders.tree), plain(self.scenario)))
+        self.digest = hashlib.sha256(described.encode()).hexdigest()[:16]
         translation_of(system.arrays).make()  # now, and not in the middle of a drag
 
     def _texts(self, values: Values) -> dict[str, str]:
@@ -74,7 +80,9 @@ class Session:
         return {dial.name: dial.text(value) for dial, value in dials}
 
     def _changed(self, values: Values) -> Scenario:
-        return from_tree(self.sliders.tree, self._texts(values), self.scenario._files)
+        return from_tree(
+            self.sliders.tree, self._texts(values), self.scenario._files, tables=self._tables
+        )
 
     def _run(self, values: Values, cancel: threading.Event) -> tuple[Scenario, Run]:
         key = repr(sorted(values.items()))
@@ -90,9 +98,9 @@ class Session:
         """Setting `cancel` raises KeyboardInterrupt in here."""
         pinned = None if asked.pinned is None else self._run(asked.pinned, cancel)[1]
         scenario, run = self._run(asked.values, cancel)
-        result, count = run.result, len(run.shifts)
-        shift = int(count == 1) if asked.shift is None or asked.shift > count else asked.shift
-        window = run.window(*asked.zoom) if asked.zoom else _window(run, shift, asked.span)
+        result, shift = run.result, _shift_near(run, asked.at)
+        zoom = asked.zoom if asked.zoom and asked.zoom[0] < run.end and asked.zoom[1] > 0 else None
+        window = run.window(*zoom) if zoom else _window(run, shift, asked.span)
         measured, log = self._measured(run, asked.log) if asked.log else (None, None)
         chart = live_chart(
             window,
@@ -111,17 +119,17 @@ class Session:
             "findings": blocks_html(Notes(notes) if notes else "Nothing stands out."),
             "shift": shift,
             "shifts": [f"{shift_name(s)} at {s['start']:.1f} s" for s in run.shifts],
+            "starts": [s["start"] for s in run.shifts],
             "signals": [short_path(path) for path in signal_paths(result)],
             "span": (window.start, window.end),
             "limits": {
                 panel.y.label: panel.y.limits for panel in chart.panels if not panel.y.ticks
             },
             "follow": {
-                name: self.sliders.dial(name, tree).value
+                name: self.sliders.value(name, tree)
                 for name in asked.sliders
                 if name not in asked.values
             },
-            "flags": self.flags(asked.values),
             "log": log,
         }
 
@@ -134,22 +142,17 @@ class Session:
         said: Json = {"choices": choices, "start": log.start, "html": "", "error": ""}
         try:
             if chosen := [choice for choice in choices if choice[1]]:
-                measured = overlay.against(run.result, chosen, log.start)
+                measured = overlay.against(run, chosen, log.start)
                 doubts = dict.fromkeys(doubt.message for doubt in overlay.doubts.warnings)
                 notes = [*measured.measurement.notes, *doubts]
                 said["html"] = blocks_html(errors(measured), *notes)
                 said["start"] = f"{-measured.offset:.4f} s" if measured.found else log.start
         except GdynError as error:
             said["error"] = str(error).replace(str(overlay.file), overlay.file.name)
+            said["error"] = re.sub(
+                "--from TIME.*", "the log's time at the run's zero, or with Align.", said["error"]
+            )
         return measured, said
-
-    def flags(self, values: Values) -> str:
-        """In double quotes where need be, which every usual shell reads alike."""
-        texts = self._texts(values)
-        given = {k: v for k, v in self.settings.items() if k.removeprefix("$") not in texts}
-        pairs = [f"{name}={text}" for name, text in given.items()]
-        pairs += [f"{name}={text.replace(' ', '', 1)}" for name, text in texts.items()]
-        return " ".join(f"--set {_quoted(pair)}" for pair in pairs)
 
     def save(self, values: Values, name: str) -> Path:
         """As a new file in the folder where the command was started."""
@@ -161,6 +164,13 @@ class Session:
         return path
 
 
+def _shift_near(run: Run, time: float | None) -> int:
+    """Its number, or 0 for none. Other values may bring other shifts before it."""
+    if time is None or time < 0 or not run.shifts:
+        return int(time is None and len(run.shifts) == 1)
+    return int(min(run.shifts, key=lambda shift: abs(shift["start"] - time))["shift"])
+
+
 def _window(run: Run, shift: int, earlier: tuple[float, float] | None) -> Window:
     """Around a shift it only widens, so that the lines move and not the axis."""
     if not shift:
@@ -169,9 +179,3 @@ def _window(run: Run, shift: int, earlier: tuple[float, float] | None) -> Window
     if earlier and earlier[0] < own.end and own.start < earlier[1]:
         return run.window(min(own.start, earlier[0]), max(own.end, earlier[1]))
     return own
-
-
-def _quoted(word: str) -> str:
-    if re.fullmatch(r"[\w.=/+%-]+", word, re.ASCII):
-        return word
-    return f"'{word}'" if re.search(r'[$"`]', word) else f'"{word}"'

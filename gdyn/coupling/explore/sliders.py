@@ -4,6 +4,7 @@ import math
 import warnings
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -17,7 +18,10 @@ from gdyn.studies.variation import kind_at, read_variations
 from gdyn.values import measures
 from gdyn.values.functions import FILE_KEYS, Curve
 from gdyn.values.measures import Measure
+from gdyn.values.reading import Reading
+from gdyn.values.units import Dimension
 
+NUMBER_HERE = "NUMBER"
 _SECTIONS = "shafts", "components", "oil", "gearbox", "driver", "state_machines", "run"
 _OIL = 233.15, 413.15  # K
 # How far a slider reaches from a value of 0, in SI.
@@ -65,21 +69,44 @@ class Sliders:
             raise refusal(f"{name} is not a single number.{hint}")
         if path[0] not in _SECTIONS or not (measure := self._measure(path)):
             raise refusal(f'there is no number "{name}". {suggestion(name, self.paths)}')
-        return Dial.of(self.tree, name, f"{self._default(path)!r} {measure.unit}")
+        unit = "°C" if measure.on_scale else measure.usual_unit or measure.unit
+        dial, default = Dial.of(self.tree, name, f"0 {unit}"), self._default(path) or 0.0
+        return Dial.of(self.tree, name, dial.text(dial.from_si(default)))
+
+    def value(self, name: str, tree: Any = None) -> float | None:
+        """None for a key that is left out and has no default, such as a shaft's speed."""
+        dial, path = self.dial(name, tree), resolve(self.tree, name, Scenario.model_fields)
+        written = dial.name in self.parameters or dial.name in self.paths
+        return dial.value if written or self._default(path) is not None else None
+
+    def read(self, name: str, text: str) -> float:
+        """What a user has typed, in the slider's unit. It may have another."""
+        dial, typed = self.dial(name), Reading().quantity(text)
+        if typed.dimension is None:
+            return typed.value
+        if not dial.unit:
+            raise refusal(f"{name} is a bare number in the file. Give it without a unit.")
+        own = dial.quantity
+        kind = Measure(f"a value for {name}", dial.unit, own.dimension or Dimension())
+        try:
+            si = replace(kind, on_scale=bool(own.zero)).convert(typed)
+        except ValueError as error:
+            raise refusal(f'"{text}" {error}') from None
+        return float(f"{dial.from_si(si):.12g}")
 
     def _measure(self, path: KeyPath) -> Measure | None:
         kind = kind_at(self.scenario, path)
         kind = kind.y if isinstance(kind, Form) else kind
         return kind if isinstance(kind, Measure) else None
 
-    def _default(self, path: KeyPath) -> float:
-        """Of a key that the scenario leaves out. An effect that is absent is 0."""
+    def _default(self, path: KeyPath) -> float | None:
+        """Of a key that the scenario leaves out."""
         node: Any = self.scenario
         for step in path:
             inside = isinstance(node, dict | tuple)
             node = node[step] if inside and step in _keys(node) else getattr(node, str(step), None)
         node = node.y[0] if isinstance(node, Curve) else node
-        return float(node) if isinstance(node, float | int) else 0.0
+        return float(node) if isinstance(node, float | int) else None
 
     def slider(self, name: str) -> dict[str, object]:
         dial = self.dial(name)
@@ -90,7 +117,8 @@ class Sliders:
         low, high = min(low, dial.value), max(high, dial.value)
         ends = {"low": float(f"{low:.6g}"), "high": float(f"{high:.6g}")}
         whole = kind_at(self.scenario, path) is int
-        return {"name": dial.name, "unit": dial.unit, "value": dial.value, "whole": whole, **ends}
+        named = {"name": dial.name, "unit": dial.unit, "flag": dial.flag(NUMBER_HERE)}
+        return {**named, "value": self.value(name), "whole": whole, **ends}
 
     @cached_property
     def _studied(self) -> dict[str, tuple[float, float]]:
@@ -123,6 +151,8 @@ def _usual_range(dial: Dial) -> tuple[float, float]:
         return dial.from_si(_OIL[0]), dial.from_si(_OIL[1])
     if dial.unit == "%" and 0 <= dial.value <= 100:
         return 0.0, 100.0
+    if "efficiency" in dial.name and 0 < dial.value <= 1:
+        return min(0.8, math.floor(10 * dial.value - 1) / 10), 1.0
     if not dial.value:
         reach = _REACH.get(dial.quantity.dimension or measures.NUMBER.dimension)
         low, high = map(dial.from_si, reach) if reach else (0.0, 1.0)

@@ -16,7 +16,6 @@ from gdyn.results.signals import is_coded
 
 Span = tuple[float, float]
 LOWEST = 36.0  # points, of a panel with a scale
-CROWDED = 5  # panels, beyond which the states give way
 
 
 def live_chart(
@@ -31,10 +30,8 @@ def live_chart(
     shown = {m.signal for panel in stack for m in panel.marks if isinstance(m, Line)}
     extra = [path for path in (measured.deviations if measured else ()) if path not in shown]
     paths = list(dict.fromkeys([*signals, *extra]))
-    stack += _own(window, paths)
     among = window.working if window.shifts else window.run.elements or window.run.active
-    if len(stack) < CROWDED and (states := panels.state_strip(window, among)):
-        stack.append(states)
+    stack = [*_own(window, paths), *stack, *filter(None, [panels.state_strip(window, among)])]
     if pinned:
         others = {panel.y.label: panel for panel in (*_usual(pinned), *_own(pinned, paths))}
         stack = [_over(panel, others.get(panel.y.label)) for panel in stack]
@@ -51,7 +48,7 @@ def _usual(window: Window) -> list[Panel]:
         panels.gear(window) if shifts[1:] else None,
         panels.speeds(window, gears_of(shifts)),
         None if shifts[1:] else panels.pressures(window),
-        None if shifts[1:] else panels.element_torques(window),
+        None if shifts[1:] else panels.element_torques(window, signed=True),
         panels.output_torque(window),
     ]
     return [panel for panel in stack if panel]
@@ -106,8 +103,14 @@ def _both(first: Span, second: Span) -> Span:
 
 
 def fitted(chart: Chart, width: float, height: float) -> Chart:
-    """With the panels that have scales stretched to fill a height, in points."""
-    for _ in range(3):  # a long legend keeps its panel from shrinking
+    """With the panels that have scales stretched to fill a height, in points.
+
+    The states give way if there is too little room.
+    """
+    least = [p if p.y.ticks else replace(p, height=_least(p)) for p in chart.panels]
+    if least[1:] and lay_out(replace(chart, panels=least), width, LEGEND_LINE).height > height:
+        chart = replace(chart, panels=[panel for panel in chart.panels if not panel.states])
+    for _ in range(6):  # a long legend keeps its panel from shrinking
         layout = lay_out(chart, width, LEGEND_LINE)
         free = [frame.height for frame in layout.frames if not frame.y.ticks]
         factor = 1 + (height - layout.height) / max(sum(free), 1.0)
@@ -118,7 +121,7 @@ def fitted(chart: Chart, width: float, height: float) -> Chart:
             for f in layout.frames
         ]
         chart = replace(chart, panels=stack)
-        if abs(factor - 1) < 0.01:
+        if abs(factor - 1) < 0.003:
             break
     return chart
 

@@ -15,13 +15,19 @@ def metric_table(result: Result, pinned: Result | None, shift: int) -> Table:
     """Of the shift with that number, or of all for 0. Without shifts, the next best thing."""
     make = next((make for make in _TABLES if make(result).rows), summary.energy_table)
     table, other = make(result), make(pinned) if pinned else None
-    chosen = slice(shift - 1, shift) if shift else slice(None)
-    if other is None:
-        return Table("", table.columns, table.rows[chosen])
-    rows, earlier = [], [dict(zip(other.columns, row, strict=True)) for row in other.rows[chosen]]
-    for number, row in enumerate(table.rows[chosen]):
-        rows.append(["now", *row])
-        for cells in earlier[number : number + 1]:
+    numbers = [shift - 1] if shift else range(len(table.rows))
+    if pinned is None or other is None:
+        return Table("", table.columns, [table.rows[number] for number in numbers])
+    rows, (now, earlier) = [], (result.shifts, pinned.shifts)
+    for number in numbers:
+        rows.append(["now", *(row := table.rows[number])])
+        # The row of the same element, or of the nearest shift between the same gears.
+        alike = [
+            n for n, its in enumerate(other.rows) if its[0] == row[0] or table.columns[0].numeric
+        ]
+        if now:
+            alike.sort(key=lambda n: abs(earlier[n]["start"] - now[number]["start"]))
+        for cells in (dict(zip(other.columns, other.rows[n], strict=True)) for n in alike[:1]):
             rows.append(["pinned", *(cells.get(column, "–") for column in table.columns)])
     return Table("", [Column("", numeric=False), *table.columns], rows)
 

@@ -86,7 +86,8 @@ def speeds(window: Window, gears: Sequence[str] = ()) -> Panel | None:
     return Panel(window.axis("speed", output), [*marks, *guides], 115)
 
 
-def element_torques(window: Window) -> Panel | None:
+def element_torques(window: Window, *, signed: bool = False) -> Panel | None:
+    """Unless `signed`, one that is only negative is turned over, to compare with the others."""
     run, marks = window.run, list[Line]()
     work = dict(zip(run.elements, run.result["elements/slip_work"], strict=True))
     names = sorted(window.working, key=lambda name: -work[name])[:MOST_LINES]
@@ -103,7 +104,7 @@ def element_torques(window: Window) -> Panel | None:
         )
         sides = _sides(torque)
         path = f"{group}/torque"
-        if sides == [-1]:  # turned over, it can be compared with the others
+        if sides == [-1] and not signed:
             torque, label, sides, path = -torque, f"−{label}", [1], ""
         marks.append(Line(window.time, torque, color, label, signal=path))
         for side in sides if f"{group}/capacity" in run.result else ():

@@ -4,10 +4,11 @@
 
 const DASH = /[0-9.]+/g;
 
-// Whether the drawn panels are the ones that a plot needs.
-function sameFrames(chart, { layout, cursor }) {
-  const frames = ({ width, height }, { edges, panels }) => JSON.stringify([width, height, edges, panels.map((p) => [p.unit, p.ticks])]);
-  return Boolean(chart.data) && frames(chart.layout, chart.cursor) === frames(layout, cursor);
+// Whether the drawn panels and legends are the ones that a plot needs.
+function sameFrames(chart, { layout, cursor, traces }) {
+  const frames = ({ width, height }, { edges, panels }, lines) =>
+    JSON.stringify([width, height, edges, panels.map((p) => [p.unit, p.ticks]), lines.filter((t) => t.showlegend).map((t) => t.name)]);
+  return Boolean(chart.data) && frames(chart.layout, chart.cursor, chart.data) === frames(layout, cursor, traces);
 }
 
 // Round steps for the scales, which the draft and plotly then share.

@@ -18,6 +18,10 @@ function addChoice([column, signal, unit]) {
   const fields = [...row.children];
   offer(fields[0], logColumns);
   [column, signal, unit].forEach((text, index) => { fields[index].value = text; });
+  fields[3].addEventListener("click", () => {
+    row.remove();
+    readChoices();
+  });
   element("choices").append(row);
 }
 
@@ -28,19 +32,20 @@ function addFreeChoice() {
   if (free !== undefined && wish.log.choices.every(([, signal]) => signal)) addChoice([free, "", ""]);
 }
 
-element("choices").addEventListener("change", () => {
+function readChoices() {
   const rows = [...element("choices").children];
-  wish.log.choices = rows.map((row) => [...row.children].map((field) => field.value.trim()));
+  wish.log.choices = rows.map((row) => [...row.children].slice(0, 3).map((field) => field.value.trim()));
   addFreeChoice();
   freeAxes();
-});
+}
+element("choices").addEventListener("change", readChoices);
 
 element("open-log").addEventListener("click", () => element("log-file").click());
 element("close-log").addEventListener("click", () => useLog(null));
 element("log-file").addEventListener("change", async ({ target }) => {
   const [file] = target.files;
   if (!file) return;
-  const log = await post(`log?name=${encodeURIComponent(file.name)}`, file);
+  const log = await post("log", file, `&name=${encodeURIComponent(file.name)}`);
   target.value = "";
   element("log-said").textContent = log.error ?? "";
   if (!log.error) useLog(log);
@@ -55,7 +60,8 @@ element("align").addEventListener("click", () => startLogAt("auto"));
 
 listeners.push(({ log }, asked) => {
   element("errors").innerHTML = log?.html ?? "";
-  element("log-said").textContent = log?.error ?? "";
+  const unused = log && !log.choices.some(([, signal]) => signal);
+  element("log-said").textContent = unused ? "Say which signal a column measures." : log?.error ?? "";
   if (!log || asked.log.number !== wish.log?.number) return;
   if (wish.log.choices === null) {
     wish.log.choices = log.choices;

@@ -1,76 +1,21 @@
 "use strict";
-// The sliders and the buttons.
+// The buttons, and the start.
 
-const start = JSON.parse(element("start").textContent);
-const sliders = new Map(); // by name: a function that shows a value
-let drawn = { values: {}, flags: "" };
+let starts = []; // of the shifts that can be chosen
+let pinning = null; // values that are to be pinned once they have run
 
-function addSlider({ name, unit, value, low, high, whole }) {
-  const row = element("slider").content.firstElementChild.cloneNode(true);
-  const [label, back, number, unitName, lowEnd, range, highEnd] = row.children;
-  label.textContent = name.replace(/^components\./, "");
-  label.title = number.ariaLabel = range.ariaLabel = row.dataset.name = name;
-  unitName.textContent = unit;
-
-  function reach(from, to) {
-    const step = 10 ** Math.floor(Math.log10((to - from) / 100));
-    range.step = whole ? 1 : Number(step.toPrecision(1));
-    const onStep = (end, rounded) => Number((rounded(end / range.step) * range.step).toPrecision(12));
-    lowEnd.value = range.min = onStep(from, (steps) => Math.floor(steps + 1e-6));
-    highEnd.value = range.max = onStep(to, (steps) => Math.ceil(steps - 1e-6));
-  }
-  function show(given) {
-    if (given < range.min || given > range.max) reach(Math.min(given, range.min), Math.max(given, range.max));
-    range.value = given;
-    if (document.activeElement !== number) number.value = Number(given.toPrecision(6));
-  }
-  function set(given) {
-    if (given === null) delete wish.values[name];
-    else show((wish.values[name] = given));
-    row.classList.toggle("moved", given !== null);
-    update();
-  }
-
-  range.addEventListener("input", () => set(range.valueAsNumber));
-  number.addEventListener("change", () => set(Number.isFinite(number.valueAsNumber) ? number.valueAsNumber : null));
-  back.addEventListener("click", () => set(null));
-  for (const end of [lowEnd, highEnd]) {
-    end.addEventListener("change", () => {
-      const [from, to] = [lowEnd.valueAsNumber, highEnd.valueAsNumber];
-      if (from < to) reach(from, to);
-      else reach(Number(range.min), Number(range.max));
-      range.value = number.value;
-    });
-  }
-  reach(low, high > low ? high : low + 1);
-  show(value);
-  sliders.set(name, show);
-  wish.sliders.push(name);
-  element("sliders").append(row);
-}
-
-// A part of a path will do, if only one has it.
-element("add-value").addEventListener("submit", async (event) => {
-  event.preventDefault();
-  const field = event.target.elements[0], typed = field.value.trim();
-  const fitting = start.paths.filter((path) => path.includes(typed));
-  const slider = await post("slider", { name: fitting.length === 1 ? fitting[0] : typed });
-  const several = fitting.length > 1 && `Which one? ${fitting.slice(0, 8).join(", ")}${fitting[8] ? ", …" : ""}`;
-  element("add-said").textContent = slider.error ? several || slider.error : "";
-  if (slider.error) return;
-  field.value = "";
-  if (!sliders.has(slider.name)) addSlider(slider);
+function pin(values) {
+  wish.pinned = values;
+  const words = values && (flagsOf(values).replaceAll("--set ", "") || "the file's values");
+  element("pinned").textContent = values ? `The pale lines: ${words}` : "";
+  element("unpin").hidden = !values;
+  pinning = null;
   update();
+}
+element("pin").addEventListener("click", () => {
+  pinning = structuredClone(wish.values);
+  if (!flying) update();
 });
-
-function pin(run) {
-  wish.pinned = run?.values ?? null;
-  const values = run?.flags.replaceAll("--set ", "") || "the file's values";
-  element("pinned").textContent = run ? `The pale lines: ${values}` : "";
-  element("unpin").hidden = !run;
-  update();
-}
-element("pin").addEventListener("click", () => pin(drawn));
 element("unpin").addEventListener("click", () => pin(null));
 
 function tell(text, isFault = false) {
@@ -78,7 +23,7 @@ function tell(text, isFault = false) {
 }
 element("copy").addEventListener("click", async () => {
   element("flags").select();
-  await navigator.clipboard.writeText(drawn.flags).then(() => tell("Copied."), () => tell("Copy the selected text."));
+  await navigator.clipboard.writeText(element("flags").value).then(() => tell("Copied."), () => tell("Copy the selected text."));
 });
 element("save").addEventListener("submit", async (event) => {
   event.preventDefault();
@@ -88,7 +33,7 @@ element("save").addEventListener("submit", async (event) => {
 
 element("fit").addEventListener("click", fitAxes);
 element("shift").addEventListener("change", ({ target }) => {
-  wish.shift = Number(target.value);
+  wish.at = starts[target.value - 1] ?? -1;
   fitAxes();
 });
 
@@ -114,11 +59,9 @@ element("add-signal").addEventListener("change", addSignal);
 element("add-signal").addEventListener("input", ({ target }) => target.setCustomValidity(""));
 
 listeners.push((answer, asked) => {
-  drawn = { values: asked.values, flags: answer.flags };
-  element("flags").value = answer.flags;
-  for (const [name, value] of Object.entries(answer.follow)) {
-    if (!(name in wish.values)) sliders.get(name)(value);
-  }
+  if (JSON.stringify(pinning) === JSON.stringify(asked.values)) pin(asked.values);
+  starts = answer.starts;
+  if (asked.at === wish.at && asked.at !== null && answer.shift) wish.at = starts[answer.shift - 1];
   const views = ["The whole run", ...answer.shifts];
   offer(element("shift"), views, views.map((_, number) => number));
   element("shift").value = answer.shift;
@@ -126,6 +69,7 @@ listeners.push((answer, asked) => {
 });
 
 offer(element("paths"), start.paths);
-start.sliders.forEach(addSlider);
+start.sliders.forEach((slider) => addSlider(slider, false));
+element("flags").value = flagsOf({});
 start.logs.forEach(useLog);
 new ResizeObserver(update).observe(element("room")); // which also asks for the first run

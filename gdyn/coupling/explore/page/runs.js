@@ -4,18 +4,19 @@
 const element = (id) => document.getElementById(id);
 const PATIENCE = 250; // ms, after which a run gives way to newer values
 const REST = 300; // ms without a run, after which a drag counts as over
-const PAGE = Math.random().toString(36).slice(2);
+const start = JSON.parse(element("start").textContent);
+const PAGE = `scenario=${start.scenario}&page=${Math.random().toString(36).slice(2)}`;
 
 // What the server is asked for: see Asked in session.py.
-const wish = { values: {}, sliders: [], pinned: null, shift: null, signals: [], log: null, zoom: null, span: null, limits: {} };
+const wish = { values: {}, sliders: [], pinned: null, at: null, signals: [], log: null, zoom: null, span: null, limits: {} };
 const listeners = []; // each gets the answer that is drawn, and what was asked
 let wishes = 0, wishedAt = 0, flying = null, timer = 0;
 let axes = 0; // counts how often they were fitted
 let undrawn = null, resting = 0; // the plot that is only a draft so far
 
-async function post(path, body) {
+async function post(path, body, query = "") {
   try {
-    const answer = await fetch(path, { method: "POST", body: body instanceof Blob ? body : JSON.stringify(body) });
+    const answer = await fetch(`${path}?${PAGE}${query}`, { method: "POST", body: body instanceof Blob ? body : JSON.stringify(body) });
     return answer.ok ? await answer.json() : { error: `gdyn could not answer: ${await answer.text()}` };
   } catch {
     return { error: "gdyn explore is not running any more. Start it again, and reload this page." };
@@ -46,8 +47,12 @@ async function send() {
   const size = [room.offsetWidth - 4, room.offsetHeight - 4].map((pixels) => Math.max(pixels, 200));
   const asked = structuredClone({ ...wish, size });
   const flight = (flying = { number: wishes, wishedAt, axes, sentAt: performance.now() });
-  const slow = setTimeout(() => { if (flying) element("status").textContent = "Running…"; }, PATIENCE);
-  const answer = await post(`run?${PAGE}`, asked);
+  const slow = setTimeout(() => {
+    if (!flying) return;
+    element("status").textContent = "Running…";
+    document.body.classList.add("stale");
+  }, 2 * PATIENCE);
+  const answer = await post("run", asked);
   clearTimeout(slow);
   if (flying !== flight) return;
   flying = null;
