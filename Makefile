@@ -1,14 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: demo test test-lowest lint bench docs
+.PHONY: demo test test-exhaustive test-lowest lint bench docs
 
 demo: .venv/installed
 	$(BIN)/gdyn run scenarios/calibrated_upshift.yaml -o results/calibrated_upshift.h5 --plot
 	$(BIN)/gdyn report results/calibrated_upshift.h5 -o results/calibrated_upshift.html
 
 test: .venv/installed-test
-	$(BIN)/python -m pytest -n auto
+	$(BIN)/python -m pytest -n auto -m "not exhaustive"
+
+test-exhaustive: .venv/installed-test
+	$(BIN)/python -m pytest -n auto -m exhaustive
 
 test-lowest: .venv-lowest/installed
 	$(BIN:.venv/%=.venv-lowest/%)/python -m pytest -n auto

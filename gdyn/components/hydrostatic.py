@@ -109,6 +109,6 @@ class Hydrostatic(Stepless):
     def _motor_swash(self, system: Builder) -> tuple[Expr, float]:
         wanted = system.input("motor_swash", self.motor_swash)
         wanted.rests_at(1.0)
-        known = system.at_start(self.motor_swash) if self.motor_swash else wanted.at_start or None
+        known = wanted.known_start
         first = 1.0 if known is None else min(max(known, LEAST_MOTOR_SWASH), 1.0)
         return self.follow(system, clip(wanted, LEAST_MOTOR_SWASH), first), first

@@ -5,6 +5,7 @@ from functools import partial
 from typing import cast
 
 from gdyn.components.base import Component
+from gdyn.components.clutch import FrictionElement
 from gdyn.control.gearbox import GEAR, GEARBOX, Gearbox
 from gdyn.errors import refusal, suggestion
 from gdyn.system.builder import Builder, Claim, Input
@@ -20,10 +21,15 @@ def target_of(name: str) -> tuple[str, str]:
     return GEARBOX if name == GEAR else part, key
 
 
-def _own(parts: Mapping[str, Component], name: str) -> object:
+def _own(parts: Mapping[str, Component], owner: str, key: str) -> object:
     """What the scenario gives for an input."""
-    owner, key = target_of(name)
     return getattr(parts[owner], key) if owner in parts and key in parts[owner].given_keys else None
+
+
+def _full_levels(part: Component | None) -> dict[str, float]:
+    """The inputs by which an element can be closed, each with the value that closes it fully."""
+    piston = part.piston if isinstance(part, FrictionElement) else None
+    return {"command": 1.0} | ({"pressure": piston.pressure} if piston else {})
 
 
 class HeldInputs:
@@ -49,10 +55,14 @@ class HeldInputs:
         """The parts without the constants that now only say where these inputs start."""
         parts = dict(parts)
         for name in self.memories:
-            (owner, key), own = target_of(name), _own(parts, name)
-            if isinstance(own, Curve) and own.is_constant:
-                self._first.setdefault(name, own.y[0])
-                parts[owner] = parts[owner].model_copy(update={key: None})
+            owner, key = target_of(name)
+            levels = _full_levels(parts.get(owner))
+            for given in levels if key in levels else [key]:
+                own = _own(parts, owner, given)
+                if isinstance(own, Curve) and own.is_constant:
+                    scale = levels[key] / levels[given] if key in levels else 1.0
+                    self._first.setdefault(name, own.y[0] * scale)
+                    parts[owner] = parts[owner].model_copy(update={given: None})
         return parts
 
     def claim(self, system: Builder, parts: Mapping[str, Component], box: Gearbox | None) -> None:
@@ -62,10 +72,9 @@ class HeldInputs:
             owner, key = target_of(name)
             if other := system.claims.get((owner, key)):
                 raise refusal(f'"{name}" is set by the {other.who} already.', *other.path)
-            if owner in closed:  # an element of the start gear
-                piston = getattr(parts.get(owner), "piston", None)
-                self._first.setdefault(name, piston.pressure if key == "pressure" and piston else 1)
-            path = ("components", owner, key) if _own(parts, name) is not None else ()
+            if owner in closed and key in (levels := _full_levels(parts.get(owner))):
+                self._first.setdefault(name, levels[key])
+            path = ("components", owner, key) if _own(parts, owner, key) is not None else ()
             value = partial(self._hold, name)
             system.claims[owner, key] = Claim(self.owner, path, value, self.beside_shifts)
 

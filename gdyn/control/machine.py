@@ -138,7 +138,7 @@ class StateMachine(Model):
 
     def _output(
         self, system: Builder, machine: Phases, output: str, target: Input
-    ) -> tuple[Expr, float]:
+    ) -> tuple[Expr, float | None]:
         own = {
             (n,): phase.outputs[output]
             for n, phase in self.phases.items()
@@ -146,11 +146,11 @@ class StateMachine(Model):
         }
         others = tuple(name for name in self.phases if (name,) not in own)
         usual = {others: self.outputs[output]} if others and output in self.outputs else {}
-        value, at_start = FALSE, 0.0
+        value, at_start = FALSE, None
         for phases, written in (usual | own).items():
             formula = replace(written, measure=target.measure)
             context = Context(0.0, target.choices, False, machine, phases, restarts=phases in own)
             value = where(machine.during(*phases), system.formulas.use(formula, context), value)
             if machine.names[0] in phases:
-                at_start = system.formulas.at_start(formula, context) or 0.0
+                at_start = system.formulas.at_start(formula, context)
         return value, at_start

@@ -107,9 +107,6 @@ class Plant:
         length = dt if type(dt) is float else TIME.read(dt)
         if not 0 < length <= LONGEST_STEP:
             raise refusal(f"a step must be over 0 s and at most {LONGEST_STEP:g} s, not {dt}.")
-        return self._step_to(self.time + length, inputs)
-
-    def _step_to(self, end: float, inputs: Inputs | None) -> dict[str, float]:
         numbers = {} if inputs is None else self._read(inputs)
         if not self._moved:
             self._start(self._numbers | numbers)
@@ -119,6 +116,7 @@ class Plant:
         for name, number in numbers.items():
             registers[written[name]] = self._numbers[name] = number
         # Sums of steps such as 1 ms stay on the times that are typed in a file, and on the samples.
+        end = run.time + length
         typed = round(end * 1e9) / 1e9
         end = typed if abs(typed - end) < 1e-15 * end else end
         if end > run.time:
@@ -136,7 +134,7 @@ class Plant:
             if abs(number) > self._doubted[name] and not isinstance(value, str):
                 self._doubted[name] = float("inf")  # once is enough
                 doubt = self._rig.held.inputs[name].measure.doubt_of(number)
-                warnings.warn(f"{name}: {doubt}", ScenarioWarning, stacklevel=4)
+                warnings.warn(f"{name}: {doubt}", ScenarioWarning, stacklevel=3)
         return numbers
 
     def _start(self, numbers: dict[str, float]) -> None:

@@ -63,13 +63,13 @@ class Kernel:
         ctypes then drops it. A generator is entered in the middle of its `try`.
         """
         values, answer = self.work.values, math.nan
-        try:
-            while True:
-                function, arguments = self.system.calls[int((yield answer))]
-                answer = float(function(*values[arguments].tolist()))
-        except GeneratorExit:
-            return
-        except BaseException as error:
-            self.error, self.progress["halted"] = error, True
         while True:
-            yield math.nan
+            try:
+                while True:
+                    function, arguments = self.system.calls[int((yield answer))]
+                    if not self.error:
+                        answer = float(function(*values[arguments].tolist()))
+            except GeneratorExit:
+                return
+            except BaseException as error:
+                self.error, self.progress["halted"], answer = self.error or error, True, math.nan

@@ -108,9 +108,10 @@ class Integration:
         self.cause = self.cause or self.kernel.error
 
     def trajectory(self) -> Trajectory:
-        """So far."""
-        work, progress = self.kernel.work, self.kernel.progress
-        self._collect_trace()
+        """So far. The run's buffers stay as they are, since its pauses depend on them."""
+        work, progress, trace = self.kernel.work, self.kernel.progress, self.trace.copy()
+        if traced := int(progress["traced"]):
+            trace.add(work.trace_times[:traced], work.trace[:traced])
         count, logged = int(progress["samples"]), int(progress["logged"])
         parts = *self._logs, (work.log_times[:logged], work.logs[:logged])
         log_times, logs = (np.concatenate(part) for part in zip(*parts, strict=True))
@@ -120,7 +121,7 @@ class Integration:
             dof=work.sample_dofs[:count],
             log_times=log_times,
             logs=logs,
-            trace=self.trace,
+            trace=trace,
             end=float(progress["time"]),
             methods=self.steppers[: 1 + int(progress["stiff"])],
             steps=int(progress["steps"]),
@@ -167,7 +168,7 @@ class Integration:
                 'point of a signal or turn of a controller. The method "compiled" '
                 "(--method compiled) gives the same many times faster.",
                 ScenarioWarning,
-                stacklevel=7,
+                stacklevel=9,
             )
 
     def _take_turn(self) -> str:

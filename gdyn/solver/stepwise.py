@@ -68,20 +68,21 @@ class Stepwise(Integration):
 
     def advance(self, until: float) -> None:
         """To that time, unless `failure` says why not. Up to time zero, it finds the start."""
-        while until > self._room and not self.failure:
-            self.advance(self._room)
-            self._collect_samples()
-        if self.failure:
-            return
-        self._until[0] = until
         try:
-            outcome = self._drive(self._run_address)
+            while until > self._room and not self.failure:
+                self._advance(self._room)
+                self._collect_samples()
+            if not self.failure:
+                self._advance(until)
         except KeyboardInterrupt as interrupt:
-            outcome, self.cause = FINISHED, interrupt
+            self.cause = interrupt
             self.fail(INTERRUPTED)
-        if outcome != FINISHED:
-            self._take_over(outcome)
         self.time = float(self.kernel.progress["time"]) if self.failure else until
+
+    def _advance(self, until: float) -> None:
+        self._until[0] = until
+        if (outcome := self._drive(self._run_address)) != FINISHED:
+            self._take_over(outcome)
 
     def _take_over(self, outcome: int) -> None:
         """The limits on steps and events hold for each call, not for a life of many."""
@@ -110,9 +111,10 @@ class Stepwise(Integration):
 
     def _sample_from(self, number: int) -> None:
         times, self._taken = self.kernel.work.sample_times, number
+        self.kernel.progress["samples"] = 0
         if self._interval:
             times[:] = multiples(self._interval, number, SAMPLES)
-        self._room, self.kernel.progress["samples"] = float(times[-1]), 0
+        self._room = float(times[-1])
 
     def trajectory(self) -> Trajectory:
         """Its last sample is the present, unless the run has failed."""
@@ -122,12 +124,16 @@ class Stepwise(Integration):
             present = work.values[self.kernel.system.arrays.sampled, None]
             parts.append((np.array([self.time]), present, np.array([self.kernel.progress["dof"]])))
         time, samples, dof = (np.concatenate(part, -1) for part in zip(*parts, strict=True))
-        return replace(run, time=time, samples=samples, dof=dof, trace=self.trace.copy())
+        return replace(run, time=time, samples=samples, dof=dof)
 
     def save(self) -> Saved:
-        self._collect_trace()
-        self._collect_log()
-        self._collect_samples()
+        try:
+            self._collect_trace()
+            self._collect_log()
+            self._collect_samples()
+        except KeyboardInterrupt:  # its past may be half moved
+            self.fail(INTERRUPTED)
+            raise
         self._forget()
         work = self.kernel.work
         arrays = {name: a.copy() for name, a in vars(work).items() if name not in _BUFFERS}
@@ -143,4 +149,5 @@ class Stepwise(Integration):
         self._logs, self.trace = list(saved.logs), saved.trace.copy()
         self._samples, self.time = list(saved.samples), float(self.kernel.progress["time"])
         self.failure, self.cause, self._slow = saved.failure, saved.cause, 0
+        self.kernel.error = None
         self._sample_from(saved.taken)

@@ -61,15 +61,20 @@ class Input(Later):
         super().__init__(FALSE)
         self.measure, self.choices = measure, choices
         self.before = Later(FALSE)  # what it was just before time zero
-        self._at_start, self.consulted = 0.0, False
+        self._at_start: float | None = 0.0
+        self.consulted = False
         self.resting: Variable | None = None  # the memory that sets it, if that has no first value
         self.set_by = ""
 
     @property
-    def at_start(self) -> float:
-        """Just after time zero, as far as that is known without the speeds."""
+    def known_start(self) -> float | None:
+        """Just after time zero; None if that cannot be told without the speeds."""
         self.consulted = True  # so another value takes another build
         return self._at_start
+
+    @property
+    def at_start(self) -> float:
+        return self.known_start or 0.0
 
     def rests_at(self, value: float) -> None:
         """In place of 0: while nothing sets it, and until a controller first does."""
@@ -84,7 +89,7 @@ class Claim(NamedTuple):
 
     by: str
     path: KeyPath  # of what says so
-    value: Callable[[Input], tuple[Expr, float]]  # and what that is at the start
+    value: Callable[[Input], tuple[Expr, float | None]]  # and its `known_start`
     beside_shifts: bool = False  # of the gear: it may leave that to timed shifts for a while
 
     @property
@@ -311,7 +316,7 @@ class Builder(Accounts):
         found = self.inputs[self.owner, key] = Input(measure, choices)
         if isinstance(own, Formula):
             found.source = found.before.source = self.formulas.use(own, Context(choices=choices))
-            found._at_start, found.set_by = self.at_start(own) or 0.0, OWN
+            found._at_start, found.set_by = self.at_start(own), OWN
         elif own is not None:
             before, found._at_start = around_zero(own)
             found.source, found.before.source, found.set_by = self.signal(own), expr(before), OWN
@@ -329,9 +334,9 @@ class Builder(Accounts):
             if (self.owner, key) in self.claims:
                 raise refusal(f'the {key} of "{self.owner}" is set too. Set one.', *claim.path)
 
-            def scaled(_: Input) -> tuple[Expr, float]:
+            def scaled(_: Input) -> tuple[Expr, float | None]:
                 value, at_start = claim.value(Input(measure, ()))
-                return value / full, at_start / full
+                return value / full, None if at_start is None else at_start / full
 
             self.claims[self.owner, key] = claim._replace(value=scaled)
 

@@ -336,3 +336,16 @@ def test_the_manual_lists_the_whole_promise():
     table = PAGE.partition("| `system.` |")[2].partition("\n\n")[0]
     firsts = " ".join(row.split("|")[1] for row in table.splitlines()[1:])
     assert set(re.findall(r"`(\w+)", firsts)) == public
+
+
+def test_a_controller_finds_an_element_of_the_start_gear_closed_and_its_other_inputs_at_zero():
+    def law(system):
+        system.clutch(
+            "a", "b", 200 * system.input("command", None) * (1 - system.input("fade", None))
+        )
+
+    idle = gdyn.Controller(function=lambda *_: {}, period=0.5, sets=["K.command", "K.fade"])
+    parts = {"K": Anything(law=law), "T": gdyn.Torque(shaft="a", torque=100)}
+    box = {"input": "a", "output": "b", "gears": {"1": ["K"]}, "start": "1"}
+    made = scenario({"a": (1, 0), "b": 1}, parts, gearbox=box, controllers=[idle])
+    assert gdyn.Plant(made, outputs=["shafts/b/speed"]).step(1) == approx({"shafts/b/speed": 50})

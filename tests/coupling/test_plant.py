@@ -4,6 +4,7 @@ from pytest import approx
 
 import gdyn
 from gdyn import limits
+from gdyn.solver import stepwise
 from tests.coupling import cases
 from tests.coupling.cases import COMMANDS, ROTOR_STEP, SHIFT_INPUTS, SHIFT_OUTPUTS, SPEED, TICK
 from tests.support import SCENARIOS, refusal, scenario, times_of, write
@@ -205,3 +206,52 @@ def test_a_controller_of_the_scenario_ticks_once_each_inside_the_steps():
     assert [plant.step(0.5)["shafts/a/speed"] for _ in range(2)] == approx([1, 2])
     assert ticks == approx([0, 0.3, 0.6, 0.9])
     assert "cannot be saved" in refusal(plant.save_state)
+
+
+def test_a_constant_command_says_where_a_pressure_starts():
+    half = gdyn.load(cases.PLANT, set={"components.C.command": 0.5})
+    plant = gdyn.Plant(half, ["C.pressure"], ["components/C/pressure"])
+    assert plant.step(0.1) == approx({"components/C/pressure": 8e5})
+
+
+@pytest.mark.filterwarnings("ignore:.*swash is held at")
+def test_a_first_value_of_zero_is_not_taken_for_an_unknown_one():
+    settings = {"components.oil.motor_swash": 0, "run.duration": 0.5}
+    tractor, name = (
+        gdyn.load(SCENARIOS / "power_split_tractor.yaml", set=settings),
+        "oil.motor_swash",
+    )
+    signal = "components/oil/motor_swash"
+    plant, plain = gdyn.Plant(tractor, [name], [signal]), gdyn.simulate(tractor, "compiled")
+    assert plant.outputs[signal] == approx(plain[signal][0])
+    assert plain[signal][0] < 0.1
+
+
+def test_an_interrupt_between_two_buffers_never_leaves_a_result_that_looks_whole(
+    rotor, monkeypatch
+):
+    def interrupted(*_):
+        raise KeyboardInterrupt
+
+    plant = gdyn.Plant(rotor)
+    plant.step(1)
+    monkeypatch.setattr(stepwise, "multiples", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        plant.step(20)
+    with pytest.raises(gdyn.SimulationError, match="interrupted") as caught:
+        plant.step(1)
+    assert np.diff(caught.value.result.time).min() > 0
+
+
+def test_a_state_from_before_a_laws_exception_goes_on():
+    torques = [1.0]
+    parts = {"T": gdyn.CustomTorque(shaft="a", law=lambda *_: torques[0])}
+    plant = gdyn.Plant(scenario({"a": (1, 0)}, parts), outputs=["shafts/a/speed"])
+    plant.step(1)
+    state = plant.save_state()
+    torques.clear()
+    with pytest.raises(gdyn.SimulationError, match="IndexError"):
+        plant.step(1)
+    torques.append(2.0)
+    plant.restore_state(state)
+    assert plant.step(1)["shafts/a/speed"] == approx(3)

@@ -97,7 +97,14 @@ def worth_trying(file):
     return [key for key in kinds.values() if not (shared and key[0].startswith("components"))]
 
 
-@pytest.mark.parametrize("file", STARTERS, ids=lambda file: file.stem)
+@pytest.mark.parametrize(
+    "file",
+    [
+        pytest.param(file, marks=() if file.stem == "8hp_upshift" else pytest.mark.exhaustive)
+        for file in STARTERS
+    ],
+    ids=lambda file: file.stem,
+)
 def test_each_number_of_a_starter_is_varied_without_building_again(file):
     loaded = gdyn.load(file)
     tree = loaded._source.tree

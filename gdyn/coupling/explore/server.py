@@ -1,6 +1,7 @@
 """The page's web server. It answers only this machine, and only its own page."""
 
 import gc
+import os
 import re
 import socket
 import tempfile
@@ -200,7 +201,7 @@ def listen(port: int) -> socket.socket:
     try:
         listening = socket.create_server((LOOPBACK, port))
     except OSError as error:
-        message = f"port {port} cannot be used: {error.strerror.partition(' (')[0]}."  # type: ignore[union-attr]
+        message = f"port {port} cannot be used: {os.strerror(error.errno or 0)}."
         raise refusal(f"{message} Leave out --port to get a free one.") from None
     listening.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # else answers wait 40 ms
     return listening

@@ -36,7 +36,6 @@ Values = dict[str, FiniteFloat]  # of the sliders that were moved, in their unit
 Span = tuple[FiniteFloat, FiniteFloat]
 Pixels = Annotated[float, Field(ge=200, le=10_000)]
 KEPT_RUNS = 3
-MOST_SIGNALS = 12
 
 
 class Log(BaseModel):
@@ -70,7 +69,7 @@ class Session:
         if self.scenario.run.duration is None:
             raise refusal(f"{file} needs a duration. Give one, as with --set run.duration=5s.")
         self._tables: dict[object, object] = {}  # they are read once, like the file
-        self._changed({})
+        self._settled = _doubts(self._changed({})).keys() - _doubts(self.scenario)  # by its header
         described = repr((plain(self.sliders.tree), plain(self.scenario)))
         self.digest = hashlib.sha256(described.encode()).hexdigest()[:16]
         translation_of(system.arrays).make()  # now, and not in the middle of a drag
@@ -104,14 +103,13 @@ class Session:
         measured, log = self._measured(run, asked.log) if asked.log else (None, None)
         chart = live_chart(
             window,
-            chosen_signals(result, asked.signals)[:MOST_SIGNALS],
+            chosen_signals(result, asked.signals),
             Window(pinned, window.start, window.end) if pinned else None,
             measured,
             asked.limits,
         )
         width, height = (pixels / PIXELS for pixels in asked.size)
-        doubts = [w.message for w in scenario._source.warnings] if scenario._source else []
-        notes = [*result.findings, *doubts]
+        notes = [*result.findings, *(d for d in _doubts(scenario) if d not in self._settled)]
         tree = tree_of(scenario)
         return {
             "plot": to_plotly(fitted(chart, width, height), width, round(asked.size[0] / 5)),
@@ -162,6 +160,10 @@ class Session:
         build(scenario)
         create_file(path, rewritten(scenario, path))
         return path
+
+
+def _doubts(scenario: Scenario) -> dict[str, None]:
+    return dict.fromkeys(w.message for w in scenario._source.warnings) if scenario._source else {}
 
 
 def _shift_near(run: Run, time: float | None) -> int:
