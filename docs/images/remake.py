@@ -29,13 +29,9 @@ SHEET_MODEL = "library:car_calibrated"
 
 
 def save(figure: Figure, name: str) -> None:
+    """With a palette, which makes the file a third of the size."""
     stream = io.BytesIO()
     figure.savefig(stream, format="png", dpi=110)
-    save_image(stream, name)
-
-
-def save_image(stream: io.BytesIO, name: str) -> None:
-    """With a palette, which makes the file a third of the size."""
     image = Image.open(stream).convert("RGB")
     image.quantize(256, Image.Quantize.MAXCOVERAGE).save(HERE / f"{name}.png", optimize=True)
 
@@ -58,9 +54,11 @@ def fitted_shifts() -> Figure:
 def live_page() -> None:
     with exploring(SCENARIOS / "8hp_upshift.yaml") as page:
         page.click("#pin")
-        page.fill("[data-name=overlap] [type=range]", "60")
-        page.wait_for_timeout(2000)
-        save_image(io.BytesIO(page.screenshot()), "explore")
+        for overlap in ("100", "60"):
+            page.wait_for_timeout(1500)
+            page.fill("[data-name=overlap] [type=range]", overlap)
+        page.wait_for_timeout(1500)
+        page.screenshot(path=HERE / "explore.png")
 
 
 def main() -> None:
