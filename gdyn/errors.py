@@ -86,7 +86,7 @@ def refusal(message: str, *path: str | int, place: Place | None = None) -> Scena
 
 EXTRAS = {
     "cluster": ("dask[distributed]>=2024.1",),
-    "fmu": ("fmpy>=0.3.30", "pythonfmu>=0.7"),
+    "fmu": ("fmpy>=0.3.22", "pythonfmu>=0.7"),
     "mdf": ("asammdf>=8",),
 }
 

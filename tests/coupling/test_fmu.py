@@ -81,8 +81,10 @@ def test_the_command_writes_a_valid_fmu_with_units_that_follows_the_closed_form(
     base = next(u.baseUnit for u in description.unitDefinitions if u.name == "N.m")
     assert (base.kg, base.m, base.s, base.factor) == (1, 2, -2, 1)
 
-    points = cases.stairs(ROTOR_STEP * np.arange(20), COMMANDS, ROTOR_STEP)["points"]
-    held = np.array(list(map(tuple, points)), [("time", float), ("B.command", float)])
+    points = list(
+        zip(ROTOR_STEP * np.arange(20), COMMANDS, strict=True)
+    )  # read at each step's start
+    held = np.array(points, [("time", float), ("B.command", float)])
     for _ in range(2):  # PythonFMU alone would not outlive so many instances
         for rated, spin in ((40.0, 100.0), (55.0, 100.0), (40.0, 80.0)):
             found = fmpy.simulate_fmu(
