@@ -5,7 +5,6 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from functools import cache
 from pathlib import Path
 from types import ModuleType
 
@@ -20,9 +19,12 @@ def keep(*things: object) -> None:
         ctypes.pythonapi.Py_IncRef(ctypes.py_object(thing))
 
 
-@cache
 def end_safely(folder: Path) -> None:
-    """On Linux its binary frees its state twice as the process ends, unless it is told to first."""
+    """On Linux, have its binary end Python first of all as the process ends.
+
+    Else it frees its state twice, and Python's objects outlive the libraries behind them, such as
+    LLVM. What is registered last runs first, so this is called again once more may have loaded.
+    """
     for file in folder.glob("binaries/linux64/*.so") if sys.platform == "linux" else ():
         with suppress(OSError, AttributeError):
             end = ctypes.CDLL(str(file), os.RTLD_NOLOAD).finalizePythonInterpreter

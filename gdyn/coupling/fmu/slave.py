@@ -42,6 +42,7 @@ def _reporting(method: Callable[..., Any]) -> Any:
             message = str(error) if isinstance(error, GdynError) else repr(error)
             self.tell(message, Fmi2Status.error)
             self.record_failure(message)
+            self.end_safely()
             # Its text goes to the host's logger as a format.
             raise RuntimeError(message.replace("%", "%%")) from None
 
@@ -51,7 +52,8 @@ def _reporting(method: Callable[..., Any]) -> Any:
 class Slave(Fmi2Slave):  # type: ignore[misc]
     def __init__(self, **given: Any) -> None:
         super().__init__(**given)
-        end_safely(Path(self.resources).parent)
+        self.end_safely = partial(end_safely, Path(self.resources).parent)
+        self.end_safely()
         content = json.loads(Path(self.resources, CONTENT).read_text("utf-8"))
         if content["format"] > FORMAT:
             raise refusal(f"gdyn {content['gdyn_version']} wrote this FMU; this is {__version__}.")
@@ -166,6 +168,7 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
             checked_output(Path(self.record))
         self._begin()
         self.stepping = True
+        self.end_safely()
 
     @_reporting
     def do_step(self, current_time: float, step_size: float) -> bool:
@@ -184,6 +187,7 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
     def terminate(self) -> None:
         if self.record and self.plant and (result := self.plant.result()).complete:
             result.save(self.record)
+        self.end_safely()
 
     get_real, get_integer = _reporting(Fmi2Slave.get_real), _reporting(Fmi2Slave.get_integer)
     set_real, set_integer = _reporting(Fmi2Slave.set_real), _reporting(Fmi2Slave.set_integer)
