@@ -1,7 +1,8 @@
 """The hydraulics between a clutch's command and its piston."""
 
-from gdyn.system.builder import Builder, Input
+from gdyn.system.builder import Builder
 from gdyn.system.expression import NEVER, Expr, clip, where
+from gdyn.system.inputs import Input
 from gdyn.values.model import Model, ShortTime
 
 EMPTY = 1e-3  # of full pressure

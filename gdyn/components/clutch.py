@@ -7,8 +7,9 @@ from gdyn.components.piston import Piston
 from gdyn.curves.calibration import Viscous, at_temperature
 from gdyn.curves.signals import Command, SignalOf
 from gdyn.errors import refusal
-from gdyn.system.builder import Builder, Input
+from gdyn.system.builder import Builder
 from gdyn.system.expression import TRUE, Expr, clip, equal, maximum, where
+from gdyn.system.inputs import Input
 from gdyn.system.primitives import Clamp, Engagement
 from gdyn.values import measures
 from gdyn.values.functions import Curve, Signal, Sine

@@ -5,8 +5,9 @@ from typing import Annotated, Any
 
 from gdyn.control.held import HeldInputs
 from gdyn.errors import Place, refusal, suggestion
-from gdyn.system.builder import Builder, Input
+from gdyn.system.builder import Builder
 from gdyn.system.expression import Call, where
+from gdyn.system.inputs import Input
 from gdyn.system.primitives import Output
 from gdyn.values.measures import TIME
 from gdyn.values.model import Model

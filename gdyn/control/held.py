@@ -8,8 +8,9 @@ from gdyn.components.base import Component
 from gdyn.components.clutch import FrictionElement
 from gdyn.control.gearbox import GEAR, GEARBOX, Gearbox
 from gdyn.errors import refusal, suggestion
-from gdyn.system.builder import Builder, Claim, Input
+from gdyn.system.builder import Builder
 from gdyn.system.expression import Expr, Variable
+from gdyn.system.inputs import Claim, Input
 from gdyn.values.functions import Curve
 
 LARGEST = 1e300

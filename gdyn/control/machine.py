@@ -11,8 +11,9 @@ from gdyn.control.held import target_of
 from gdyn.curves.form import Form
 from gdyn.curves.signals import read_formula
 from gdyn.errors import KeyPath, Place, Problem, ScenarioError, refusal, suggestion
-from gdyn.system.builder import Builder, Claim, Input
+from gdyn.system.builder import Builder
 from gdyn.system.expression import FALSE, Expr, where
+from gdyn.system.inputs import Claim, Input
 from gdyn.system.lowering import Context
 from gdyn.system.phases import Phases
 from gdyn.system.primitives import key_path

@@ -121,13 +121,19 @@ def kind_at(scenario: Scenario, path: KeyPath) -> Any:
     return kind
 
 
+def measure_at(scenario: Scenario, path: KeyPath) -> Measure | None:
+    """Of the number that a key takes, also where that may be a signal or a curve."""
+    kind = kind_at(scenario, path)
+    kind = kind.y if isinstance(kind, Form) else kind
+    return kind if isinstance(kind, Measure) else None
+
+
 def _dimension(scenario: Scenario, context: Reading, path: KeyPath) -> Dimension | None:
     """That of the value to be replaced, for values that are given as bare numbers."""
     if path[0] == "parameters":
         return context.parameter(str(path[1])).dimension
-    kind = kind_at(scenario, path)
-    kind = kind.y if isinstance(kind, Form) else kind
-    return kind.dimension if isinstance(kind, Measure) else None
+    measure = measure_at(scenario, path)
+    return measure.dimension if measure else None
 
 
 def _variation(name: str, given: object, context: Reading, usual: Dimension | None) -> Variation:

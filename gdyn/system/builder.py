@@ -2,16 +2,15 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
-from gdyn.errors import KeyPath, refusal, suggestion
+from gdyn.errors import refusal, suggestion
 from gdyn.system.accounts import Accounts
 from gdyn.system.expression import (
     FALSE,
     TRUE,
     Constant,
     Expr,
-    Later,
     Tables,
     Value,
     Variable,
@@ -21,6 +20,7 @@ from gdyn.system.expression import (
     where,
 )
 from gdyn.system.formulas import Formulas
+from gdyn.system.inputs import OWN, Claim, Input, in_words
 from gdyn.system.lowering import Context
 from gdyn.system.phases import Phases
 from gdyn.system.primitives import (
@@ -49,56 +49,6 @@ from gdyn.values.model import GROUND
 from gdyn.values.oil import Oil
 
 UNBREAKABLE = 1e15  # N·m: finite, since an infinite bound would pass an impact
-OWN = "scenario"
-
-
-class Input(Later):
-    """A part's signal that something else may set, if the scenario does not give it."""
-
-    __slots__ = ("_at_start", "before", "choices", "consulted", "measure", "resting", "set_by")
-
-    def __init__(self, measure: Measure, choices: tuple[str, ...]) -> None:
-        super().__init__(FALSE)
-        self.measure, self.choices = measure, choices
-        self.before = Later(FALSE)  # what it was just before time zero
-        self._at_start: float | None = 0.0
-        self.consulted = False
-        self.resting: Variable | None = None  # the memory that sets it, if that has no first value
-        self.set_by = ""
-
-    @property
-    def known_start(self) -> float | None:
-        """Just after time zero; None if that cannot be told without the speeds."""
-        self.consulted = True  # so another value takes another build
-        return self._at_start
-
-    @property
-    def at_start(self) -> float:
-        return self.known_start or 0.0
-
-    def rests_at(self, value: float) -> None:
-        """In place of 0: while nothing sets it, and until a controller first does."""
-        if self.resting is not None:
-            self.resting.initial = self._at_start = value
-        elif not self.set_by:
-            self.source, self._at_start = Constant(value), value
-
-
-class Claim(NamedTuple):
-    """An input that is set by what was declared before its part."""
-
-    by: str
-    path: KeyPath  # of what says so
-    value: Callable[[Input], tuple[Expr, float | None]]  # and its `known_start`
-    beside_shifts: bool = False  # of the gear: it may leave that to timed shifts for a while
-
-    @property
-    def who(self) -> str:
-        return _in_words(self.by)
-
-
-def _in_words(owner: str) -> str:
-    return owner.lstrip("/").replace("state_machines/", "state machine ")
 
 
 class Builder(Accounts):
@@ -316,12 +266,12 @@ class Builder(Accounts):
         found = self.inputs[self.owner, key] = Input(measure, choices)
         if isinstance(own, Formula):
             found.source = found.before.source = self.formulas.use(own, Context(choices=choices))
-            found._at_start, found.set_by = self.at_start(own), OWN
+            found.start_value, found.set_by = self.at_start(own), OWN
         elif own is not None:
-            before, found._at_start = around_zero(own)
+            before, found.start_value = around_zero(own)
             found.source, found.before.source, found.set_by = self.signal(own), expr(before), OWN
         if claim := self.claims.pop((self.owner, key), None):
-            value, found._at_start = claim.value(found)
+            value, found.start_value = claim.value(found)
             self.drive(self.owner, key, value, claim=claim)
         if needed:
             self.needed.append((self.owner, key))
@@ -360,7 +310,7 @@ class Builder(Accounts):
             message = f'"{named}" has its own {key}, so nothing else can set it. Remove one.'
             raise refusal(message, *path)
         if target.set_by:
-            other = "part itself" if target.set_by == part else _in_words(target.set_by)
+            other = "part itself" if target.set_by == part else in_words(target.set_by)
             raise refusal(f'the {key} of "{named}" is set by the {other} already.', *path)
         target.source, target.set_by = value, by
         target.before.source = value if before is None else before

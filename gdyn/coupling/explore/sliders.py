@@ -4,17 +4,15 @@ import math
 import warnings
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 from gdyn.coupling.dials import Dial, parameter_dials
-from gdyn.curves.form import Form
 from gdyn.errors import KeyPath, ScenarioError, refusal, suggestion
 from gdyn.scenario.load import reading_of, tree_of
 from gdyn.scenario.model import Scenario
 from gdyn.scenario.overrides import dotted, resolve, value_at
-from gdyn.studies.variation import kind_at, read_variations
+from gdyn.studies.variation import kind_at, measure_at, read_variations
 from gdyn.values import measures
 from gdyn.values.functions import FILE_KEYS, Curve
 from gdyn.values.measures import Measure
@@ -67,7 +65,7 @@ class Sliders:
             inside = [other for other in self.paths if other.startswith(f"{name}.")]
             hint = f" Take a number in it, such as {inside[-1]}." if inside else ""
             raise refusal(f"{name} is not a single number.{hint}")
-        if path[0] not in _SECTIONS or not (measure := self._measure(path)):
+        if path[0] not in _SECTIONS or not (measure := measure_at(self.scenario, path)):
             raise refusal(f'there is no number "{name}". {suggestion(name, self.paths)}')
         unit = "°C" if measure.on_scale else measure.usual_unit or measure.unit
         dial, default = Dial.of(self.tree, name, f"0 {unit}"), self._default(path) or 0.0
@@ -87,17 +85,13 @@ class Sliders:
         if not dial.unit:
             raise refusal(f"{name} is a bare number in the file. Give it without a unit.")
         own = dial.quantity
-        kind = Measure(f"a value for {name}", dial.unit, own.dimension or Dimension())
+        dimension = own.dimension or Dimension()
+        kind = Measure(f"a value for {name}", dial.unit, dimension, on_scale=bool(own.zero))
         try:
-            si = replace(kind, on_scale=bool(own.zero)).convert(typed)
+            si = kind.convert(typed)
         except ValueError as error:
             raise refusal(f'"{text}" {error}') from None
         return float(f"{dial.from_si(si):.12g}")
-
-    def _measure(self, path: KeyPath) -> Measure | None:
-        kind = kind_at(self.scenario, path)
-        kind = kind.y if isinstance(kind, Form) else kind
-        return kind if isinstance(kind, Measure) else None
 
     def _default(self, path: KeyPath) -> float | None:
         """Of a key that the scenario leaves out."""
@@ -112,7 +106,7 @@ class Sliders:
         dial = self.dial(name)
         path = resolve(self.tree, dial.name, Scenario.model_fields)
         low, high = self._studied.get(dial.name) or _usual_range(dial)
-        if measure := self._measure(path):
+        if measure := measure_at(self.scenario, path):
             low, high = max(low, dial.from_si(measure.low)), min(high, dial.from_si(measure.high))
         low, high = min(low, dial.value), max(high, dial.value)
         ends = {"low": float(f"{low:.6g}"), "high": float(f"{high:.6g}")}

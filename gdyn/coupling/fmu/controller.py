@@ -8,7 +8,7 @@ from gdyn.control.controller import Controller, Law, Wired
 from gdyn.coupling.fmu.instance import Instance, described
 from gdyn.coupling.fmu.variables import legend, numbers_of
 from gdyn.errors import Place, ScenarioError, refusal, suggestion
-from gdyn.system.builder import Input
+from gdyn.system.inputs import Input
 from gdyn.system.primitives import Output
 from gdyn.values.arithmetic import Quantity
 from gdyn.values.measures import NUMBER, TIME, Measure, measure_of_signal

@@ -13,7 +13,7 @@ from gdyn.coupling.fmu.variables import Variable, numbers_of
 from gdyn.coupling.plant import Plant
 from gdyn.errors import needing, refusal
 from gdyn.results.files import replacing
-from gdyn.scenario.load import document, from_tree, tree_of
+from gdyn.scenario.load import document, tree_of
 from gdyn.scenario.model import Scenario
 from gdyn.values.measures import unit_of
 from gdyn.version import __version__
@@ -52,7 +52,6 @@ def export(
         "scenario": keys,
     }
     text = json.dumps(content, default=float)
-    from_tree(json.loads(text)["scenario"])  # as its host will read it
     searched = list(sys.path)
     with tempfile.TemporaryDirectory() as scratch, replacing(path, scenario._files) as temporary:
         script, resource = Path(scratch, f"{MODULE}.py"), Path(scratch, CONTENT)

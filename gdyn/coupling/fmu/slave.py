@@ -85,7 +85,7 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
         )
 
     def to_xml(self, *arguments: Any) -> Any:
-        run = from_tree(self.keys).run
+        run = from_tree(self.keys).run  # which also shows, at export, that a host can read it
         self.default_experiment = DefaultExperiment(0.0, run.duration, run.interval)
         root = super().to_xml(*arguments)
         root.set("generationTool", f"gdyn {__version__} with {root.get('generationTool')}")

@@ -8,17 +8,23 @@ from gdyn.results.result import Result
 from gdyn.results.signals import short_path
 from gdyn.values.display import figure
 
-_TABLES = summary.shift_table, summary.consumption_table, summary.element_table
+_TABLES = (
+    summary.shift_table,
+    summary.consumption_table,
+    summary.element_table,
+    summary.energy_table,
+)
 
 
 def metric_table(result: Result, pinned: Result | None, shift: int) -> Table:
     """Of the shift with that number, or of all for 0. Without shifts, the next best thing."""
-    make = next((make for make in _TABLES if make(result).rows), summary.energy_table)
-    table, other = make(result), make(pinned) if pinned else None
+    for make in _TABLES:
+        if (table := make(result)).rows:
+            break
     numbers = [shift - 1] if shift else range(len(table.rows))
-    if pinned is None or other is None:
+    if pinned is None:
         return Table("", table.columns, [table.rows[number] for number in numbers])
-    rows, (now, earlier) = [], (result.shifts, pinned.shifts)
+    rows, other, now, earlier = [], make(pinned), result.shifts, pinned.shifts
     for number in numbers:
         rows.append(["now", *(row := table.rows[number])])
         # The row of the same element, or of the nearest shift between the same gears.

@@ -14,7 +14,8 @@ from gdyn.errors import refusal, suggestion
 from gdyn.scenario.fitting import LogShifts
 from gdyn.studies.fit.free import Free
 from gdyn.studies.fit.windows import Span, assumed_orders, off_gear, shift_spans
-from gdyn.system.builder import OWN, Builder
+from gdyn.system.builder import Builder
+from gdyn.system.inputs import OWN
 from gdyn.tables.units import fits
 from gdyn.values.functions import Steps
 from gdyn.values.measures import ANGULAR_SPEED, SPEED
